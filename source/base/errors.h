@@ -1,0 +1,14 @@
+#pragma once
+
+#include <stdexcept>
+
+namespace tessera
+{
+/// The user's input is wrong (exit status 2). The message names the file, the entry or line, the
+/// cause and, where there is one, the remedy.
+class InputError : public std::invalid_argument
+{
+public:
+  using std::invalid_argument::invalid_argument;
+};
+} // namespace tessera

@@ -1,0 +1,208 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <cstring>
+#include <map>
+#include <type_traits>
+#include <vector>
+
+namespace tessera::parallel
+{
+int this_rank(MPI_Comm communicator);
+int n_ranks(MPI_Comm communicator);
+
+/// The number of point-to-point messages that this process has sent to others through this header.
+std::uint64_t messages_sent();
+
+template <typename T>
+MPI_Datatype datatype()
+{
+  if constexpr (std::is_same_v<T, double>)
+    return MPI_DOUBLE;
+  else if constexpr (std::is_same_v<T, int>)
+    return MPI_INT;
+  else if constexpr (std::is_same_v<T, unsigned>)
+    return MPI_UNSIGNED;
+  else
+  {
+    static_assert(std::is_same_v<T, std::uint64_t>);
+    return MPI_UINT64_T;
+  }
+}
+
+template <typename T>
+T reduce(MPI_Comm communicator, T value, MPI_Op operation)
+{
+  MPI_Allreduce(MPI_IN_PLACE, &value, 1, datatype<T>(), operation, communicator);
+  return value;
+}
+
+template <typename T>
+std::vector<T> reduce(MPI_Comm communicator, std::vector<T> values, MPI_Op operation)
+{
+  MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), datatype<T>(),
+                operation, communicator);
+  return values;
+}
+
+template <typename T>
+T sum(MPI_Comm communicator, T value)
+{
+  return reduce(communicator, std::move(value), MPI_SUM);
+}
+
+template <typename T>
+T minimum(MPI_Comm communicator, T value)
+{
+  return reduce(communicator, std::move(value), MPI_MIN);
+}
+
+template <typename T>
+T maximum(MPI_Comm communicator, T value)
+{
+  return reduce(communicator, std::move(value), MPI_MAX);
+}
+
+inline bool any(MPI_Comm communicator, bool value)
+{
+  return maximum(communicator, value ? 1 : 0) == 1;
+}
+
+/// Consecutive ranges of numbers, one for each rank.
+class Ranges
+{
+public:
+  Ranges() = default;
+  /// Collective: this rank's range has @p local_size numbers.
+  Ranges(MPI_Comm communicator, std::uint64_t local_size);
+
+  std::uint64_t first() const { return starts[rank]; }
+  std::uint64_t local_size() const { return starts[rank + 1] - starts[rank]; }
+  std::uint64_t size() const { return starts.back(); }
+  bool is_local(std::uint64_t i) const { return i - first() < local_size(); }
+
+  int owner(std::uint64_t i) const
+  {
+    return static_cast<int>(std::upper_bound(starts.begin(), starts.end(), i) - starts.begin()) - 1;
+  }
+
+private:
+  std::vector<std::uint64_t> starts{0, 0};
+  int rank = 0;
+};
+
+/// The rank that holds item @p i if @p n items are dealt out in equal consecutive runs.
+inline int block_owner(std::uint64_t i, std::uint64_t n, int ranks)
+{
+  return static_cast<int>(i * ranks / n);
+}
+
+/// The first item of @p rank under block_owner().
+inline std::uint64_t block_start(int rank, std::uint64_t n, int ranks)
+{
+  return (n * rank + ranks - 1) / ranks;
+}
+
+/// A message: plain values and vectors of them, read back in the order they were written.
+class Buffer
+{
+public:
+  template <typename T>
+  void write(const T *values, std::size_t n)
+  {
+    static_assert(std::is_trivially_copyable_v<T>);
+    const auto *begin = reinterpret_cast<const char *>(values);
+    bytes.insert(bytes.end(), begin, begin + n * sizeof(T));
+  }
+
+  template <typename T>
+  void write(const T &value)
+  {
+    write(&value, 1);
+  }
+
+  template <typename T, typename Allocator>
+  void write(const std::vector<T, Allocator> &values)
+  {
+    write(values.size());
+    write(values.data(), values.size());
+  }
+
+  template <typename T>
+  void read(T *values, std::size_t n)
+  {
+    if (n > 0)
+      std::memcpy(values, bytes.data() + position, n * sizeof(T));
+    position += n * sizeof(T);
+  }
+
+  template <typename T>
+  T read()
+  {
+    T value;
+    read(&value, 1);
+    return value;
+  }
+
+  template <typename T, typename Allocator>
+  void read(std::vector<T, Allocator> &values)
+  {
+    values.resize(read<std::size_t>());
+    read(values.data(), values.size());
+  }
+
+  bool at_end() const { return position == bytes.size(); }
+
+  std::vector<char> bytes;
+
+private:
+  std::size_t position = 0;
+};
+
+/// Messages by the rank they go to or come from.
+using Mail = std::map<int, Buffer>;
+
+/// Collective: delivers messages to ranks that do not know who writes to them, without any step
+/// whose cost is proportional to the number of ranks (the NBX algorithm of Hoefler, Siebert and
+/// Lumsdaine). A message to this rank itself is moved.
+Mail exchange(MPI_Comm communicator, Mail outgoing);
+
+/// A repeated exchange of vector entries between owners and the ranks that hold copies. A vector
+/// has its owned entries first and the copies after them. No call allocates.
+class Halo
+{
+public:
+  Halo() = default;
+  /// Collective. @p copies lists the global numbers of the copies in increasing order.
+  Halo(MPI_Comm communicator, const Ranges &ranges, const std::vector<std::uint64_t> &copies);
+
+  std::size_t n_owned() const { return owned; }
+  std::size_t size() const { return total; }
+
+  /// Overwrites the copies with their owners' values.
+  void update_copies(double *vector) const;
+  /// Adds the copies to their owners' values.
+  void add_to_owners(double *vector) const;
+
+private:
+  struct Run
+  {
+    int rank;
+    std::size_t begin, size;
+  };
+
+  void transfer(const std::vector<Run> &sent, const double *from, const std::vector<Run> &received,
+                double *to) const;
+
+  MPI_Comm communicator = MPI_COMM_SELF;
+  std::size_t owned = 0, total = 0;
+  std::vector<Run> copy_runs, owner_runs;
+  std::vector<std::size_t> copied_entries;
+  mutable std::vector<double> staging;
+  mutable std::vector<MPI_Request> requests;
+};
+} // namespace tessera::parallel
