@@ -1,0 +1,49 @@
+cmake_minimum_required(VERSION 3.21)
+project(tessera VERSION 0.1.0 LANGUAGES CXX
+  DESCRIPTION "BDDC solver for -div(rho grad u) = f on deal.II")
+
+option(TESSERA_BUILD_TESTS "Set up the tests" ${PROJECT_IS_TOP_LEVEL})
+option(TESSERA_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL)
+  if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Release or Debug" FORCE)
+  endif()
+  set(CMAKE_CXX_FLAGS_RELEASE "") # Each target sets its own optimization.
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+  find_program(CMAKE_CXX_COMPILER_LAUNCHER ccache)
+  if(NOT CMAKE_CXX_COMPILER_LAUNCHER)
+    set(CMAKE_CXX_COMPILER_LAUNCHER "")
+  endif()
+endif()
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_EXTENSIONS OFF)
+
+include(GNUInstallDirs)
+include(cmake/dependencies.cmake)
+include(cmake/library.cmake)
+
+if(CMAKE_BUILD_TYPE STREQUAL "Debug")
+  set(TESSERA_FLAVOUR DEBUG)
+else()
+  set(TESSERA_FLAVOUR RELEASE)
+endif()
+
+tessera_add_library(tessera_library ${TESSERA_FLAVOUR})
+set_target_properties(tessera_library PROPERTIES
+  OUTPUT_NAME tessera
+  EXPORT_NAME tessera
+  VERSION ${PROJECT_VERSION}
+  SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+add_library(tessera::tessera ALIAS tessera_library)
+
+add_executable(tessera source/application/main.cc)
+tessera_set_options(tessera ${TESSERA_FLAVOUR})
+target_link_libraries(tessera PRIVATE tessera_library)
+
+include(cmake/install.cmake)
+
+if(TESSERA_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,43 @@
+# cmake --install, the CMake package and, with `cpack`, the Debian package.
+
+include(CMakePackageConfigHelpers)
+
+set(package_directory ${CMAKE_INSTALL_LIBDIR}/cmake/tessera)
+file(RELATIVE_PATH library_from_binary ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+set_target_properties(tessera PROPERTIES INSTALL_RPATH "$ORIGIN/${library_from_binary}")
+set_target_properties(tessera tessera_library PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+
+install(TARGETS tessera)
+install(TARGETS tessera_library EXPORT tessera INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(EXPORT tessera NAMESPACE tessera:: FILE tessera-targets.cmake
+  DESTINATION ${package_directory})
+install(DIRECTORY include/ TYPE INCLUDE OPTIONAL)
+install(DIRECTORY prm DESTINATION ${CMAKE_INSTALL_DATADIR}/tessera OPTIONAL)
+install(PROGRAMS scripts/render TYPE BIN RENAME tessera-render)
+install(FILES LICENSE TYPE DOC RENAME copyright)
+install(DIRECTORY docs/ TYPE DOC)
+
+set(TESSERA_DEAL_II_TARGET ${DEAL_II_TARGET_${TESSERA_FLAVOUR}})
+configure_file(cmake/tessera-config.cmake.in tessera-config.cmake @ONLY)
+write_basic_package_version_file(tessera-config-version.cmake COMPATIBILITY SameMinorVersion)
+install(FILES
+  ${PROJECT_BINARY_DIR}/tessera-config.cmake
+  ${PROJECT_BINARY_DIR}/tessera-config-version.cmake
+  DESTINATION ${package_directory})
+
+if(PROJECT_IS_TOP_LEVEL)
+  set(CPACK_GENERATOR DEB)
+  set(CPACK_PACKAGE_CONTACT "The Tessera developers")
+  set(CPACK_STRIP_FILES ON)
+  set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+  set(CPACK_DEBIAN_PACKAGE_SECTION math)
+  set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
+    "A program for diffusion problems with rough coefficients, and a library that gives\n"
+    "deal.II codes a BDDC preconditioner.")
+  string(CONCAT CPACK_DEBIAN_PACKAGE_DESCRIPTION ${CPACK_DEBIAN_PACKAGE_DESCRIPTION})
+  # dpkg-shlibdeps lists the shared libraries; the headers and mpirun are named here.
+  set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS "libdeal.ii-dev (>= 9.4), mpi-default-bin")
+  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "python3-matplotlib, python3-vtk9")
+  include(CPack)
+endif()

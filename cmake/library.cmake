@@ -1,0 +1,74 @@
+# How Tessera's code is compiled. A flavour is RELEASE, or DEBUG: assertions on, and linked to
+# deal.II's Debug library.
+
+function(tessera_set_options target flavour)
+  target_include_directories(${target} PRIVATE
+    ${PROJECT_SOURCE_DIR}/source ${PROJECT_SOURCE_DIR}/include)
+  target_compile_options(${target} PRIVATE -Wall -Wextra
+    $<$<BOOL:${TESSERA_WARNINGS_AS_ERRORS}>:-Werror>)
+  if(flavour STREQUAL "RELEASE")
+    target_compile_options(${target} PRIVATE -O2)
+    target_compile_definitions(${target} PRIVATE NDEBUG)
+  else()
+    target_compile_options(${target} PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
+    target_compile_definitions(${target} PRIVATE DEBUG _GLIBCXX_ASSERTIONS)
+  endif()
+  # Lets the compiler inline inside a shared library as it would in a program.
+  target_compile_options(${target} PRIVATE -fno-semantic-interposition)
+  set_target_properties(${target} PROPERTIES
+    POSITION_INDEPENDENT_CODE ON
+    VISIBILITY_INLINES_HIDDEN ON
+    TESSERA_FLAVOUR ${flavour})
+  separate_arguments(linker_flags UNIX_COMMAND "${DEAL_II_LINKER_FLAGS}")
+  target_link_options(${target} PRIVATE ${linker_flags} LINKER:--as-needed)
+endfunction()
+
+file(GLOB_RECURSE TESSERA_SOURCES CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/source/*.cc)
+list(REMOVE_ITEM TESSERA_SOURCES ${PROJECT_SOURCE_DIR}/source/application/main.cc)
+
+# Sets `result` to the sources whose path below source/ starts with a match of `pattern`.
+function(tessera_select_sources result pattern)
+  set(selected "")
+  foreach(file ${TESSERA_SOURCES})
+    file(RELATIVE_PATH name ${PROJECT_SOURCE_DIR}/source ${file})
+    if(name MATCHES "^${pattern}")
+      list(APPEND selected ${file})
+    endif()
+  endforeach()
+  set(${result} ${selected} PARENT_SCOPE)
+endfunction()
+
+function(tessera_add_source_options pattern)
+  tessera_select_sources(files "${pattern}")
+  set_property(SOURCE ${files} APPEND PROPERTY COMPILE_OPTIONS ${ARGN})
+endfunction()
+
+# Adds the shared library. Further arguments, such as EXCLUDE_FROM_ALL, go to add_library().
+function(tessera_add_library target flavour)
+  tessera_add_source_options("(substructuring|discretization)/"
+    "$<$<STREQUAL:$<TARGET_PROPERTY:TESSERA_FLAVOUR>,RELEASE>:-O3>")
+  tessera_add_source_options("substructuring/dense/" -ffp-contract=fast -fno-math-errno)
+  if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+    tessera_add_source_options("substructuring/dense/kernels_avx2" -mavx2 -mfma)
+    tessera_add_source_options("substructuring/dense/kernels_avx512"
+      -mavx512f -mavx512vl -mavx512dq -mfma)
+  endif()
+  tessera_add_source_options("output/version" "-DTESSERA_VERSION=\"${PROJECT_VERSION}\"")
+
+  # The algebraic solver is compiled without deal.II's include directories.
+  tessera_select_sources(algebra "substructuring/")
+  add_library(${target}_substructuring OBJECT EXCLUDE_FROM_ALL ${algebra})
+  tessera_set_options(${target}_substructuring ${flavour})
+  target_link_libraries(${target}_substructuring PRIVATE tessera_dependencies)
+
+  set(others ${TESSERA_SOURCES})
+  list(REMOVE_ITEM others ${algebra})
+  add_library(${target} SHARED ${ARGN} ${others} $<TARGET_OBJECTS:${target}_substructuring>)
+  tessera_set_options(${target} ${flavour})
+  target_link_libraries(${target} PRIVATE tessera_dependencies PUBLIC ${DEAL_II_TARGET_${flavour}})
+  target_compile_features(${target} PUBLIC cxx_std_17)
+  target_compile_definitions(${target} PUBLIC ${DEAL_II_USER_DEFINITIONS})
+  target_include_directories(${target} INTERFACE
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+  target_include_directories(${target} SYSTEM PUBLIC "$<BUILD_INTERFACE:${DEAL_II_INCLUDE_DIRS}>")
+endfunction()

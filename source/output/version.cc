@@ -1,0 +1,6 @@
+#include "output/version.h"
+
+namespace tessera
+{
+const char *version() { return TESSERA_VERSION; }
+} // namespace tessera

@@ -1,0 +1,7 @@
+#pragma once
+
+namespace tessera
+{
+/// The release, such as "0.1.0".
+const char *version();
+} // namespace tessera
