@@ -27,7 +27,11 @@ public:
   virtual bool is_active(const Point & /*p*/) const { return true; }
 
   /// What the user should be told about how the input was understood, in full sentences.
-  virtual std::vector<std::string> notes() const { return {}; }
+  virtual std::vector<std::string> notes() const { return added_notes; }
+  void add_note(const std::string &note) { added_notes.push_back(note); }
+
+private:
+  std::vector<std::string> added_notes;
 };
 
 /// Creates the coefficient that `settings.source` names. Throws InputError.

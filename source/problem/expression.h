@@ -25,4 +25,7 @@ private:
   struct Implementation;
   std::shared_ptr<Implementation> implementation;
 };
+
+/// The value of an expression that may use no coordinate, such as "2^-10". Throws InputError.
+double evaluate_constant(const std::string &text, const std::string &entry);
 } // namespace tessera

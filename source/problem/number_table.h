@@ -1,0 +1,38 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace tessera
+{
+/// The numbers of a plain or CSV file, in rows of any length.
+struct NumberTable
+{
+  struct Row
+  {
+    /// The index in `values` of the row's first number.
+    std::size_t start;
+    unsigned line;
+  };
+
+  /// Skips comments, empty rows, and the lines of text above the first number. Throws InputError
+  /// for a field that is not a finite number.
+  NumberTable(std::string_view text, const std::string &path);
+
+  std::size_t row_size(std::size_t row) const
+  {
+    return (row + 1 < rows.size() ? rows[row + 1].start : values.size()) - rows[row].start;
+  }
+
+  std::vector<double> values;
+  std::vector<Row> rows;
+  /// The fields of each line of text above the numbers.
+  std::vector<std::vector<std::string>> headings;
+  /// Whether commas were read as decimal marks.
+  bool decimal_commas = false;
+  /// If commas were read as separators but might all be decimal marks, their number; otherwise 0.
+  std::size_t doubtful_commas = 0;
+};
+} // namespace tessera
