@@ -23,15 +23,9 @@ add_custom_target(refresh_output
   VERBATIM)
 
 set(TESSERA_LIBRARY_${TESSERA_FLAVOUR} tessera_library)
-set(TEST_TARGET_${TESSERA_FLAVOUR} tessera)
 if(TESSERA_FLAVOUR STREQUAL "RELEASE" AND "DEBUG" IN_LIST DEAL_II_BUILD_TYPES)
   tessera_add_library(tessera_checked DEBUG EXCLUDE_FROM_ALL)
-  add_executable(tessera_checked_program EXCLUDE_FROM_ALL
-    ${PROJECT_SOURCE_DIR}/source/application/main.cc)
-  tessera_set_options(tessera_checked_program DEBUG)
-  target_link_libraries(tessera_checked_program PRIVATE tessera_checked)
   set(TESSERA_LIBRARY_DEBUG tessera_checked)
-  set(TEST_TARGET_DEBUG tessera_checked_program)
 endif()
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cc)
@@ -43,6 +37,13 @@ foreach(flavour RELEASE DEBUG)
     target_include_directories(${support} PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
     target_link_libraries(${support} PUBLIC ${TESSERA_LIBRARY_${flavour}} tessera_dependencies)
     set(TEST_LIBRARIES_${flavour} ${support})
+
+    string(TOLOWER solve_parameter_file_${flavour} solver)
+    add_executable(${solver} EXCLUDE_FROM_ALL solve_parameter_file.cc)
+    tessera_set_options(${solver} ${flavour})
+    target_link_libraries(${solver} PRIVATE ${TESSERA_LIBRARY_${flavour}} tessera_dependencies)
+    set(TEST_TARGET_${flavour} ${solver})
+
     # tessera_set_options() takes the place of the flags that deal.II itself was compiled with.
     set(DEAL_II_CXX_FLAGS_${flavour} "")
   endif()
@@ -55,11 +56,14 @@ function(tessera_pickup_flavour build_type pattern)
     set(TEST_PICKUP_REGEX "/(${pattern})$")
   endif()
   deal_ii_pickup_tests()
+  string(TOUPPER ${build_type} flavour)
+  add_dependencies(test_programs ${TEST_TARGET_${flavour}})
 endfunction()
 
 # tessera_pickup_tests([DEBUG name...]) makes tests of the files in the current folder:
 #   name.cc or name.prm, with name.output or name.mpirun=N.output
-#     The program's output is compared with the expected one, numbers to 1e-6.
+#     The output is compared with the expected one, numbers to 1e-6. A .prm file is run by
+#     tests/solve_parameter_file.cc, which prints no timings.
 #   test_name.py
 #     A unittest module. $TESSERA is the program, and $MPIEXEC the launcher.
 # The tests named after DEBUG (regular expressions) also run with assertions, against deal.II's Debug
@@ -75,7 +79,6 @@ function(tessera_pickup_tests)
     if(argument_DEBUG AND TESSERA_LIBRARY_DEBUG)
       list(JOIN argument_DEBUG "|" pattern)
       tessera_pickup_flavour(Debug "${pattern}")
-      add_dependencies(test_programs ${TEST_TARGET_DEBUG})
     endif()
   endif()
 

@@ -1,3 +1,6 @@
 #include "application/program.h"
 
-int main(int argc, char **argv) { return tessera::run_program(argc, argv); }
+int main(int argc, char **argv)
+{
+  return tessera::run_program(argc, argv);
+}

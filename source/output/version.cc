@@ -2,5 +2,8 @@
 
 namespace tessera
 {
-const char *version() { return TESSERA_VERSION; }
+const char *version()
+{
+  return TESSERA_VERSION;
+}
 } // namespace tessera

@@ -1,0 +1,80 @@
+#include "application/command_line.h"
+
+#include "base/errors.h"
+#include "base/text.h"
+
+#include <map>
+
+namespace tessera
+{
+CommandLine::CommandLine(const std::vector<std::string> &arguments)
+{
+  const std::map<std::string, Action> actions{{"--check", Action::check},
+                                              {"--print-parameters", Action::print_parameters},
+                                              {"--print-reference", Action::print_reference},
+                                              {"--help", Action::help},
+                                              {"-h", Action::help},
+                                              {"--version", Action::version}};
+  const std::string see_help = " See tessera --help.";
+  for (std::size_t i = 0; i < arguments.size() && action != Action::help; ++i)
+  {
+    const std::string &argument = arguments[i];
+    if (const auto named = actions.find(argument); named != actions.end())
+    {
+      if (action != Action::solve && action != named->second && named->second != Action::help)
+        throw InputError("The option " + argument + " does not go with the one before it." +
+                         see_help);
+      action = named->second;
+    }
+    else if (argument == "--set")
+    {
+      if (++i == arguments.size())
+        throw InputError("The option --set must be followed by \"Path/Entry=value\".");
+      overrides.push_back(arguments[i]);
+    }
+    else if (argument.rfind("--set=", 0) == 0)
+      overrides.push_back(argument.substr(argument.find('=') + 1));
+    else if (argument.rfind('-', 0) == 0)
+    {
+      std::vector<std::string> options{"--set"};
+      for (const auto &[option, unused] : actions)
+        options.push_back(option);
+      const std::string advice = did_you_mean(argument, options);
+      throw InputError("There is no option " + in_quotes(argument) + "." +
+                       (advice.empty() || argument.size() < 3 ? see_help : advice));
+    }
+    else if (parameter_file.empty())
+      parameter_file = argument;
+    else
+      throw InputError("There can be only one parameter file, but both " +
+                       in_quotes(parameter_file) + " and " + in_quotes(argument) +
+                       " are given. Put an argument that holds spaces in quotes.");
+  }
+  if (parameter_file.empty() && (action == Action::solve || action == Action::check))
+    throw InputError("No parameter file is given. Usage: tessera case.prm." + see_help);
+}
+
+const char *help_text()
+{
+  return R"(Usage: tessera [options] case.prm
+       mpirun -n RANKS tessera [options] case.prm
+
+Solves -div(rho grad u) = f as case.prm describes, with a BDDC preconditioner.
+
+Options:
+  --set "Path/Entry=value"  override an entry, as in --set "Solver/BDDC/Scaling=deluxe";
+                            may be repeated
+  --check                   read and validate everything, and solve nothing
+  --print-parameters        print every entry with its explanation, as a valid .prm file;
+                            the values are those of case.prm if it is given
+  --print-reference         print every entry as Markdown
+  --version                 print the version
+  -h, --help                print this text
+
+Input paths in a .prm file are relative to that file. Results go into Output/Directory, which
+is relative to the working directory: solution.pvd for ParaView, summary.json and parameters.prm.
+
+Exit status: 0 solved; 1 the run failed (no convergence, a full disk); 2 the input is wrong.
+)";
+}
+} // namespace tessera

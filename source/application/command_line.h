@@ -1,0 +1,32 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace tessera
+{
+struct CommandLine
+{
+  enum class Action
+  {
+    solve,
+    check,
+    print_parameters,
+    print_reference,
+    help,
+    version
+  };
+
+  /// @p arguments lacks the program's name. Throws InputError.
+  explicit CommandLine(const std::vector<std::string> &arguments);
+
+  Action action = Action::solve;
+  /// May be empty, unless the action is to solve or to check.
+  std::string parameter_file;
+  /// The arguments of --set.
+  std::vector<std::string> overrides;
+};
+
+/// The answer to --help.
+const char *help_text();
+} // namespace tessera

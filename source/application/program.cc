@@ -1,0 +1,142 @@
+#include "application/program.h"
+
+#include "application/command_line.h"
+#include "application/driver.h"
+#include "application/mpi_session.h"
+#include "application/parameter_file.h"
+#include "application/parameter_printing.h"
+#include "output/version.h"
+#include "substructuring/parallel/communication.h"
+#include "substructuring/parallel/failure.h"
+
+#include <algorithm>
+#include <chrono>
+#include <csignal>
+#include <iostream>
+#include <thread>
+
+namespace tessera
+{
+namespace
+{
+using Action = CommandLine::Action;
+using parallel::SharedFailure;
+
+Study read_study(const CommandLine &command)
+{
+  ParameterSet entries = command.parameter_file.empty()
+                             ? ParameterSet("tessera")
+                             : read_parameter_file(command.parameter_file);
+  for (const std::string &assignment : command.overrides)
+    entries.override(assignment);
+  return Study(entries);
+}
+
+void execute(const std::vector<std::string> &arguments, MPI_Comm communicator, std::ostream &log)
+{
+  Action action = Action::help;
+  std::optional<Study> study;
+  const auto prepare = [&]
+  {
+    const CommandLine command(arguments);
+    action = command.action;
+    if (action == Action::help)
+      log << help_text();
+    else if (action == Action::version)
+      log << "tessera " << version() << '\n';
+    else if (action == Action::print_reference)
+      log << parameter_reference();
+    else if (action == Action::print_parameters)
+      log << parameter_file_text(read_study(command).entries, true);
+    else
+    {
+      study = read_study(command);
+      protect_parameter_file(*study, command.parameter_file);
+    }
+    if (!study && parallel::this_rank(communicator) == 0 && !log.flush())
+      throw std::runtime_error("The standard output cannot be written.");
+  };
+  parallel::collectively(communicator, prepare);
+  if (!study)
+    return;
+
+  for (const std::string &note : study->entries.notes)
+    log << "Note: " << note << '\n';
+  if (action == Action::check)
+    check_study(*study, communicator, log);
+  else
+    run_study(*study, communicator, log);
+}
+
+/// Whether all ranks call this within a few seconds. Higher ranks wait longer, so that if several
+/// fail, the first has ended the run before the others report.
+bool all_ranks_arrive(MPI_Comm communicator)
+{
+  using namespace std::chrono_literals;
+  const auto deadline =
+      std::chrono::steady_clock::now() + 3s + 2s * std::min(parallel::this_rank(communicator), 10);
+  MPI_Request request = MPI_REQUEST_NULL;
+  MPI_Ibarrier(communicator, &request);
+  int arrived = 0;
+  while (MPI_Test(&request, &arrived, MPI_STATUS_IGNORE) == MPI_SUCCESS && arrived == 0 &&
+         std::chrono::steady_clock::now() < deadline)
+    std::this_thread::sleep_for(1ms);
+  return arrived != 0;
+}
+
+/// Returns the exit status.
+int report(const SharedFailure &failure, bool print)
+{
+  std::cout.flush();
+  if (print)
+    std::cerr << "Error: " + std::string(failure.what()) + "\n" << std::flush;
+  return failure.cause == SharedFailure::Cause::input ? 2 : 1;
+}
+
+/// Reports an error of which other ranks may not know. If they all have one, the run ends in order;
+/// if not, they are waiting for this rank, and it aborts. @p communicator has no other use.
+int report_unshared(const std::exception_ptr &error, MPI_Comm communicator)
+{
+  const bool all_failed = all_ranks_arrive(communicator);
+  MPI_Comm failed = all_failed ? communicator : MPI_COMM_SELF;
+  int status = 1;
+  try
+  {
+    parallel::collectively(failed, [&] { std::rethrow_exception(error); });
+  }
+  catch (const SharedFailure &failure)
+  {
+    status = report(failure, parallel::this_rank(failed) == 0);
+  }
+  if (!all_failed)
+    MPI_Abort(MPI_COMM_WORLD, status);
+  return status;
+}
+} // namespace
+
+int run_program(int argc, char **argv)
+{
+  // A write beyond a limit on the file size then fails like one to a full disk.
+  std::signal(SIGXFSZ, SIG_IGN);
+  const MpiSession session(argv[0]);
+  MPI_Comm for_failures = MPI_COMM_NULL;
+  MPI_Comm_dup(MPI_COMM_WORLD, &for_failures);
+
+  std::ostream log(parallel::this_rank(MPI_COMM_WORLD) == 0 ? std::cout.rdbuf() : nullptr);
+  int status = 0;
+  try
+  {
+    execute({argv + 1, argv + argc}, MPI_COMM_WORLD, log);
+  }
+  catch (const SharedFailure &failure)
+  {
+    status = report(failure, parallel::this_rank(MPI_COMM_WORLD) == 0);
+  }
+  catch (const std::exception &)
+  {
+    status = report_unshared(std::current_exception(), for_failures);
+  }
+  MPI_Comm_free(&for_failures);
+  return status;
+}
+} // namespace tessera

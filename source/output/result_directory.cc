@@ -1,0 +1,201 @@
+#include "output/result_directory.h"
+
+#include "base/errors.h"
+#include "base/text.h"
+#include "substructuring/parallel/communication.h"
+#include "substructuring/parallel/failure.h"
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstdlib>
+#include <set>
+
+namespace tessera
+{
+namespace
+{
+namespace fs = std::filesystem;
+
+constexpr std::string_view staging_prefix = ".tessera-unfinished-";
+
+std::error_code last_error()
+{
+  return {errno, std::generic_category()};
+}
+
+[[noreturn]] void reject_directory(const fs::path &directory, const std::error_code &error)
+{
+  const std::string message = "Output/Directory " + in_quotes(directory.string()) +
+                              " cannot be written to: " + error.message() + ".";
+  if (error == std::errc::no_space_on_device)
+    throw std::runtime_error(message);
+  throw InputError(message + " Choose another directory.");
+}
+
+[[noreturn]] void fail_to_write(const fs::path &file, const std::error_code &error)
+{
+  throw std::runtime_error("The file " + file.string() + " cannot be written: " + error.message() +
+                           ".");
+}
+
+/// The directory and its parents as far as they do not exist, innermost first.
+std::vector<fs::path> missing_folders(const fs::path &directory)
+{
+  std::vector<fs::path> missing;
+  std::error_code error;
+  for (fs::path folder = fs::absolute(directory);
+       folder.has_relative_path() && !fs::exists(folder, error); folder = folder.parent_path())
+    missing.push_back(folder);
+  return missing;
+}
+
+/// Returns a descriptor that holds the lock, or -1.
+int try_to_lock(const fs::path &folder)
+{
+  const int descriptor = open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
+  if (descriptor < 0 || flock(descriptor, LOCK_EX | LOCK_NB) == 0)
+    return descriptor;
+  close(descriptor);
+  return -1;
+}
+
+/// Removes the hidden folders of runs that were killed.
+void remove_abandoned(const fs::path &directory)
+{
+  std::error_code error;
+  for (const auto &item : fs::directory_iterator(directory, error))
+    if (item.path().filename().string().rfind(staging_prefix, 0) == 0)
+      if (const int lock = try_to_lock(item.path()); lock >= 0)
+      {
+        fs::remove_all(item.path(), error);
+        close(lock);
+      }
+}
+} // namespace
+
+void check_writable(const fs::path &directory)
+{
+  const std::vector<fs::path> missing = missing_folders(directory);
+  const fs::path existing = missing.empty() ? directory : missing.back().parent_path();
+  if (access((existing / ".").c_str(), W_OK | X_OK) != 0)
+    reject_directory(directory, last_error());
+}
+
+ResultDirectory::ResultDirectory(fs::path directory, MPI_Comm communicator)
+    : directory(std::move(directory))
+{
+  try
+  {
+    parallel::collectively(communicator,
+                           [&]
+                           {
+                             if (parallel::this_rank(communicator) == 0)
+                               create();
+                           });
+    std::string name = staging.filename();
+    name.resize(staging_prefix.size() + 6);
+    MPI_Bcast(name.data(), static_cast<int>(name.size()), MPI_CHAR, 0, communicator);
+    staging = path() / name;
+    parallel::collectively(communicator,
+                           [&]
+                           {
+                             if (access(staging.c_str(), W_OK) != 0)
+                               reject_directory(path(), last_error());
+                           });
+  }
+  catch (...)
+  {
+    discard();
+    throw;
+  }
+}
+
+ResultDirectory::~ResultDirectory()
+{
+  discard();
+}
+
+void ResultDirectory::create()
+{
+  check_writable(directory);
+  created = missing_folders(directory);
+  std::error_code error;
+  fs::create_directories(directory, error);
+  if (error)
+    reject_directory(directory, error);
+  remove_abandoned(directory);
+  std::string name = directory / (std::string(staging_prefix) + "XXXXXX");
+  if (mkdtemp(name.data()) == nullptr)
+    reject_directory(directory, last_error());
+  staging = name;
+  lock = try_to_lock(staging);
+}
+
+void ResultDirectory::discard() noexcept
+{
+  std::error_code error;
+  if (!staging.empty())
+    fs::remove_all(staging, error);
+  if (lock >= 0)
+    close(lock);
+  for (const fs::path &folder : created)
+    rmdir(folder.c_str()); // Fails, as it should, if the folder holds results.
+}
+
+void ResultDirectory::write(const std::string &name, const std::vector<std::string_view> &parts,
+                            std::uint64_t offset) const
+{
+  const int file = open((staging / name).c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
+  if (file < 0)
+    fail_to_write(directory / name, last_error());
+  std::error_code error;
+  for (std::string_view part : parts)
+    while (!part.empty() && !error)
+    {
+      const ssize_t written = pwrite(file, part.data(), part.size(), static_cast<off_t>(offset));
+      if (written >= 0)
+      {
+        part.remove_prefix(written);
+        offset += written;
+      }
+      else if (errno != EINTR)
+        error = last_error();
+    }
+  if (close(file) != 0 && !error)
+    error = last_error();
+  if (error)
+    fail_to_write(directory / name, error);
+}
+
+std::vector<std::string> ResultDirectory::written_files() const
+{
+  std::vector<std::string> names;
+  for (const auto &item : fs::directory_iterator(staging))
+    names.push_back(item.path().filename());
+  std::sort(names.begin(), names.end());
+  return names;
+}
+
+void ResultDirectory::commit(const std::vector<std::string> &files,
+                             const std::vector<std::string> &earlier_files) const
+{
+  std::error_code error;
+  for (const std::string &name : files)
+    if (fs::is_directory(fs::symlink_status(directory / name, error)))
+      fail_to_write(directory / name, std::make_error_code(std::errc::is_a_directory));
+  for (const std::string &name : files)
+  {
+    fs::rename(staging / name, directory / name, error);
+    if (error)
+      fail_to_write(directory / name, error);
+  }
+  const std::set<std::string> current(files.begin(), files.end());
+  for (const std::string &name : earlier_files)
+    if (current.count(name) == 0 && name.find('/') == std::string::npos)
+      unlink((directory / name).c_str());
+}
+} // namespace tessera

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <cstdint>
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace tessera
+{
+/// Throws InputError if @p directory could neither be written to nor created.
+void check_writable(const std::filesystem::path &directory);
+
+/// The output directory, which all ranks must see. Files are written into a hidden folder inside it
+/// and take the place of earlier results only in commit(), so a run that fails changes nothing.
+class ResultDirectory
+{
+public:
+  /// Collective. Throws parallel::SharedFailure if the directory cannot be written to.
+  ResultDirectory(std::filesystem::path directory, MPI_Comm communicator);
+  ResultDirectory(const ResultDirectory &) = delete;
+  ResultDirectory &operator=(const ResultDirectory &) = delete;
+  ~ResultDirectory();
+
+  const std::filesystem::path &path() const { return directory; }
+
+  /// Writes @p parts one after the other, from byte @p offset of the file on. Several ranks may
+  /// write different ranges of one file. Throws std::runtime_error.
+  void write(const std::string &name, const std::vector<std::string_view> &parts,
+             std::uint64_t offset = 0) const;
+
+  /// The sorted names of the files that all ranks have written.
+  std::vector<std::string> written_files() const;
+
+  /// Moves @p files into the directory in order, and removes those of @p earlier_files that they do
+  /// not replace. For one rank to call. Throws std::runtime_error.
+  void commit(const std::vector<std::string> &files,
+              const std::vector<std::string> &earlier_files) const;
+
+private:
+  void create();
+  void discard() noexcept;
+
+  std::filesystem::path directory, staging;
+  /// The folders that did not exist before, innermost first.
+  std::vector<std::filesystem::path> created;
+  /// Holds a lock on the hidden folder, which tells other runs that it is not abandoned.
+  int lock = -1;
+};
+} // namespace tessera

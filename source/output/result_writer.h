@@ -1,0 +1,43 @@
+#pragma once
+
+#include "output/picture.h"
+#include "output/result_directory.h"
+#include "output/run_record.h"
+
+#include <map>
+#include <string>
+#include <vector>
+
+namespace tessera
+{
+/// Collects the solves of one run of the program and writes all its files; see docs/results.md.
+/// All members are collective, and throw parallel::SharedFailure.
+class ResultWriter
+{
+public:
+  /// If @p has_many_solves, the names of text files get the number of their solve.
+  ResultWriter(const std::string &directory, bool has_many_solves, MPI_Comm communicator);
+
+  /// These two belong to the solve that add_run() records next. A text file is the ranks' parts in
+  /// order.
+  void add_picture(const Picture &picture);
+  void add_text_file(const std::string &name, const std::string &part);
+
+  void add_run(RunRecord run) { records.push_back(std::move(run)); }
+  const std::vector<RunRecord> &runs() const { return records; }
+
+  /// Adds @p files (text by name), the tables, the plots and the summary, and replaces the earlier
+  /// results. Returns, on the first rank, the names of these last files.
+  std::vector<std::string> finish(std::map<std::string, std::string> files);
+
+private:
+  std::string numbered(const std::string &stem) const;
+  void add_overviews(std::map<std::string, std::string> &files) const;
+
+  MPI_Comm communicator;
+  bool has_many_solves;
+  ResultDirectory directory;
+  std::vector<RunRecord> records;
+  std::vector<std::pair<std::size_t, std::string>> pictures;
+};
+} // namespace tessera

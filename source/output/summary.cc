@@ -1,0 +1,107 @@
+#include "output/summary.h"
+
+#include "base/text.h"
+#include "output/version.h"
+
+#include <nlohmann/json.hpp>
+
+#include <fstream>
+
+namespace tessera
+{
+namespace
+{
+using Json = nlohmann::ordered_json;
+
+/// Changes when a key is removed or changes its meaning.
+constexpr int format = 1;
+
+void add_spectrum(Json &json, const std::string &prefix, const std::optional<Spectrum> &spectrum)
+{
+  if (!spectrum)
+    return;
+  json[prefix + "lambda_min"] = spectrum->lambda_min;
+  json[prefix + "lambda_max"] = spectrum->lambda_max;
+  json[prefix + "condition_number"] = condition_number(*spectrum);
+}
+
+void add_if_present(Json &json, const char *key, const std::optional<double> &value)
+{
+  if (value)
+    json[key] = *value;
+}
+
+template <typename T>
+Json object_of(const std::vector<std::pair<std::string, T>> &pairs)
+{
+  Json json = Json::object();
+  for (const auto &[name, value] : pairs)
+    json[to_utf8(name)] = value;
+  return json;
+}
+
+Json to_json(const RunRecord &run)
+{
+  const RunReport &report = run.report;
+  Json json = Json::object();
+  for (const VariedEntry &entry : run.varied)
+    json["varied"][entry.path] = to_utf8(entry.value);
+  json["cycle"] = report.cycle;
+  json["cells"] = report.cells;
+  json["dofs"] = report.dofs;
+  json["subdomains"] = report.subdomains;
+  json["subdomain_width"] = report.subdomain_width;
+  json["interface_dofs"] = report.interface_dofs;
+  json["coarse_dofs"] = report.coarse_dofs;
+  json["choices"] = object_of(report.choices);
+  json["converged"] = report.converged;
+  json["iterations"] = report.iterations;
+  json["relative_residual"] = report.relative_residual;
+  add_spectrum(json, "", report.spectrum);
+  add_spectrum(json, "interface_", report.interface_spectrum);
+  add_if_present(json, "l2_error", report.l2_error);
+  add_if_present(json, "h1_error", report.h1_error);
+  add_if_present(json, "error_estimate", report.error_estimate);
+  add_if_present(json, "mass_imbalance", report.mass_imbalance);
+  json["boundary_flux"] = object_of(report.boundary_flux);
+  add_if_present(json, "effective_coefficient", report.effective_coefficient);
+  const RunReport::Seconds &seconds = report.seconds;
+  json["seconds"] = {{"mesh", seconds.mesh},     {"assembly", seconds.assembly},
+                     {"setup", seconds.setup},   {"solve", seconds.solve},
+                     {"output", seconds.output}, {"total", seconds.total}};
+  json["peak_memory_mb"] = report.peak_memory_mb;
+  json["largest_rank_memory_mb"] = report.largest_rank_memory_mb;
+  json["largest_rank_messages"] = report.largest_rank_messages;
+  return json;
+}
+} // namespace
+
+std::string summary_file(const std::vector<RunRecord> &runs, int n_ranks,
+                         const std::vector<std::string> &files)
+{
+  Json json{{"format", format},
+            {"version", version()},
+            {"ranks", n_ranks},
+            {"runs", Json::array()},
+            {"files", files}};
+  for (const RunRecord &run : runs)
+    json["runs"].push_back(to_json(run));
+  return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+std::vector<std::string> files_of_summary(const std::filesystem::path &summary)
+{
+  try
+  {
+    std::ifstream stream(summary);
+    const Json json = Json::parse(stream);
+    if (json.at("format") == format && json.contains("runs"))
+      return json.at("files");
+  }
+  catch (const std::exception &)
+  {
+    // There is no summary, or it is somebody else's: either way it lists no files of ours.
+  }
+  return {};
+}
+} // namespace tessera

@@ -1,0 +1,87 @@
+#include "output/terminal.h"
+
+#include "output/escape.h"
+
+#include <algorithm>
+#include <array>
+
+namespace tessera
+{
+namespace
+{
+std::string padded(const std::string &text, std::size_t width)
+{
+  return text + std::string(width - std::min(width, n_characters(text)), ' ');
+}
+
+std::string line(const std::string &label, const std::string &value)
+{
+  return "  " + padded(label, 23) + " " + value + "\n";
+}
+
+std::string line(const std::string &label, const char *format, const std::optional<double> &value)
+{
+  return value ? line(label, formatted(format, *value)) : "";
+}
+
+std::string spectrum_line(const std::string &label, const std::optional<Spectrum> &spectrum)
+{
+  if (!spectrum)
+    return "";
+  return line(label, formatted("%.5g", condition_number(*spectrum)) +
+                         formatted(" (eigenvalues from %.5g", spectrum->lambda_min) +
+                         formatted(" to %.5g)", spectrum->lambda_max));
+}
+} // namespace
+
+std::string result_lines(const RunReport &report)
+{
+  std::string text = (report.converged ? "Converged in " : "Not converged after ") +
+                     counted(report.iterations, "iteration") + "\n";
+  text += line("relative residual", "%.2e", report.relative_residual);
+  text += spectrum_line("condition number", report.spectrum);
+  text += spectrum_line("on the interface", report.interface_spectrum);
+  text += line("L2 error", "%.4e", report.l2_error);
+  text += line("H1 error", "%.4e", report.h1_error);
+  text += line("error estimate", "%.4e", report.error_estimate);
+  text += line("mass imbalance", "%.2e", report.mass_imbalance);
+
+  constexpr std::size_t most_fluxes = 12;
+  const std::size_t n_shown = std::min(most_fluxes, report.boundary_flux.size());
+  for (std::size_t i = 0; i < n_shown; ++i)
+    text += line("outflow at " + printable(report.boundary_flux[i].first), "%.8g",
+                 report.boundary_flux[i].second);
+  if (n_shown < report.boundary_flux.size())
+    text += line("outflow elsewhere", "see summary.json");
+  return text + line("effective coefficient", "%.8g", report.effective_coefficient);
+}
+
+std::string timing_table(const std::vector<RunRecord> &runs)
+{
+  using Seconds = RunReport::Seconds;
+  const auto sum = [&](double Seconds::*phase)
+  {
+    double seconds = 0;
+    for (const RunRecord &run : runs)
+      seconds += run.report.seconds.*phase;
+    return seconds;
+  };
+  constexpr std::array<std::pair<const char *, double Seconds::*>, 6> phases{
+      {{"mesh", &Seconds::mesh},
+       {"assembly", &Seconds::assembly},
+       {"setup", &Seconds::setup},
+       {"solve", &Seconds::solve},
+       {"output", &Seconds::output},
+       {"total", &Seconds::total}}};
+
+  const double total = std::max(sum(&Seconds::total), 1e-9);
+  std::string text = "Phase         seconds  share\n";
+  for (const auto &[name, phase] : phases)
+    text += "  " + padded(name, 9) + formatted("%10.3f", sum(phase)) +
+            formatted("%6.0f%%\n", 100 * sum(phase) / total);
+  double memory = 0;
+  for (const RunRecord &run : runs)
+    memory = std::max(memory, run.report.peak_memory_mb);
+  return text + formatted("Peak memory: %.0f MB\n", memory);
+}
+} // namespace tessera
