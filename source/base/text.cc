@@ -177,13 +177,13 @@ std::string in_quotes(std::string_view text)
   return '"' + result + (size < text.size() ? "...\"" : "\"");
 }
 
-std::string to_text(double value)
+std::string to_text(double value, int digits)
 {
   if (std::isnan(value))
     return "NaN";
   std::array<char, 32> buffer{};
   const auto result = std::to_chars(buffer.data(), buffer.data() + buffer.size(), value + 0.0,
-                                    std::chars_format::general, 10);
+                                    std::chars_format::general, digits);
   return {buffer.data(), result.ptr};
 }
 

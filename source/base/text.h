@@ -60,8 +60,8 @@ std::string did_you_mean(std::string_view word, const std::vector<std::string> &
 /// @p text in double quotes for a message, shortened if long and without control characters.
 std::string in_quotes(std::string_view text);
 
-/// A number with up to ten significant digits.
-std::string to_text(double value);
+/// A number with up to @p digits significant digits, at most 17.
+std::string to_text(double value, int digits = 10);
 
 /// "(x, y)" or "(x, y, z)".
 std::string to_text(const Point &p, unsigned dimension);
