@@ -29,7 +29,10 @@ int n_ranks(MPI_Comm communicator)
   return size;
 }
 
-std::uint64_t messages_sent() { return message_count; }
+std::uint64_t messages_sent()
+{
+  return message_count;
+}
 
 Ranges::Ranges(MPI_Comm communicator, std::uint64_t local_size)
     : starts(n_ranks(communicator) + 1), rank(this_rank(communicator))

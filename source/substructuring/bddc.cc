@@ -1,0 +1,223 @@
+#include "substructuring/bddc.h"
+
+#include "substructuring/coarse_level.h"
+#include "substructuring/direct_solver.h"
+#include "substructuring/parallel/failure.h"
+#include "substructuring/parallel/threads.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace tessera::substructuring
+{
+Bddc::Bddc(const Interface &interface, const std::vector<Subdomain> &subdomains,
+           const Options &options)
+    : interface(interface), schur(subdomains.size()), constrained(subdomains.size()),
+      ghosted(interface.halo().size()), owned(interface.halo().n_owned())
+{
+  const auto announce = [&](const std::string &phase)
+  {
+    if (options.progress)
+      options.progress(phase);
+  };
+  announce("local Schur complements");
+  factor_interiors(subdomains);
+  announce(options.threshold > 0 ? "scaling and eigenproblems" : "scaling and constraints");
+  rules.emplace(interface, subdomains, schur, options);
+  announce("constrained problems");
+  factor_constrained_problems(subdomains, options);
+
+  std::vector<Subdomain> coarse;
+  coarse.reserve(constrained.size());
+  for (ConstrainedProblem &problem : constrained)
+  {
+    coarse.push_back(problem.take_coarse_problem());
+    coarse_keys.insert(coarse_keys.end(), coarse.back().keys.begin(), coarse.back().keys.end());
+  }
+  coarse_offsets = local_offsets(coarse);
+  coarse_vector.resize(coarse_offsets.back());
+  for (std::size_t c = 0; c < interface.n_owned_classes(); ++c)
+  {
+    const Interface::Member &lowest = interface.classes()[c].members[0];
+    n_coarse += n_primal(lowest.subdomain, lowest.part);
+  }
+  n_coarse = parallel::sum(interface.communicator(), n_coarse);
+
+  announce("coarse problem of " + std::to_string(n_coarse) + " unknowns");
+  const bool recurse = options.levels == 0 ? n_coarse > options.largest_last_level
+                                           : options.levels > 2 && n_coarse > 0;
+  if (recurse)
+    coarse_solver = make_coarse_level(interface, coarse, options);
+  else
+    coarse_solver = std::make_unique<DirectSolver>(interface.communicator(), coarse);
+}
+
+void Bddc::factor_interiors(const std::vector<Subdomain> &subdomains)
+{
+  std::vector<const std::vector<unsigned> *> boundaries;
+  for (std::size_t s = 0; s < subdomains.size(); ++s)
+    boundaries.push_back(&interface.boundary(s).unknowns);
+  parallel::collectively(interface.communicator(),
+                         [&]
+                         {
+                           const auto trees = analyze(subdomains, boundaries);
+                           parallel::for_each(
+                               subdomains.size(), [&](std::size_t s)
+                               { schur[s] = LocalSchur(subdomains[s], trees[s], arena); });
+                         });
+}
+
+void Bddc::factor_constrained_problems(const std::vector<Subdomain> &subdomains,
+                                       const Options &options)
+{
+  // Eigenproblems already catch modes that are nearly in the kernel.
+  const double tolerance = options.threshold > 0 ? zero_pivot : 1e-11;
+  std::vector<unsigned> pending(subdomains.size());
+  std::iota(pending.begin(), pending.end(), 0U);
+  while (true)
+  {
+    std::vector<std::vector<unsigned>> unheld(subdomains.size());
+    const auto factor = [&](std::size_t p)
+    {
+      const unsigned s = pending[p];
+      unheld[s] = constrained[s].factor(interface, s, subdomains[s], schur[s], rules->of(s),
+                                        tolerance, arena);
+    };
+    parallel::collectively(interface.communicator(),
+                           [&] { parallel::for_each(pending.size(), factor); });
+    if (!parallel::any(interface.communicator(),
+                       std::any_of(unheld.begin(), unheld.end(),
+                                   [](const auto &places) { return !places.empty(); })))
+      return;
+    pending = rules->promote(unheld);
+  }
+}
+
+void Bddc::import(const double *interface_in) const
+{
+  std::copy_n(interface_in, interface.halo().n_owned(), ghosted.data());
+  interface.halo().update_copies(ghosted.data());
+}
+
+void Bddc::export_shares(double *interface_out) const
+{
+  interface.sum_shares(ghosted.data());
+  std::copy_n(ghosted.data(), interface.halo().n_owned(), interface_out);
+}
+
+void Bddc::condense(double *local, double *interface_rhs) const
+{
+  parallel::for_each(schur.size(),
+                     [&](std::size_t s)
+                     {
+                       double *x = local + interface.offsets()[s];
+                       schur[s].condense(x);
+                       const auto &unknowns = interface.boundary(s).unknowns;
+                       std::transform(unknowns.begin(), unknowns.end(), interface.share(s),
+                                      [&](unsigned i) { return x[i]; });
+                     });
+  export_shares(interface_rhs);
+}
+
+void Bddc::extend(const double *interface_solution, double *local) const
+{
+  import(interface_solution);
+  parallel::for_each(schur.size(),
+                     [&](std::size_t s)
+                     {
+                       double *x = local + interface.offsets()[s];
+                       const double *value = interface.share(s);
+                       interface.restrict_to(s, ghosted.data(), interface.share(s));
+                       for (const unsigned i : interface.boundary(s).unknowns)
+                         x[i] = *value++;
+                       schur[s].extend(x);
+                     });
+}
+
+void Bddc::multiply(const double *interface_in, double *interface_out) const
+{
+  import(interface_in);
+  parallel::for_each(schur.size(),
+                     [&](std::size_t s)
+                     {
+                       thread_local std::vector<double> x;
+                       x.assign(dense::padded(schur[s].size()), 0.0);
+                       interface.restrict_to(s, ghosted.data(), x.data());
+                       schur[s].multiply(x.data(), interface.share(s));
+                     });
+  export_shares(interface_out);
+}
+
+void Bddc::restrict_residual(const double *interface_in) const
+{
+  import(interface_in);
+  parallel::for_each(schur.size(),
+                     [&](std::size_t s)
+                     {
+                       interface.restrict_to(s, ghosted.data(), interface.share(s));
+                       constrained[s].restrict_residual(interface.share(s),
+                                                        coarse_vector.data() + coarse_offsets[s]);
+                     });
+}
+
+void Bddc::prolong(double *interface_out) const
+{
+  // Backwards, so that the factors that were read last are still in cache.
+  parallel::for_each(schur.size(),
+                     [&](std::size_t from_end)
+                     {
+                       const std::size_t s = schur.size() - 1 - from_end;
+                       constrained[s].prolong(coarse_vector.data() + coarse_offsets[s],
+                                              interface.share(s));
+                     });
+  export_shares(interface_out);
+}
+
+void Bddc::precondition(const double *interface_in, double *interface_out) const
+{
+  restrict_residual(interface_in);
+  coarse_solver->solve(coarse_vector.data());
+  prolong(interface_out);
+}
+
+void Bddc::solve(double *local) const
+{
+  condense(local, owned.data());
+  precondition(owned.data(), owned.data());
+  extend(owned.data(), local);
+}
+
+std::vector<std::uint64_t> Bddc::coarse_sizes() const
+{
+  std::vector<std::uint64_t> sizes = coarse_solver->coarse_sizes();
+  sizes.insert(sizes.begin(), n_coarse);
+  return sizes;
+}
+
+std::size_t Bddc::n_primal(std::size_t subdomain, std::size_t part) const
+{
+  return rules->of(subdomain)[part].constraints->pivots.size();
+}
+
+std::vector<double> Bddc::coarse_basis_function(std::uint64_t number) const
+{
+  std::vector<Key> owned_keys;
+  std::copy_if(coarse_keys.begin(), coarse_keys.end(), std::back_inserter(owned_keys),
+               [&](Key key) { return interface.interface_range().is_local(key); });
+  std::sort(owned_keys.begin(), owned_keys.end());
+  owned_keys.erase(std::unique(owned_keys.begin(), owned_keys.end()), owned_keys.end());
+  const parallel::Ranges numbers(interface.communicator(), owned_keys.size());
+  const Key key =
+      parallel::minimum(interface.communicator(),
+                        numbers.is_local(number) ? owned_keys[number - numbers.first()] : ~Key{0});
+
+  std::fill(owned.begin(), owned.end(), 0.0);
+  restrict_residual(owned.data());
+  std::transform(coarse_keys.begin(), coarse_keys.end(), coarse_vector.begin(),
+                 [&](Key other) { return other == key ? 1.0 : 0.0; });
+  prolong(owned.data());
+  std::vector<double> local(interface.offsets().back());
+  extend(owned.data(), local.data());
+  return local;
+}
+} // namespace tessera::substructuring

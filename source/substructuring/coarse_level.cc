@@ -1,0 +1,220 @@
+#include "substructuring/coarse_level.h"
+
+#include "substructuring/bddc.h"
+#include "substructuring/parallel/threads.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace tessera::substructuring
+{
+namespace
+{
+using Grid = std::array<std::uint64_t, 3>;
+
+std::uint64_t n_boxes(const Grid &grid)
+{
+  return grid[0] * grid[1] * grid[2];
+}
+
+/// Halves the longest direction until a block holds enough subdomains.
+Grid coarser_grid(const Options &options)
+{
+  const double wanted =
+      options.levels == 0
+          ? 48
+          : std::pow(static_cast<double>(n_boxes(options.grid)), 1.0 / (options.levels - 1)) - 0.01;
+  Grid width{1, 1, 1};
+  Grid grid = options.grid;
+  do
+  {
+    unsigned d = 0;
+    for (unsigned other = 1; other < 3; ++other)
+      if (grid[other] > 1 && (grid[d] == 1 || width[other] < width[d]))
+        d = other;
+    width[d] *= 2;
+    grid[d] = (options.grid[d] + width[d] - 1) / width[d];
+  } while (static_cast<double>(n_boxes(width)) < wanted && n_boxes(grid) > 1);
+  return grid;
+}
+
+std::uint64_t parent_of(std::uint64_t id, const Grid &fine, const Grid &coarse)
+{
+  const Grid index{id % fine[0], id / fine[0] % fine[1], id / fine[0] / fine[1]};
+  std::uint64_t parent = 0;
+  for (unsigned d = 3; d-- > 0;)
+    parent = parent * coarse[d] + index[d] * coarse[d] / fine[d];
+  return parent;
+}
+
+Options options_below(Options options)
+{
+  options.grid = coarser_grid(options);
+  options.scaling = Scaling::deluxe;
+  options.threshold = options.coarse_threshold;
+  options.vertices = options.edges = options.faces = options.threshold == 0;
+  if (options.levels > 0)
+    --options.levels;
+  if (options.progress)
+    options.progress = [report = options.progress](const std::string &phase)
+    { report("  " + phase); };
+  return options;
+}
+
+/// A coarse matrix on its way to the subdomain that it becomes a part of.
+struct Child
+{
+  int rank;
+  Subdomain matrix;
+  /// Its unknowns in the parent.
+  std::vector<unsigned> unknowns;
+};
+
+Subdomain merge(std::uint64_t id, const std::vector<Child *> &children)
+{
+  Subdomain parent;
+  parent.id = id;
+  KeyMap keys;
+  MatrixBuilder builder;
+  for (Child *child : children)
+  {
+    const Subdomain &part = child->matrix;
+    for (unsigned i = 0; i < part.size(); ++i)
+    {
+      const unsigned unknown = keys.insert(part.keys[i]);
+      child->unknowns.push_back(unknown);
+      parent.magnitudes.resize(keys.size());
+      parent.constant.resize(keys.size());
+      parent.magnitudes[unknown] += part.magnitude(i);
+      parent.constant[unknown] = part.constant_value(i);
+    }
+    part.matrix.for_each_entry([&](unsigned i, unsigned j, double value)
+                               { builder.add(child->unknowns[i], child->unknowns[j], value); });
+    child->matrix = {};
+  }
+  parent.keys = keys.keys();
+  parent.matrix = builder.finish(keys.size());
+  return parent;
+}
+
+void write_subdomain(parallel::Buffer &buffer, const Subdomain &subdomain)
+{
+  buffer.write(subdomain.id);
+  buffer.write(subdomain.keys);
+  buffer.write(subdomain.matrix.row_start);
+  buffer.write(subdomain.matrix.columns);
+  buffer.write(subdomain.matrix.values);
+  buffer.write(subdomain.magnitudes);
+  buffer.write(subdomain.constant);
+}
+
+Subdomain read_subdomain(parallel::Buffer &buffer)
+{
+  Subdomain subdomain;
+  subdomain.id = buffer.read<std::uint64_t>();
+  buffer.read(subdomain.keys);
+  buffer.read(subdomain.matrix.row_start);
+  buffer.read(subdomain.matrix.columns);
+  buffer.read(subdomain.matrix.values);
+  buffer.read(subdomain.magnitudes);
+  buffer.read(subdomain.constant);
+  return subdomain;
+}
+
+class CoarseLevel : public LocalVectorSolver
+{
+public:
+  CoarseLevel(const Interface &finer, const std::vector<Subdomain> &coarse, const Options &options)
+  {
+    MPI_Comm communicator = finer.communicator();
+    const Options below = options_below(options);
+    const auto parent = [&](std::uint64_t id) { return parent_of(id, options.grid, below.grid); };
+    const auto destination = [&](const Subdomain &subdomain)
+    {
+      return parallel::block_owner(parent(subdomain.id), n_boxes(below.grid),
+                                   parallel::n_ranks(communicator));
+    };
+
+    parallel::Mail mail;
+    for (const Subdomain &subdomain : coarse)
+      write_subdomain(mail[destination(subdomain)], subdomain);
+    std::vector<Child> children;
+    for (auto &[from, buffer] : parallel::exchange(communicator, std::move(mail)))
+      while (!buffer.at_end())
+        children.push_back({from, read_subdomain(buffer), {}});
+    std::map<std::uint64_t, std::vector<Child *>> by_parent;
+    for (Child &child : children)
+      by_parent[parent(child.matrix.id)].push_back(&child);
+    const std::vector<std::pair<std::uint64_t, std::vector<Child *>>> families(by_parent.begin(),
+                                                                               by_parent.end());
+    std::vector<Subdomain> subdomains(families.size());
+    parallel::for_each(families.size(), [&](std::size_t f)
+                       { subdomains[f] = merge(families[f].first, families[f].second); });
+    interface.emplace(communicator, subdomains, finer.interface_range());
+
+    // Tells each child where its unknowns lie in the concatenation of all ranks' local vectors.
+    const parallel::Ranges entries(communicator, interface->offsets().back());
+    std::vector<std::uint64_t> first(children.size());
+    for (std::size_t f = 0; f < families.size(); ++f)
+      for (const Child *child : families[f].second)
+        first[child - children.data()] = entries.first() + interface->offsets()[f];
+    parallel::Mail replies;
+    for (std::size_t c = 0; c < children.size(); ++c)
+      for (const unsigned unknown : children[c].unknowns)
+        replies[children[c].rank].write(first[c] + unknown);
+    replies = parallel::exchange(communicator, std::move(replies));
+    for (const Subdomain &subdomain : coarse)
+      for (unsigned i = 0; i < subdomain.size(); ++i)
+        targets.push_back(replies[destination(subdomain)].read<std::uint64_t>());
+    connect(communicator, entries);
+
+    bddc.emplace(*interface, subdomains, below);
+  }
+
+  void solve(double *local) const override
+  {
+    std::fill(vector.begin(), vector.end(), 0.0);
+    for (std::size_t i = 0; i < targets.size(); ++i)
+      vector[targets[i]] += local[i];
+    halo.add_to_owners(vector.data());
+    bddc->solve(vector.data());
+    halo.update_copies(vector.data());
+    for (std::size_t i = 0; i < targets.size(); ++i)
+      local[i] = vector[targets[i]];
+  }
+
+  std::vector<std::uint64_t> coarse_sizes() const override { return bddc->coarse_sizes(); }
+
+private:
+  /// Turns `targets` from global numbers into entries of `vector`.
+  void connect(MPI_Comm communicator, const parallel::Ranges &entries)
+  {
+    std::vector<std::uint64_t> copies;
+    std::copy_if(targets.begin(), targets.end(), std::back_inserter(copies),
+                 [&](std::uint64_t target) { return !entries.is_local(target); });
+    std::sort(copies.begin(), copies.end());
+    copies.erase(std::unique(copies.begin(), copies.end()), copies.end());
+    for (std::uint64_t &target : targets)
+      target = entries.is_local(target)
+                   ? target - entries.first()
+                   : entries.local_size() +
+                         (std::lower_bound(copies.begin(), copies.end(), target) - copies.begin());
+    halo = parallel::Halo(communicator, entries, copies);
+    vector.resize(halo.size());
+  }
+
+  std::optional<Interface> interface;
+  std::optional<Bddc> bddc;
+  parallel::Halo halo;
+  std::vector<std::uint64_t> targets;
+  mutable std::vector<double> vector;
+};
+} // namespace
+
+std::unique_ptr<LocalVectorSolver> make_coarse_level(const Interface &interface,
+                                                     const std::vector<Subdomain> &coarse,
+                                                     const Options &options)
+{
+  return std::make_unique<CoarseLevel>(interface, coarse, options);
+}
+} // namespace tessera::substructuring

@@ -1,0 +1,303 @@
+#include "substructuring/constrained_problem.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace tessera::substructuring
+{
+using dense::Matrix;
+using dense::padded;
+
+void ConstrainedProblem::set_basis(const Interface &interface, std::size_t index,
+                                   const Subdomain &subdomain)
+{
+  boundary = &interface.boundary(index);
+  const auto n = static_cast<unsigned>(boundary->unknowns.size());
+  blocks.clear();
+  coefficients.clear();
+  coarse = {};
+  coarse.id = subdomain.id;
+  std::vector<unsigned> pivots;
+  std::vector<bool> is_pivot(n);
+  for (std::size_t p = 0; p < boundary->parts.size(); ++p)
+  {
+    const Interface::Part &part = boundary->parts[p];
+    const Constraints &constraints = *(*part_rules)[p].constraints;
+    const bool inside = constraints.outside.empty();
+    const Block block{inside ? part.begin : 0, inside ? part.size : n,
+                      static_cast<unsigned>(pivots.size()),
+                      static_cast<unsigned>(constraints.pivots.size()), coefficients.size()};
+    for (unsigned c = 0; c < block.n_primal; ++c)
+    {
+      pivots.push_back(part.begin + constraints.pivots[c]);
+      is_pivot[pivots.back()] = true;
+      coarse.keys.push_back(interface.classes()[part.class_index].first_number +
+                            constraints.pivots[c]);
+    }
+    if (block.n_primal == 0 || block.n_primal == block.size)
+      continue;
+
+    blocks.push_back(block);
+    coefficients.resize(block.offset + std::size_t{block.size} * block.n_primal);
+    for (unsigned c = 0; c < block.n_primal; ++c)
+    {
+      double *column = &coefficients[block.offset + std::size_t{c} * block.size];
+      std::copy_n(constraints.rows[c].begin(), part.size, column + part.begin - block.begin);
+      column[pivots[block.first_primal + c] - block.begin] = 0;
+      for (std::size_t o = 0; o < constraints.outside.size(); ++o)
+        for (unsigned i = 0; i < n; ++i)
+          if (subdomain.keys[boundary->unknowns[i]] == constraints.outside[o])
+            column[i] = constraints.rows[c][part.size + o];
+    }
+  }
+  order.clear();
+  order.reserve(n);
+  for (unsigned i = 0; i < n; ++i)
+    if (!is_pivot[i])
+      order.push_back(i);
+  n_dual = order.size();
+  order.insert(order.end(), pivots.begin(), pivots.end());
+}
+
+/// With E the coefficients and P the pivots, T^T S T = S - Z E^T - E Z^T, where
+/// Z = S(:, P) - E S(P, P) / 2.
+void ConstrainedProblem::transform(Matrix &s) const
+{
+  const auto subtract = dense::kernels().subtract_thin;
+  const std::size_t n = order.size();
+  const std::size_t m = n - n_dual;
+  thread_local Matrix z;
+  thread_local Matrix half;
+  z.reset(n, m);
+  half.reset(m, m);
+  for (std::size_t c = 0; c < m; ++c)
+  {
+    const unsigned pivot = order[n_dual + c];
+    for (unsigned i = 0; i < pivot; ++i)
+      z(i, c) = s(pivot, i);
+    std::copy(&s(pivot, pivot), s.column(pivot) + n, &z(pivot, c));
+    for (std::size_t r = 0; r < m; ++r)
+      half(r, c) = z(order[n_dual + r], c) / 2;
+  }
+  for (const Block &b : blocks)
+    subtract(b.size, m, b.n_primal, &coefficients[b.offset], b.size, &half(b.first_primal, 0), 1,
+             half.stride(), &z(b.begin, 0), z.stride());
+  for (const Block &b : blocks)
+  {
+    const double *e = &coefficients[b.offset];
+    subtract(n - b.begin, b.size, b.n_primal, &z(b.begin, b.first_primal), z.stride(), e, b.size, 1,
+             &s(b.begin, b.begin), s.stride());
+    subtract(b.size, b.begin + b.size, b.n_primal, e, b.size, z.column(b.first_primal), z.stride(),
+             1, &s(b.begin, 0), s.stride());
+  }
+}
+
+std::vector<unsigned> ConstrainedProblem::factor(const Interface &interface, std::size_t index,
+                                                 const Subdomain &subdomain,
+                                                 const LocalSchur &schur,
+                                                 const std::vector<PartRule> &rules,
+                                                 double tolerance, dense::Arena &arena)
+{
+  part_rules = &rules;
+  set_basis(interface, index, subdomain);
+  const std::size_t n = order.size();
+  if (n == 0)
+    return {};
+
+  thread_local Matrix s;
+  thread_local Matrix permuted;
+  s.resize_lower(n);
+  schur.extract(0, s);
+  transform(s);
+  permuted.resize_lower(n);
+  for (std::size_t j = 0; j < n; ++j)
+  {
+    const double *from = s.column(order[j]);
+    double *to = permuted.column(j);
+    for (std::size_t i = j; i < n_dual; ++i)
+      to[i] = from[order[i]];
+    for (std::size_t i = std::max(j, n_dual); i < n; ++i)
+      to[i] = s(std::max(order[i], order[j]), std::min(order[i], order[j]));
+  }
+
+  std::vector<double> by_place = schur.magnitudes();
+  for (const Block &b : blocks)
+    for (unsigned c = 0; c < b.n_primal; ++c)
+      for (unsigned i = 0; i < b.size; ++i)
+      {
+        const double e = coefficients[b.offset + std::size_t{c} * b.size + i];
+        by_place[b.begin + i] += e * e * schur.magnitudes()[order[n_dual + b.first_primal + c]];
+      }
+  std::vector<double> magnitudes(n);
+  std::transform(order.begin(), order.end(), magnitudes.begin(),
+                 [&](unsigned place) { return by_place[place]; });
+  const std::vector<double> pivots =
+      dense::eliminate(permuted, n_dual, magnitudes.data(), tolerance);
+
+  // More constraints leave fewer columns, so the first allocation serves every later factor.
+  if (packed == nullptr)
+  {
+    packed = arena.allocate(dense::packed_size(n, n_dual) + padded(n));
+    state = packed + dense::packed_size(n, n_dual);
+  }
+  dense::kernels().pack(padded(n), n_dual, permuted.column(0), permuted.stride(), packed);
+  set_coarse_problem(subdomain, permuted, magnitudes);
+
+  std::vector<unsigned> unheld;
+  for (std::size_t d = 0; d < n_dual; ++d)
+    if (!(pivots[d] > tolerance * magnitudes[d]))
+    {
+      require_semidefinite(pivots[d], magnitudes[d], schur.largest_magnitude());
+      if (kernel_matters(d, permuted(d, d)))
+        unheld.push_back(order[d]);
+    }
+  std::fill_n(state, padded(n), 0.0);
+  if (!subdomain.coarse_basis.anchors.empty())
+    use_prescribed_basis(subdomain);
+  return unheld;
+}
+
+/// A spring in place of a zero pivot changes the preconditioner by (D z) (D z)^T / spring, for the
+/// kernel vector z. Deluxe scaling removes z if it lies within classes, which is the usual case.
+bool ConstrainedProblem::kernel_matters(std::size_t dual, double spring) const
+{
+  std::vector<double> z(padded(order.size()));
+  std::fill_n(state, z.size(), 0.0);
+  state[dual] = spring;
+  substitute_back(z.data());
+  scale(z.data(), false);
+  double energy = 0;
+  for (std::size_t p = 0; p < boundary->parts.size(); ++p)
+    for (unsigned i = 0; i < boundary->parts[p].size; ++i)
+    {
+      const double value = z[boundary->parts[p].begin + i];
+      energy += (*part_rules)[p].constraints->magnitudes[i] * value * value;
+    }
+  return !(energy < 1e-14 * spring * spring);
+}
+
+void ConstrainedProblem::set_coarse_problem(const Subdomain &subdomain, const Matrix &eliminated,
+                                            const std::vector<double> &magnitudes)
+{
+  const std::size_t m = coarse.keys.size();
+  const auto constant = [&](unsigned place)
+  { return subdomain.constant_value(boundary->unknowns[place]); };
+  coarse.magnitudes.assign(magnitudes.data() + n_dual, magnitudes.data() + n_dual + m);
+  coarse.constant.reserve(m);
+  coarse.matrix.row_start.reserve(m + 1);
+  coarse.matrix.columns.reserve(m * (m + 1) / 2);
+  coarse.matrix.values.reserve(m * (m + 1) / 2);
+  for (unsigned i = 0; i < m; ++i)
+  {
+    coarse.constant.push_back(constant(order[n_dual + i]));
+    // Separate pieces couple by exact zeros, and must stay separate on the next level.
+    for (unsigned j = 0; j <= i; ++j)
+      if (const double value = eliminated(n_dual + i, n_dual + j); value != 0 || i == j)
+      {
+        coarse.matrix.columns.push_back(j);
+        coarse.matrix.values.push_back(value);
+      }
+    coarse.matrix.row_start.push_back(static_cast<unsigned>(coarse.matrix.columns.size()));
+  }
+  for (const Block &b : blocks)
+    for (unsigned c = 0; c < b.n_primal; ++c)
+      for (unsigned i = 0; i < b.size; ++i)
+        coarse.constant[b.first_primal + c] +=
+            coefficients[b.offset + std::size_t{c} * b.size + i] * constant(b.begin + i);
+}
+
+void ConstrainedProblem::use_prescribed_basis(const Subdomain &subdomain)
+{
+  const PrescribedCoarseBasis &given = subdomain.coarse_basis;
+  const auto &[unknowns, parts] = *boundary;
+  const auto m = static_cast<unsigned>(parts.size());
+  if (m != given.anchors.size() || m != coarse.keys.size())
+    throw std::logic_error("A prescribed coarse basis needs one constraint on each face.");
+  std::vector<std::size_t> function(m);
+  for (std::size_t f = 0; f < m; ++f)
+    for (std::size_t p = 0; p < m; ++p)
+      if (std::count(&unknowns[parts[p].begin], &unknowns[parts[p].begin] + parts[p].size,
+                     given.anchors[f]) > 0)
+        function[p] = f;
+
+  basis.reset(unknowns.size(), m);
+  MatrixBuilder energy;
+  for (unsigned p = 0; p < m; ++p)
+  {
+    for (std::size_t i = 0; i < unknowns.size(); ++i)
+      basis(i, p) = given.values(unknowns[i], function[p]);
+    for (unsigned q = 0; q <= p; ++q)
+      energy.add(p, q, given.energy(function[p], function[q]));
+  }
+  coarse.matrix = energy.finish(m);
+  coarse.magnitudes.clear();
+  coarse.constant.clear();
+}
+
+void ConstrainedProblem::scale(double *x, bool transposed) const
+{
+  thread_local std::vector<double> work;
+  for (std::size_t p = 0; p < boundary->parts.size(); ++p)
+  {
+    const PartRule &rule = (*part_rules)[p];
+    const std::size_t size = boundary->parts[p].size;
+    double *values = x + boundary->parts[p].begin;
+    if (rule.deluxe.empty())
+    {
+      for (std::size_t i = 0; i < size; ++i)
+        values[i] *= rule.weights[i];
+      continue;
+    }
+    const std::size_t n = padded(size);
+    work.assign(2 * n, 0.0);
+    std::copy_n(values, size, work.data());
+    dense::kernels().product(n, rule.deluxe.column(0), rule.deluxe.stride(), transposed,
+                             work.data(), &work[n]);
+    std::copy_n(&work[n], size, values);
+  }
+}
+
+void ConstrainedProblem::restrict_residual(double *residual, double *coarse_rhs) const
+{
+  const std::size_t n = order.size();
+  scale(residual, true);
+  for (std::size_t c = 0; c < basis.columns(); ++c)
+    coarse_rhs[c] = std::inner_product(residual, residual + n, basis.column(c), 0.0);
+
+  for (std::size_t i = n_dual; i < n; ++i)
+    state[i] = residual[order[i]];
+  for (const Block &b : blocks)
+    dense::kernels().subtract_thin(b.size, 1, b.n_primal, &coefficients[b.offset], b.size,
+                                   state + n_dual + b.first_primal, 1, 0, residual + b.begin, 0);
+  for (std::size_t i = 0; i < n; ++i)
+    state[i] = residual[order[i]];
+  dense::kernels().forward(padded(n), n_dual, packed, state);
+  if (basis.empty())
+    std::copy(state + n_dual, state + n, coarse_rhs);
+}
+
+void ConstrainedProblem::substitute_back(double *result) const
+{
+  const std::size_t n = order.size();
+  dense::kernels().backward(padded(n), n_dual, packed + dense::packed_size(n, n_dual), state);
+  for (std::size_t i = 0; i < n; ++i)
+    result[order[i]] = state[i];
+  for (const Block &b : blocks)
+    for (unsigned c = 0; c < b.n_primal; ++c)
+      result[order[n_dual + b.first_primal + c]] -=
+          std::transform_reduce(result + b.begin, result + b.begin + b.size,
+                                &coefficients[b.offset + std::size_t{c} * b.size], 0.0);
+}
+
+void ConstrainedProblem::prolong(const double *coarse_solution, double *result) const
+{
+  const std::size_t n = order.size();
+  for (std::size_t i = n_dual; i < n; ++i)
+    state[i] = basis.empty() ? coarse_solution[i - n_dual] : 0;
+  substitute_back(result);
+  for (std::size_t c = 0; c < basis.columns(); ++c)
+    for (std::size_t i = 0; i < n; ++i)
+      result[i] += basis(i, c) * coarse_solution[c];
+  scale(result, false);
+}
+} // namespace tessera::substructuring

@@ -1,0 +1,67 @@
+#pragma once
+
+#include "substructuring/class_rules.h"
+
+namespace tessera::substructuring
+{
+/// One subdomain's share of BDDC.
+///
+/// The change of basis u = T (u_D, u_P) makes each primal constraint an unknown. A partial Cholesky
+/// factorization of T^T S T eliminates the dual unknowns u_D and leaves the subdomain's coarse
+/// matrix. Forward substitution then restricts a residual to the coarse problem, and backward
+/// substitution adds the constrained local solve to the energy-minimal coarse correction, so the
+/// coarse basis is never formed (Li and Widlund's block Cholesky form of BDDC).
+class ConstrainedProblem
+{
+public:
+  /// Factors, or factors again after constraints were added. Returns the places in the boundary of
+  /// the unknowns that must become primal because the constraints leave a kernel that matters.
+  /// @p tolerance is the relative size below which a pivot belongs to the kernel.
+  std::vector<unsigned> factor(const Interface &interface, std::size_t index,
+                               const Subdomain &subdomain, const LocalSchur &schur,
+                               const std::vector<PartRule> &rules, double tolerance,
+                               dense::Arena &arena);
+
+  /// Hands over this subdomain's share of the coarse problem. A coarse unknown's key is the
+  /// interface number of its pivot.
+  Subdomain take_coarse_problem() { return std::move(coarse); }
+
+  /// Weighs @p residual, which it overwrites, and writes the coarse right-hand side.
+  void restrict_residual(double *residual, double *coarse_rhs) const;
+
+  /// Writes the weighted sum of the coarse correction and of the local solve for the last residual.
+  void prolong(const double *coarse_solution, double *result) const;
+
+private:
+  /// The constraints of one class: u[pivot] = primal - coefficients^T u[begin, begin + size).
+  struct Block
+  {
+    unsigned begin, size, first_primal, n_primal;
+    std::size_t offset;
+  };
+
+  void set_basis(const Interface &interface, std::size_t index, const Subdomain &subdomain);
+  void transform(dense::Matrix &s) const;
+  void set_coarse_problem(const Subdomain &subdomain, const dense::Matrix &eliminated,
+                          const std::vector<double> &magnitudes);
+  void use_prescribed_basis(const Subdomain &subdomain);
+  void scale(double *x, bool transposed) const;
+  /// Backward substitution on `state` and the change back to the original basis.
+  void substitute_back(double *result) const;
+  bool kernel_matters(std::size_t dual, double spring) const;
+
+  const Interface::Boundary *boundary = nullptr;
+  const std::vector<PartRule> *part_rules = nullptr;
+  /// Places in the boundary: the dual unknowns, then the pivots of the primal ones.
+  std::vector<unsigned> order;
+  std::size_t n_dual = 0;
+  std::vector<Block> blocks;
+  std::vector<double> coefficients;
+  double *packed = nullptr;
+  /// The prescribed coarse basis on the boundary, if there is one.
+  dense::Matrix basis;
+  Subdomain coarse;
+  /// The result of forward substitution.
+  double *state = nullptr;
+};
+} // namespace tessera::substructuring

@@ -1,0 +1,106 @@
+#include "substructuring/dense/matrix.h"
+
+#include <algorithm>
+#include <stdexcept>
+#include <string>
+
+// NOLINTBEGIN(readability-identifier-naming)
+extern "C"
+{
+  void dgesv_(const int *n, const int *nrhs, double *a, const int *lda, int *ipiv, double *b,
+              const int *ldb, int *info);
+  void dsytd2_(const char *uplo, const int *n, double *a, const int *lda, double *d, double *e,
+               double *tau, int *info, std::size_t);
+  void dsterf_(const int *n, double *d, double *e, int *info);
+  void dstein_(const int *n, const double *d, const double *e, const int *m, const double *w,
+               const int *iblock, const int *isplit, double *z, const int *ldz, double *work,
+               int *iwork, int *ifail, int *info);
+  void dorm2r_(const char *side, const char *trans, const int *m, const int *n, const int *k,
+               double *a, const int *lda, const double *tau, double *c, const int *ldc,
+               double *work, int *info, std::size_t, std::size_t);
+}
+// NOLINTEND(readability-identifier-naming)
+
+namespace tessera::dense
+{
+namespace
+{
+void expect_success(int info, const std::string &routine)
+{
+  if (info != 0)
+    throw std::runtime_error("LAPACK's " + routine + " failed with code " + std::to_string(info) +
+                             ". The matrix is singular or has entries that are not finite.");
+}
+
+struct Tridiagonal
+{
+  /// Leaves the Householder vectors in @p a.
+  explicit Tridiagonal(Matrix &a) : diagonal(a.rows()), off_diagonal(a.rows()), tau(a.rows())
+  {
+    const int n = static_cast<int>(a.rows());
+    const int lda = std::max(1, static_cast<int>(a.stride()));
+    int info = 0;
+    dsytd2_("L", &n, a.column(0), &lda, diagonal.data(), off_diagonal.data(), tau.data(), &info, 1);
+    expect_success(info, "dsytd2");
+  }
+
+  std::vector<double> diagonal, off_diagonal, tau;
+};
+} // namespace
+
+Matrix inverse(Matrix a)
+{
+  const int n = static_cast<int>(a.rows());
+  const int lda = static_cast<int>(a.stride());
+  Matrix result = Matrix::identity(n);
+  std::vector<int> pivots(n);
+  int info = 0;
+  dgesv_(&n, &n, a.column(0), &lda, pivots.data(), result.column(0), &lda, &info);
+  expect_success(info, "dgesv");
+  return result;
+}
+
+std::vector<double> eigenvalues(std::vector<double> diagonal, std::vector<double> off_diagonal)
+{
+  const int n = static_cast<int>(diagonal.size());
+  int info = 0;
+  dsterf_(&n, diagonal.data(), off_diagonal.data(), &info);
+  expect_success(info, "dsterf");
+  return diagonal;
+}
+
+std::vector<double> eigenvalues(Matrix a)
+{
+  const Tridiagonal t(a);
+  return eigenvalues(t.diagonal, t.off_diagonal);
+}
+
+Eigenpairs eigenpairs_below(Matrix a, double bound, std::size_t at_least)
+{
+  const Tridiagonal t(a);
+  Eigenpairs result;
+  result.values = eigenvalues(t.diagonal, t.off_diagonal);
+  const std::size_t below =
+      std::lower_bound(result.values.begin(), result.values.end(), bound) - result.values.begin();
+  result.values.resize(std::min(a.rows(), std::max(below, at_least)));
+  result.vectors.reset(a.rows(), result.values.size());
+  if (result.values.empty())
+    return result;
+
+  const int n = static_cast<int>(a.rows());
+  const int m = static_cast<int>(result.values.size());
+  const int ld = static_cast<int>(a.stride());
+  const std::vector<int> block(n, 1);
+  std::vector<int> integers(2 * a.rows());
+  std::vector<double> work(5 * a.rows());
+  int info = 0;
+  // A vector that has not converged is still a valid constraint, so dstein's status is not needed.
+  dstein_(&n, t.diagonal.data(), t.off_diagonal.data(), &m, result.values.data(), block.data(), &n,
+          result.vectors.column(0), &ld, work.data(), integers.data(), integers.data() + n, &info);
+  const int reflectors = n - 1;
+  dorm2r_("L", "N", &reflectors, &m, &reflectors, &a(1, 0), &ld, t.tau.data(),
+          &result.vectors(1, 0), &ld, work.data(), &info, 1, 1);
+  expect_success(info, "dorm2r");
+  return result;
+}
+} // namespace tessera::dense

@@ -1,0 +1,44 @@
+#pragma once
+
+#include "substructuring/subdomain.h"
+
+#include <memory>
+
+namespace tessera::substructuring
+{
+/// The symbolic analysis for a multifrontal Cholesky factorization that eliminates a subdomain's
+/// interior unknowns and leaves the dense Schur complement on its interface.
+struct EliminationTree
+{
+  /// A dense matrix in which some unknowns are eliminated.
+  struct Front
+  {
+    /// Local unknowns, the pivots first.
+    std::vector<unsigned> rows;
+    unsigned n_pivots = 0;
+    /// The front that receives the Schur complement.
+    unsigned parent = 0;
+    /// Where the rows after the pivots lie in the parent, for Kernels::extend_add.
+    std::vector<unsigned> position, run;
+    /// Matrix entries: the index of the value, and its place in the front.
+    std::vector<std::pair<unsigned, unsigned>> entries;
+    /// The fronts whose first descendant this one is, itself included: they start here.
+    std::vector<unsigned> opens;
+    std::size_t workspace_offset = 0, factor_offset = 0;
+  };
+
+  /// @p interface lists the unknowns that are kept, in the order of the Schur complement. With
+  /// @p thorough, several orderings are compared.
+  EliminationTree(const SparseMatrix &matrix, const std::vector<unsigned> &interface,
+                  bool thorough);
+
+  /// Children come before parents. The last front is the interface, and has no pivots.
+  std::vector<Front> fronts;
+  std::size_t workspace_size = 0, factor_size = 0, largest_front = 0;
+};
+
+/// One tree for each subdomain, shared by those with the same pattern and interface.
+std::vector<std::shared_ptr<const EliminationTree>>
+analyze(const std::vector<Subdomain> &subdomains,
+        const std::vector<const std::vector<unsigned> *> &interfaces);
+} // namespace tessera::substructuring

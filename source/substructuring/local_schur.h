@@ -1,0 +1,48 @@
+#pragma once
+
+#include "substructuring/elimination_tree.h"
+
+namespace tessera::substructuring
+{
+/// A pivot at or below this multiple of its magnitude is rounding noise.
+constexpr double zero_pivot = 1e-14;
+
+/// Throws std::domain_error if @p pivot is too negative to be a rounded zero. @p largest is the
+/// largest magnitude in the subdomain, which bounds the rounding errors.
+void require_semidefinite(double pivot, double magnitude, double largest);
+
+/// The factorization of a subdomain's interior block A_II, and the dense Schur complement
+/// S = A_GG - A_GI A_II^-1 A_IG on its interface G.
+class LocalSchur
+{
+public:
+  LocalSchur() = default;
+  LocalSchur(const Subdomain &subdomain, std::shared_ptr<const EliminationTree> tree,
+             dense::Arena &arena);
+
+  std::size_t size() const { return tree->fronts.back().rows.size(); }
+  /// See Subdomain::magnitudes; in the order of the interface.
+  const std::vector<double> &magnitudes() const { return interface_magnitudes; }
+  double largest_magnitude() const { return largest; }
+
+  /// Forward substitution on a vector of all local unknowns. The interface entries become the
+  /// right-hand side for S.
+  void condense(double *x) const;
+  /// Backward substitution on the result of condense() with the solution in its interface entries.
+  void extend(double *x) const;
+
+  /// y := S x for padded vectors.
+  void multiply(const double *x, double *y) const;
+
+  /// Writes the lower triangle of the diagonal block of S from @p begin on, of the size of
+  /// @p block.
+  void extract(std::size_t begin, dense::Matrix &block) const;
+
+private:
+  std::shared_ptr<const EliminationTree> tree;
+  double *factor = nullptr;
+  double *schur_complement = nullptr;
+  std::vector<double> interface_magnitudes;
+  double largest = 0;
+};
+} // namespace tessera::substructuring

@@ -1,0 +1,151 @@
+#include "substructuring/ordering.h"
+
+#include <camd.h>
+#include <metis.h>
+
+#include <algorithm>
+#include <array>
+#include <mutex>
+#include <new>
+#include <numeric>
+
+namespace tessera::substructuring
+{
+namespace
+{
+static_assert(std::is_same_v<idx_t, int>, "METIS must have 32-bit indices");
+
+/// METIS keeps its random state in a global, so results repeat only if calls take turns.
+std::mutex metis_mutex;
+
+/// Splits @p vertices at a separator until they are few. Each piece and each separator gets the
+/// next number in @p set, in the order of elimination.
+void dissect_recursively(const Graph &graph, const std::vector<int> &vertices,
+                         std::vector<int> &set, int &next_set)
+{
+  constexpr std::size_t leaf_size = 24;
+  std::array<std::vector<int>, 3> sides;
+  if (vertices.size() > leaf_size)
+  {
+    std::vector<int> index(graph.size(), -1);
+    for (std::size_t v = 0; v < vertices.size(); ++v)
+      index[vertices[v]] = static_cast<int>(v);
+    Graph part;
+    for (const int v : vertices)
+    {
+      for (int e = graph.start[v]; e < graph.start[v + 1]; ++e)
+        if (index[graph.neighbors[e]] >= 0)
+          part.neighbors.push_back(index[graph.neighbors[e]]);
+      part.start.push_back(static_cast<int>(part.neighbors.size()));
+    }
+    if (!part.neighbors.empty())
+    {
+      int n = part.size();
+      int separator_size = 0;
+      std::vector<int> side(n);
+      const std::lock_guard lock(metis_mutex);
+      METIS_ComputeVertexSeparator(&n, part.start.data(), part.neighbors.data(), nullptr, nullptr,
+                                   &separator_size, side.data());
+      for (int v = 0; v < n; ++v)
+        sides[side[v]].push_back(vertices[v]);
+    }
+  }
+  const bool split = !sides[0].empty() && !sides[1].empty();
+  if (split)
+    for (const int side : {0, 1})
+      dissect_recursively(graph, sides[side], set, next_set);
+  for (const int v : split ? sides[2] : vertices)
+    set[v] = next_set;
+  if (!split || !sides[2].empty())
+    ++next_set;
+}
+} // namespace
+
+Graph::Graph(const SparseMatrix &matrix) : start(matrix.size() + 2)
+{
+  matrix.for_each_entry(
+      [&](unsigned i, unsigned j, double)
+      {
+        if (i != j)
+        {
+          ++start[i + 2];
+          ++start[j + 2];
+        }
+      });
+  std::partial_sum(start.begin(), start.end(), start.begin());
+  neighbors.resize(start.back());
+  matrix.for_each_entry(
+      [&](unsigned i, unsigned j, double)
+      {
+        if (i != j)
+        {
+          neighbors[start[i + 1]++] = static_cast<int>(j);
+          neighbors[start[j + 1]++] = static_cast<int>(i);
+        }
+      });
+  start.pop_back();
+}
+
+std::vector<unsigned> order_interior(const Graph &graph, const std::vector<unsigned> &interface,
+                                     bool dissect)
+{
+  const int n = graph.size();
+  std::vector<int> set(n);
+  for (const unsigned i : interface)
+    set[i] = 1;
+  std::vector<int> order;
+  for (int i = 0; i < n; ++i)
+    if (set[i] == 0)
+      order.push_back(i);
+  const std::size_t n_interior = order.size();
+
+  if (n_interior > dense::tile && !graph.neighbors.empty())
+  {
+    if (dissect)
+    {
+      int n_sets = 0;
+      dissect_recursively(graph, order, set, n_sets);
+      for (const unsigned i : interface)
+        set[i] = n_sets;
+    }
+    std::array<double, CAMD_CONTROL> control{};
+    camd_defaults(control.data());
+    // Dense rows would be moved behind the interface.
+    control[CAMD_DENSE] = -1;
+    std::vector<int> all(n);
+    if (camd_order(n, graph.start.data(), graph.neighbors.data(), all.data(), control.data(),
+                   nullptr, set.data()) < CAMD_OK)
+      throw std::bad_alloc();
+    // Rows without neighbours come last whatever their set.
+    const int interface_set = interface.empty() ? -1 : set[interface[0]];
+    std::copy_if(all.begin(), all.end(), order.begin(),
+                 [&](int i) { return set[i] != interface_set; });
+  }
+  return {order.begin(), order.end()};
+}
+
+std::vector<int> partition_graph(const Graph &graph, int n_parts,
+                                 const std::vector<int> &edge_weights)
+{
+  int n = graph.size();
+  std::vector<int> part(n);
+  // METIS prints complaints if a part comes out empty, as it may when parts are tiny.
+  if (n_parts <= 1 || n < 4 * n_parts || graph.neighbors.empty())
+  {
+    for (int v = 0; v < n; ++v)
+      part[v] = static_cast<int>(std::int64_t{v} * std::max(1, n_parts) / n);
+    return part;
+  }
+  int n_constraints = 1;
+  int cut = 0;
+  // METIS does not write to its input but declares no constness.
+  const auto input = [](const std::vector<int> &v)
+  { return v.empty() ? nullptr : const_cast<int *>(v.data()); };
+  const std::lock_guard lock(metis_mutex);
+  if (METIS_PartGraphRecursive(&n, &n_constraints, input(graph.start), input(graph.neighbors),
+                               nullptr, nullptr, input(edge_weights), &n_parts, nullptr, nullptr,
+                               nullptr, &cut, part.data()) != METIS_OK)
+    throw std::bad_alloc();
+  return part;
+}
+} // namespace tessera::substructuring

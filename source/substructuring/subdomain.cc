@@ -1,0 +1,80 @@
+#include "substructuring/subdomain.h"
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
+namespace tessera::substructuring
+{
+void SparseMatrix::multiply_add(double factor, const double *x, double *y) const
+{
+  for (unsigned i = 0; i < size(); ++i)
+  {
+    const double right = factor * x[i];
+    double sum = diagonal(i) * x[i];
+    for (unsigned e = row_start[i]; e + 1 < row_start[i + 1]; ++e)
+    {
+      sum += values[e] * x[columns[e]];
+      y[columns[e]] += values[e] * right;
+    }
+    y[i] += factor * sum;
+  }
+}
+
+void MatrixBuilder::find_pattern(unsigned size)
+{
+  std::vector<std::size_t> start(size + 2);
+  for (const Entry &entry : entries)
+    ++start[entry.row + 2];
+  std::partial_sum(start.begin(), start.end(), start.begin());
+  std::vector<unsigned> by_row(entries.size());
+  for (unsigned e = 0; e < entries.size(); ++e)
+    by_row[start[entries[e].row + 1]++] = e;
+
+  pattern = {};
+  target.resize(entries.size());
+  std::vector<unsigned> last_row(size, KeyMap::absent);
+  std::vector<unsigned> position(size);
+  auto &columns = pattern.columns;
+  for (unsigned i = 0; i < size; ++i)
+  {
+    const unsigned first = pattern.row_start.back();
+    last_row[i] = i;
+    for (std::size_t e = start[i]; e < start[i + 1]; ++e)
+      if (const unsigned j = entries[by_row[e]].column; std::exchange(last_row[j], i) != i)
+        columns.push_back(j);
+    columns.push_back(i);
+    std::sort(columns.begin() + first, columns.end());
+    for (unsigned e = first; e < columns.size(); ++e)
+      position[columns[e]] = e;
+    for (std::size_t e = start[i]; e < start[i + 1]; ++e)
+      target[by_row[e]] = position[entries[by_row[e]].column];
+    pattern.row_start.push_back(static_cast<unsigned>(columns.size()));
+  }
+}
+
+SparseMatrix MatrixBuilder::finish(unsigned size)
+{
+  const auto same_place = [](const Entry &a, const Entry &b)
+  { return a.row == b.row && a.column == b.column; };
+  if (size != pattern.size() ||
+      !std::equal(entries.begin(), entries.end(), previous.begin(), previous.end(), same_place))
+    find_pattern(size);
+
+  SparseMatrix matrix = pattern;
+  matrix.values.resize(matrix.columns.size());
+  for (std::size_t e = 0; e < entries.size(); ++e)
+    matrix.values[target[e]] += entries[e].value;
+  previous.swap(entries);
+  entries.clear();
+  return matrix;
+}
+
+std::vector<std::size_t> local_offsets(const std::vector<Subdomain> &subdomains)
+{
+  std::vector<std::size_t> offsets{0};
+  for (const Subdomain &subdomain : subdomains)
+    offsets.push_back(offsets.back() + subdomain.size());
+  return offsets;
+}
+} // namespace tessera::substructuring

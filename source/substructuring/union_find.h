@@ -1,0 +1,32 @@
+#pragma once
+
+#include <algorithm>
+#include <numeric>
+#include <vector>
+
+namespace tessera::substructuring
+{
+/// Disjoint sets of the numbers below n. A set is named by its smallest member.
+class UnionFind
+{
+public:
+  explicit UnionFind(std::size_t n) : parent(n) { std::iota(parent.begin(), parent.end(), 0U); }
+
+  unsigned find(unsigned i)
+  {
+    while (parent[i] != i)
+      i = parent[i] = parent[parent[i]];
+    return i;
+  }
+
+  void unite(unsigned a, unsigned b)
+  {
+    a = find(a);
+    b = find(b);
+    parent[std::max(a, b)] = std::min(a, b);
+  }
+
+private:
+  std::vector<unsigned> parent;
+};
+} // namespace tessera::substructuring
