@@ -19,6 +19,10 @@ function(tessera_set_options target flavour)
     POSITION_INDEPENDENT_CODE ON
     VISIBILITY_INLINES_HIDDEN ON
     TESSERA_FLAVOUR ${flavour})
+  if(NOT flavour STREQUAL TESSERA_FLAVOUR)
+    # Otherwise clang-tidy would read each file twice.
+    set_target_properties(${target} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+  endif()
   separate_arguments(linker_flags UNIX_COMMAND "${DEAL_II_LINKER_FLAGS}")
   target_link_options(${target} PRIVATE ${linker_flags} LINKER:--as-needed)
 endfunction()

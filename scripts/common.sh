@@ -1,4 +1,4 @@
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2034
 # What scripts/run, scripts/test and .ci/run share.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
@@ -6,7 +6,8 @@ build=${TESSERA_BUILD_DIR:-$root/build}
 
 build_packages=(g++ cmake ninja-build ccache libdeal.ii-dev libopenblas-dev nlohmann-json3-dev
   mpi-default-bin)
-test_packages=(numdiff perl python3 python3-numpy python3-matplotlib python3-vtk9)
+test_packages=(numdiff perl python3 python3-numpy python3-matplotlib python3-vtk9 xvfb
+  libgl1-mesa-dri)
 
 # Installs those of the given Debian packages that are missing. Other systems are left alone:
 # there, CMake names what it cannot find.

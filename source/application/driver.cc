@@ -137,8 +137,8 @@ void run_study(const Study &study, MPI_Comm communicator, std::ostream &log)
     {
       const Case &one = study.cases[number];
       if (!one.varied.empty())
-        log << "\nCase " << number + 1 << " of " << study.cases.size() << ": "
-            << describe(one.varied) << std::endl;
+        log << "Case " << number + 1 << " of " << study.cases.size() << ": " << describe(one.varied)
+            << std::endl;
       solve_case(one, number, *writer, communicator, log);
     }
   }

@@ -77,6 +77,20 @@ std::vector<Statement> split_statements(const std::string &text, const std::stri
   return statements;
 }
 
+/// Notes where the encoding had to be guessed, or where a save may have failed.
+std::string read_text(const std::string &path, std::vector<std::string> &notes)
+{
+  const std::string bytes = read_file(path, "");
+  std::string text = decode_text(bytes, path);
+  const bool is_wide = bytes.find('\0') != std::string::npos;
+  if (!is_wide && to_utf8(bytes) != bytes)
+    notes.push_back(path + " is not UTF-8, and is read as Windows-1252. If names with accents come "
+                           "out wrong, save it as UTF-8.");
+  if (trim(text).empty())
+    notes.push_back(path + " is empty, so it leaves every entry as it is.");
+  return text;
+}
+
 /// Applies the statements of one file.
 class Reader
 {
@@ -186,7 +200,7 @@ private:
       throw InputError("Files include each other in a circle, or more than " +
                        std::to_string(deepest) + " deep.");
     const std::string file = resolve_input_path(statement.argument, directory());
-    Reader(set, file, section(), depth + 1).read(read_text_file(file, ""));
+    Reader(set, file, section(), depth + 1).read(read_text(file, set.notes));
   }
 
   [[noreturn]] void reject(const Statement &statement) const
@@ -217,7 +231,9 @@ ParameterSet parse_parameter_text(const std::string &text, const std::string &pa
 
 ParameterSet read_parameter_file(const std::string &path)
 {
-  return parse_parameter_text(read_text_file(path, ""), path);
+  ParameterSet set(path);
+  Reader(set, path, "", 0).read(read_text(path, set.notes));
+  return set;
 }
 
 Parameters parse_parameters(const std::string &text, const std::vector<std::string> &overrides)

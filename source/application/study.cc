@@ -70,6 +70,11 @@ Axis parse_axis(const std::string &text)
       throw InputError("Study/Vary varies " + std::to_string(axis.entries.size()) +
                        " entries together, so " + in_quotes(row) +
                        " must have as many values, joined by &.");
+    for (std::size_t i = 0; i < values.size(); ++i)
+      if (axis.entries[i]->is_input_file &&
+          syntax::unquoted(values[i]).find('"') != std::string::npos)
+        throw InputError("Study/Vary has a double quote inside the path " + in_quotes(values[i]) +
+                         ". Put quotes only around a whole path.");
     axis.rows.push_back(std::move(values));
   }
   return axis;

@@ -1,0 +1,1 @@
+tessera_pickup_tests(DEBUG damaged_files result_files)
