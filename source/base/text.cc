@@ -149,7 +149,9 @@ std::optional<std::string> closest_match(std::string_view word,
   {
     const std::string other = to_lower(candidate.substr(0, 200));
     const std::size_t distance = edit_distance(lower, other);
-    if (distance < best_distance && distance < std::max(lower.size(), other.size()))
+    // Among equally close candidates, one that the word begins with is the likeliest.
+    const bool wins_tie = best && distance == best_distance && lower.rfind(other, 0) == 0;
+    if ((distance < best_distance || wins_tie) && distance < std::max(lower.size(), other.size()))
     {
       best = candidate;
       best_distance = distance;

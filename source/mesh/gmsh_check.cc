@@ -279,6 +279,9 @@ private:
     for (std::int64_t i = 0; i < n_tags; ++i)
     {
       const std::int64_t tag = cursor.integer<int>("an element's tag", -GmshCursor::largest);
+      if (i == 0 && tag < 0)
+        cursor.fail("an element's physical group is " + std::to_string(tag) +
+                    ". Number the groups from 1, and use 0 for none.");
       const bool only_partitions =
           version < 2.2 ? n_tags == 3 : n_tags == 3 + tag || (n_tags == 3 && !cursor.binary);
       if (i == 2 && !only_partitions)

@@ -66,6 +66,58 @@ void cut_fields(std::string_view line, char separator, std::vector<std::string_v
   }
 }
 
+/// Cuts @p line only at @p separator, and removes quotes and the empty fields at the end.
+std::vector<std::string> cut_columns(std::string_view line, char separator)
+{
+  std::vector<std::string> fields(1);
+  bool quoted = false;
+  for (const char c : line)
+    if (c == '"')
+      quoted = !quoted;
+    else if (c == separator && !quoted)
+      fields.emplace_back();
+    else
+      fields.back() += c;
+  for (std::string &field : fields)
+    field = trim(field);
+  while (!fields.empty() && fields.back().empty())
+    fields.pop_back();
+  return fields;
+}
+
+bool is_empty_row(std::string_view line)
+{
+  return line.find_first_not_of(" \t,;\"-=") == nowhere;
+}
+
+std::string_view first_row_of(std::string_view text)
+{
+  while (!text.empty())
+    if (const std::string_view line = take_line(text); !is_empty_row(line))
+      return line;
+  return {};
+}
+
+/// Which columns are wanted, if @p heading names a wanted column in which @p row has a number.
+std::optional<std::vector<bool>> find_wanted_columns(std::string_view heading, std::string_view row,
+                                                     char separator,
+                                                     NumberTable::ColumnFilter *is_wanted)
+{
+  const std::vector<std::string> names = cut_columns(heading, separator),
+                                 fields = cut_columns(row, separator);
+  std::vector<bool> wanted(names.size());
+  bool has_number = false;
+  for (std::size_t i = 0; i < names.size(); ++i)
+  {
+    wanted[i] = is_wanted(names[i]);
+    has_number =
+        has_number || (wanted[i] && i < fields.size() && fields[i].find_first_of("0123456789") < 3);
+  }
+  if (names.size() < 2 || fields.size() > names.size() || !has_number)
+    return std::nullopt;
+  return wanted;
+}
+
 /// Whether at least half of the line's fields are words.
 bool is_heading(std::string_view line)
 {
@@ -83,9 +135,10 @@ bool is_heading(std::string_view line)
   return n_words > 0 && 2 * n_words >= fields.size();
 }
 
-std::vector<std::string> heading_fields(std::string_view line)
+/// Spaces separate the headings only of columns that are themselves separated by spaces.
+std::vector<std::string> heading_fields(std::string_view line, std::string_view first_row)
 {
-  char separator = ' ';
+  char separator = first_row.find_first_of(",;") == nowhere ? ' ' : ',';
   for (const char other : {',', '\t', ';'})
     if (split(line, other).size() > 1)
       separator = other;
@@ -183,30 +236,66 @@ public:
     return line_with_comma > 0;
   }
 
-private:
   [[noreturn]] void fail(unsigned line, const std::string &cause) const
   {
     throw InputError("Line " + std::to_string(line) + " of \"" + path + "\": " + cause);
   }
 
+private:
   std::string path, first_with_comma;
   unsigned line_with_point = 0, line_with_comma = 0;
   bool comma_is_decimal = false;
 };
 } // namespace
 
-NumberTable::NumberTable(std::string_view text, const std::string &path)
+NumberTable::NumberTable(std::string_view text, const std::string &path, ColumnFilter *is_wanted)
 {
   unsigned line_number = 1;
+  std::vector<std::string_view> heading_lines;
   for (std::string_view rest = text; !rest.empty(); text = rest, ++line_number)
   {
     const std::string_view line = take_line(rest);
-    if (is_heading(line))
-      headings.push_back(heading_fields(line));
-    else if (line.find_first_not_of(" \t,;\"-=") != nowhere)
+    if (is_empty_row(line))
+      continue;
+    if (!is_heading(line))
       break;
+    heading_lines.push_back(line);
+    for (const char separator : {';', '\t', ','})
+      if (const auto wanted = find_wanted_columns(line, first_row_of(rest), separator, is_wanted))
+      {
+        headings.push_back(cut_columns(line, separator));
+        read_columns(rest, line_number + 1, path, separator, *wanted);
+        return;
+      }
   }
+  for (const std::string_view line : heading_lines)
+    headings.push_back(heading_fields(line, first_row_of(text)));
+  read_freely(text, line_number, path);
+}
 
+void NumberTable::read_columns(std::string_view text, unsigned line_number, const std::string &path,
+                               char separator, const std::vector<bool> &wanted)
+{
+  NumberReader reader(path);
+  for (; !text.empty(); ++line_number)
+  {
+    std::vector<std::string> fields = cut_columns(take_line(text), separator);
+    if (fields.empty())
+      continue;
+    if (fields.size() > wanted.size())
+      reader.fail(line_number,
+                  "the row has more fields than there are headings. Write decimals with a point.");
+    fields.resize(wanted.size());
+    rows.push_back({values.size(), line_number});
+    for (std::size_t i = 0; i < fields.size(); ++i)
+      values.push_back(wanted[i] ? reader.read(fields[i], line_number)
+                                 : parse_double(fields[i]).value_or(0));
+  }
+  decimal_commas = reader.had_decimal_commas();
+}
+
+void NumberTable::read_freely(std::string_view text, unsigned line_number, const std::string &path)
+{
   const char separator = find_separator(text);
   NumberReader reader(path);
   bool commas_in_doubt = separator == ',';

@@ -17,9 +17,12 @@ struct NumberTable
     unsigned line;
   };
 
+  using ColumnFilter = bool(const std::string &heading);
+
   /// Skips comments, empty rows, and the lines of text above the first number. Throws InputError
-  /// for a field that is not a finite number.
-  NumberTable(std::string_view text, const std::string &path);
+  /// for a field that is not a finite number. If the headings of a CSV file name a wanted column,
+  /// text in the other columns is read as 0.
+  NumberTable(std::string_view text, const std::string &path, ColumnFilter *is_wanted);
 
   std::size_t row_size(std::size_t row) const
   {
@@ -34,5 +37,10 @@ struct NumberTable
   bool decimal_commas = false;
   /// If commas were read as separators but might all be decimal marks, their number; otherwise 0.
   std::size_t doubtful_commas = 0;
+
+private:
+  void read_freely(std::string_view text, unsigned line_number, const std::string &path);
+  void read_columns(std::string_view text, unsigned line_number, const std::string &path,
+                    char separator, const std::vector<bool> &wanted);
 };
 } // namespace tessera

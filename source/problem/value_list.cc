@@ -58,11 +58,11 @@ public:
     const std::size_t total = table.values.size(), n = grid.size();
     const std::size_t width = common_row_size();
     const bool row_for_each_cell = width > 1 && table.rows.size() == n;
-    const std::vector<std::string> *names = column_names(width);
-    if (names != nullptr && row_for_each_cell)
+    const auto names = column_names(width);
+    if (names && row_for_each_cell)
       return named_columns(*names);
-    if (names != nullptr || !is_possible(total))
-      refuse_count(names != nullptr);
+    if (names || !is_possible(total))
+      refuse_count(names.has_value());
     if (table.doubtful_commas > 0 && is_possible(total - table.doubtful_commas))
       throw InputError(subject + " can be read with its commas as decimal marks or as separators." +
                        " Write decimals with a point, or head the columns \"kx,ky\".");
@@ -98,20 +98,33 @@ private:
     return table.rows.empty() ? 0 : table.row_size(0);
   }
 
-  /// A heading with one field for each column, of which one is a permeability or a position.
-  const std::vector<std::string> *column_names(std::size_t width) const
+  bool first_column_counts_rows() const
   {
+    for (std::size_t row = 0; row < table.rows.size(); ++row)
+      if (table.values[table.rows[row].start] != table.values[0] + static_cast<double>(row))
+        return false;
+    return table.rows.size() > 2 && (table.values[0] == 0 || table.values[0] == 1);
+  }
+
+  /// A heading with one field for each column, of which one is a permeability or a position.
+  std::optional<std::vector<std::string>> column_names(std::size_t width) const
+  {
+    const bool numbered = first_column_counts_rows();
     for (auto heading = table.headings.rbegin(); heading != table.headings.rend(); ++heading)
-      if (width > 1 && heading->size() == width)
-      {
-        std::size_t n_known = 0;
-        for (const std::string &field : *heading)
-          n_known += direction_of(plain_name(field)) || is_position(plain_name(field)) ? 1 : 0;
-        // With fewer rows than cells, one such word may just as well be part of a title.
-        if (n_known >= (table.rows.size() == grid.size() ? 1 : 2))
-          return &*heading;
-      }
-    return nullptr;
+    {
+      std::vector<std::string> names = *heading;
+      // R numbers the rows in a column that has no heading.
+      if (numbered && names.size() + 1 == width)
+        names.insert(names.begin(), "row number");
+      std::size_t n_known = 0;
+      for (const std::string &name : names)
+        n_known += direction_of(plain_name(name)) || is_position(plain_name(name)) ? 1 : 0;
+      // With fewer rows than cells, one such word may just as well be part of a title.
+      if (width > 1 && names.size() == width &&
+          n_known >= (table.rows.size() == grid.size() ? 1 : 2))
+        return names;
+    }
+    return std::nullopt;
   }
 
   static bool is_position(const std::string &name)
@@ -135,7 +148,7 @@ private:
                          "with x fastest, then y, then layers from the top.");
       if (direction)
         layout.starts[*direction] = column;
-      else
+      else if (!name.empty())
         unused.push_back(in_quotes(names[column]));
     }
     if (!layout.starts[0])
@@ -150,11 +163,28 @@ private:
     if (!table.headings.empty() && table.headings.back().size() == width)
       throw InputError(subject + " has the columns " + in_quotes(join(table.headings.back())) +
                        ", whose meaning is not known. Head them kx, ky and kz.");
+    if (first_column_counts_rows())
+      throw InputError(subject + " has a first column that seems to number the rows. Remove it, or "
+                                 "head the columns, as in \"id,kx,ky\".");
     if (width == grid.cells[0])
       throw InputError(
           subject + " has rows of " + std::to_string(width) + " values, which could " +
           "be one cell each or one row of the grid each. Head the columns kx, ky and " +
           "kz, or write one value on each line: all kx, then all ky.");
+  }
+
+  /// Where a value may have gone missing.
+  std::string oddity() const
+  {
+    const std::size_t last = table.rows.empty() ? 0 : table.rows.size() - 1;
+    for (std::size_t row = 1; row < last; ++row)
+      if (table.row_size(row) != table.row_size(0))
+        return " Lines " + std::to_string(table.rows[0].line) + " and " +
+               std::to_string(table.rows[row].line) + " differ in their numbers of values.";
+    if (!table.headings.empty())
+      return " The line " + in_quotes(join(table.headings.back(), " ")) +
+             " was taken for a heading.";
+    return "";
   }
 
   [[noreturn]] void refuse_count(bool has_named_columns) const
@@ -171,7 +201,7 @@ private:
                        need + "." + remedy);
     throw InputError(subject + " has " + std::to_string(total) + " values" + need +
                      (dimension == 2 ? ", " + std::to_string(2 * n) + " (kx, ky)" : "") + " or " +
-                     std::to_string(3 * n) + " (kx, ky, kz)." + remedy);
+                     std::to_string(3 * n) + " (kx, ky, kz)." + oddity() + remedy);
   }
 
   const NumberTable &table;
@@ -202,7 +232,9 @@ CellProperty extract(const NumberTable &table, const FieldGrid &grid, std::size_
 FieldFile parse_value_list(std::string_view text, const std::string &path, const FieldGrid &grid,
                            unsigned dimension)
 {
-  const NumberTable table(text, path);
+  const NumberTable table(text, path,
+                          [](const std::string &heading)
+                          { return direction_of(plain_name(heading)).has_value(); });
   const Layout layout = LayoutFinder(table, grid, dimension, path).find();
   const bool isotropic = !layout.starts[1] && !layout.starts[2];
   FieldFile file{grid, {}, {}, {}};
