@@ -32,6 +32,16 @@ Study read_study(const CommandLine &command)
   return Study(entries);
 }
 
+/// Ranks that read different text, as from a pipe or from stale copies, would wait for each other.
+void require_same_on_all_ranks(const ParameterSet &entries, MPI_Comm communicator)
+{
+  const std::uint64_t hash = std::hash<std::string>()(parameter_file_text(entries, false));
+  if (parallel::minimum(communicator, hash) != parallel::maximum(communicator, hash))
+    throw SharedFailure(SharedFailure::Cause::input,
+                        entries.located("The ranks read different parameters. Give a regular file "
+                                        "that all ranks see under the same path."));
+}
+
 void execute(const std::vector<std::string> &arguments, MPI_Comm communicator, std::ostream &log)
 {
   Action action = Action::help;
@@ -60,6 +70,7 @@ void execute(const std::vector<std::string> &arguments, MPI_Comm communicator, s
   if (!study)
     return;
 
+  require_same_on_all_ranks(study->entries, communicator);
   for (const std::string &note : study->entries.notes)
     log << "Note: " << note << '\n';
   if (action == Action::check)

@@ -74,8 +74,8 @@ public:
   template <typename T>
   std::string add(const std::string &attributes, const std::vector<T> &values)
   {
-    const std::string element = "<DataArray" + attributes + R"( format="appended" offset=")" +
-                                std::to_string(size) + "\"/>\n";
+    std::string element = "<DataArray" + attributes + R"( format="appended" offset=")" +
+                          std::to_string(size) + "\"/>\n";
     append(reinterpret_cast<const Bytef *>(values.data()), values.size() * sizeof(T));
     return element;
   }

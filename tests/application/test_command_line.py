@@ -70,6 +70,12 @@ class CommandLine(ProgramTest):
             sets=["Problem/Coefficient/Expression=x > 0.8 && y > 0.8 ? -1 : 1"],
         )
 
+    def test_ranks_that_read_different_files(self):
+        self.write("0/case.prm", SMALL)
+        self.write("1/case.prm", "set Dimension = 3")
+        in_own_folder = ["sh", "-c", 'cd "$OMPI_COMM_WORLD_RANK" && exec "$@"', "sh"]
+        self.fails(["case.prm"], "different parameters", ranks=2, wrapper=in_own_folder)
+
     def test_no_convergence_exits_with_1_and_is_in_the_summary(self):
         for ranks in (1, 3):
             self.rejects(
