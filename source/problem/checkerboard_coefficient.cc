@@ -11,20 +11,20 @@ namespace
 class Checkerboard : public Coefficient
 {
 public:
-  Checkerboard(const BoxGrid &grid, std::vector<double> values)
+  Checkerboard(const StretchedGrid &grid, std::vector<double> values)
       : grid(grid), values(std::move(values))
   {
   }
 
   Tensor value(const Point &p, unsigned /*material*/) const override
   {
-    const BoxGrid::Index i = grid.locate(p);
+    const StretchedGrid::Index i = grid.locate(p);
     const double rho = values[values.size() == 2 ? (i[0] + i[1] + i[2]) % 2 : grid.number(i)];
     return diagonal_tensor(rho, rho, rho);
   }
 
 private:
-  BoxGrid grid;
+  StretchedGrid grid;
   std::vector<double> values;
 };
 } // namespace
@@ -38,7 +38,7 @@ std::unique_ptr<Coefficient> make_checkerboard_coefficient(const CoefficientSett
                                  "Decomposition/Subdomains to one count for each direction, such "
                                  "as ") +
                      (domain.dimension == 2 ? "\"4, 4\"." : "\"4, 4, 4\"."));
-  BoxGrid::Index counts{1, 1, 1};
+  StretchedGrid::Index counts{1, 1, 1};
   std::copy(settings.boxes.begin(), settings.boxes.end(), counts.begin());
 
   const std::string entry = "Problem/Coefficient/Values";
@@ -57,6 +57,6 @@ std::unique_ptr<Coefficient> make_checkerboard_coefficient(const CoefficientSett
     throw InputError(entry + " needs 2 values that alternate, or one for each of the " +
                      std::to_string(n_boxes) + " boxes with x running fastest, but it has " +
                      std::to_string(values.size()) + ".");
-  return std::make_unique<Checkerboard>(BoxGrid(domain, counts), std::move(values));
+  return std::make_unique<Checkerboard>(StretchedGrid(domain, counts), std::move(values));
 }
 } // namespace tessera

@@ -17,12 +17,12 @@ CoefficientFactory make_material_coefficient;
 CoefficientFactory make_file_coefficient;
 
 /// Equal boxes that fill a domain's bounding box, numbered from its lower corner with x fastest.
-class BoxGrid
+class StretchedGrid
 {
 public:
   using Index = std::array<std::size_t, 3>;
 
-  BoxGrid(const Domain &domain, const Index &counts) : lower(domain.lower), counts(counts)
+  StretchedGrid(const Domain &domain, const Index &counts) : lower(domain.lower), counts(counts)
   {
     for (unsigned d = 0; d < domain.dimension; ++d)
       boxes_per_length[d] = static_cast<double>(counts[d]) / (domain.upper[d] - domain.lower[d]);

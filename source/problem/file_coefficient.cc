@@ -141,7 +141,7 @@ private:
                std::to_string(grid.n_kept()) + " cells inactive.");
   }
 
-  BoxGrid boxes;
+  StretchedGrid boxes;
   std::vector<Point> diagonals;
   std::vector<bool> active;
   std::size_t n_inactive = 0;

@@ -279,8 +279,9 @@ void NumberTable::read_columns(std::string_view text, unsigned line_number, cons
   NumberReader reader(path);
   for (; !text.empty(); ++line_number)
   {
-    std::vector<std::string> fields = cut_columns(take_line(text), separator);
-    if (fields.empty())
+    const std::string_view line = take_line(text);
+    std::vector<std::string> fields = cut_columns(line, separator);
+    if (fields.empty() || (rows.empty() && is_empty_row(line)))
       continue;
     if (fields.size() > wanted.size())
       reader.fail(line_number,

@@ -109,7 +109,8 @@ void plain_lists()
   field("negative", "1 2\n3 -4", {"1, 2, 2", 2, "2"});
   field("NaN", "NaN\n1\n2\n3\n4");
   field("a slip", "1 2\n3 4.o");
-  field("far past its grid", gzipped(std::string(40'000'000, ' ')));
+  const std::string megabyte = gzipped(std::string(1'000'000, ' '));
+  field("far past its grid", join(std::vector<std::string>(10'000, megabyte), ""));
 }
 
 void tables()
@@ -123,7 +124,8 @@ void tables()
   table("named columns", "Export\nid,Ky (mD),KX [mD]\n1,5,1\n2,6,2\n3,7,3\n4,8,4\n");
   table("keywords as headings", "PERMX\tPERMY\n1,5\t5\n2\t6\n3\t7\n4\t8\n");
   table("a row for each cell", "Permeability of sand\n4,5,9\n3,6,9\n2,7,9\n1,8,9\n");
-  table("a column of text", "rock,k,remark\nfine sand,1.5,\"a, b\"\nclay,2,\nclay,3,c\nclay,4,c\n");
+  table("a column of text",
+        "rock,k,remark\n-,-,-\nfine sand,1.5,\"a, b\"\nclay,2,\nclay,3,c\nclay,4,c\n");
   table("an empty field under a heading", "kx,ky\n1,5\n2,\n3,7\n4,8\n");
   table("text for the first value", "k\nn/a\n2\n3\n4\n");
   table("numbered rows", "\"\",\"k\"\n\"1\",5\n\"2\",6\n\"3\",7\n\"4\",8\n");

@@ -140,7 +140,7 @@ void mutate_coefficient_files(Mutator &mutator)
   mutator.run(
       "coefficient files", 15000,
       {eclipse, "\xFF\xFE" + widened(eclipse, 2, false), "# k\n1 2 3 4 5 6\n7 8 9 1.0-001 1 2\n",
-       "Title\nid,\"kx (mD)\",kz\n1,1.5,2\n2,3,4\n3,5,6\n4,7,8\n", "1,5;2\r\n\"3,25\";4\r\n"},
+       "Title\nid,\"kx (mD)\",kz\na,1.5,2\n2,3,4\n3,5,6\n4,7,8\n", "1,5;2\r\n\"3,25\";4\r\n"},
       [](const std::string &text)
       {
         ProblemSettings settings;
