@@ -125,9 +125,13 @@ std::string join(const std::vector<std::string> &parts, const std::string &separ
 
 std::optional<double> parse_double(std::string_view text, bool fortran)
 {
-  auto value = parse_all<double>(text);
-  if (!value)
-    value = parse_all<double>(trimmed(text));
+  // Large files spend their time on plain numbers.
+  double plain = 0;
+  const auto result = std::from_chars(text.data(), text.data() + text.size(), plain);
+  if (result.ec == std::errc() && result.ptr == text.data() + text.size() && std::isfinite(plain))
+    return plain;
+
+  auto value = parse_all<double>(trimmed(text));
   if (!value && fortran)
     value = parse_all<double>(with_c_exponent(trimmed(text)));
   return value && std::isfinite(*value) ? value : std::nullopt;

@@ -299,6 +299,9 @@ void NumberTable::read_freely(std::string_view text, unsigned line_number, const
 {
   const char separator = find_separator(text);
   NumberReader reader(path);
+  // Typical widths of a number and of a line; growing would copy millions of values.
+  values.reserve(text.size() / 6);
+  rows.reserve(text.size() / 32);
   bool commas_in_doubt = separator == ',';
   std::vector<std::string_view> fields;
   for (; !text.empty(); ++line_number)
