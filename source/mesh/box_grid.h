@@ -31,6 +31,7 @@ public:
   /// The same cells, all on this rank. The blocks must match.
   CoarseMesh create_coarse_mesh() const;
 
+  bool has_simplices() const { return is_simplex(shape); }
   const Index3 &n_blocks() const { return blocks; }
   /// 0 for the block at the origin and the others of its colour, else 1.
   unsigned colour(unsigned block) const;

@@ -97,6 +97,11 @@ public:
     return {first, first + cells[c].n_facets};
   }
 
+  bool has(CellId id) const
+  {
+    return ranges.is_local(id) || imported.find(id) != substructuring::KeyMap::absent;
+  }
+
   /// The local number of a home or imported cell.
   unsigned local(CellId id) const
   {

@@ -55,12 +55,6 @@ MeshBuilder::MeshBuilder(unsigned dimension, const MeshSettings &settings,
   }
 }
 
-MeshBuilder::MeshBuilder(CoarseMesh mesh, const MeshSettings &settings, bool needs_tensor_cells)
-    : settings(settings)
-{
-  adopt(std::move(mesh), needs_tensor_cells);
-}
-
 void MeshBuilder::adopt(CoarseMesh mesh, bool needs_tensor_cells)
 {
   from_file = true;
@@ -99,7 +93,7 @@ double MeshBuilder::base_cells() const
   double cells = static_cast<double>(coarse.cells.size());
   if (!from_file)
   {
-    cells = simplices ? (dimension == 2 ? 2 : 6) : 1;
+    cells = cells_per_cube();
     for (unsigned d = 0; d < dimension; ++d)
       cells *= block_cells ? boxes[d] : settings.cells[d];
     if (block_cells)

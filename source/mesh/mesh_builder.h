@@ -18,16 +18,17 @@ public:
   /// Simplices of a file are split if the method @p needs_tensor_cells.
   MeshBuilder(unsigned dimension, const MeshSettings &settings,
               const DecompositionSettings &decomposition, bool needs_tensor_cells);
-  /// Takes a mesh as if it came from a file.
-  MeshBuilder(CoarseMesh mesh, const MeshSettings &settings, bool needs_tensor_cells);
 
   const Domain &domain() const { return description; }
   /// What the user should be told, in full sentences.
   const std::vector<std::string> &notes() const { return remarks; }
   bool has_simplices() const { return simplices; }
+  /// The cells that fill a square or a cube.
+  double cells_per_cube() const { return simplices ? (description.dimension == 2 ? 2 : 6) : 1; }
   bool is_locally_refined() const;
   /// Whether the cells are those of a box or an L-shape with no local refinement.
   bool is_uniform_grid() const { return !from_file && !is_locally_refined(); }
+  bool is_in_hole(const Point &p) const { return hole_at(p).has_value(); }
   /// The squares or cubes along each direction of a box after global refinement.
   Index3 grid_cells() const;
   /// The number of cells before local refinement. It is a double so that it cannot overflow.

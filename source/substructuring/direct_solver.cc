@@ -4,6 +4,7 @@
 #include "substructuring/parallel/failure.h"
 
 #include <cholmod.h>
+#include <dlfcn.h>
 
 #include <algorithm>
 #include <climits>
@@ -13,6 +14,35 @@ namespace tessera::substructuring
 {
 namespace
 {
+/// CHOLMOD starts four OpenMP threads for small loops, whatever the machine, and they spin against
+/// our ranks and threads. While this object lives, it starts none.
+class WithoutOpenMp
+{
+public:
+  WithoutOpenMp()
+  {
+    if (set != nullptr)
+    {
+      before = reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, "omp_get_max_active_levels"))();
+      set(0);
+    }
+  }
+
+  WithoutOpenMp(const WithoutOpenMp &) = delete;
+  WithoutOpenMp &operator=(const WithoutOpenMp &) = delete;
+
+  ~WithoutOpenMp()
+  {
+    if (set != nullptr)
+      set(before);
+  }
+
+private:
+  void (*set)(int) = reinterpret_cast<void (*)(int)>(dlsym(RTLD_DEFAULT,
+                                                           "omp_set_max_active_levels"));
+  int before = 1;
+};
+
 /// The first rank's view of one list from each rank.
 template <typename T>
 struct Gathered
@@ -80,6 +110,7 @@ struct DirectSolver::Cholmod
     cholmod_sparse *matrix = cholmod_l_triplet_to_sparse(triplets, 0, &common);
     cholmod_l_free_triplet(&triplets, &common);
     check_status();
+    const WithoutOpenMp serial;
     factor = cholmod_l_analyze(matrix, &common);
     if (factor != nullptr)
       cholmod_l_factorize(matrix, factor, &common);

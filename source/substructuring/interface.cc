@@ -4,6 +4,7 @@
 #include "substructuring/union_find.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace tessera::substructuring
 {
@@ -260,7 +261,8 @@ void Interface::sum_shares(double *interface) const
   exchanger.add_to_owners(interface);
 }
 
-/// Calls `visit(entry of a local vector, entry of an owned vector)` for each interior unknown.
+/// Calls `visit(subdomain, entry of a local vector, entry of an owned vector)` for each interior
+/// unknown.
 template <typename Visitor>
 void Interface::for_each_interior(Visitor visit) const
 {
@@ -274,23 +276,45 @@ void Interface::for_each_interior(Visitor visit) const
                        std::size_t next = interior_starts[s];
                        for (std::size_t i = 0; i < shared.size(); ++i)
                          if (shared[i] == 0)
-                           visit(starts[s] + i, next++);
+                           visit(s, starts[s] + i, next++);
                      });
+}
+
+void Interface::sum_on_interface(const double *local) const
+{
+  parallel::for_each(boundaries.size(),
+                     [&](std::size_t s)
+                     {
+                       std::transform(boundaries[s].unknowns.begin(), boundaries[s].unknowns.end(),
+                                      share(s), [&](unsigned i) { return local[starts[s] + i]; });
+                     });
+  sum_shares(scratch.data());
 }
 
 void Interface::assemble(const double *local, double *owned) const
 {
-  for_each_interior([&](std::size_t from, std::size_t to) { owned[to] = local[from]; });
-  for (std::size_t s = 0; s < boundaries.size(); ++s)
-    std::transform(boundaries[s].unknowns.begin(), boundaries[s].unknowns.end(), share(s),
-                   [&](unsigned i) { return local[starts[s] + i]; });
-  sum_shares(scratch.data());
+  for_each_interior([&](std::size_t, std::size_t from, std::size_t to)
+                    { owned[to] = local[from]; });
+  sum_on_interface(local);
   std::copy_n(scratch.data(), exchanger.n_owned(), owned + interior_starts.back());
+}
+
+double Interface::norm(const double *local) const
+{
+  std::vector<double> squares(boundaries.size());
+  for_each_interior([&](std::size_t s, std::size_t i, std::size_t)
+                    { squares[s] += local[i] * local[i]; });
+  sum_on_interface(local);
+  const double interior = std::accumulate(squares.begin(), squares.end(), 0.0);
+  return std::sqrt(
+      parallel::sum(comm, std::inner_product(scratch.data(), scratch.data() + exchanger.n_owned(),
+                                             scratch.data(), interior)));
 }
 
 void Interface::distribute(const double *owned, double *local) const
 {
-  for_each_interior([&](std::size_t to, std::size_t from) { local[to] = owned[from]; });
+  for_each_interior([&](std::size_t, std::size_t to, std::size_t from)
+                    { local[to] = owned[from]; });
   std::copy_n(owned + interior_starts.back(), exchanger.n_owned(), scratch.data());
   exchanger.update_copies(scratch.data());
   for (std::size_t s = 0; s < boundaries.size(); ++s)

@@ -1,0 +1,247 @@
+#include "application/simulation_cycle.h"
+
+#include "base/errors.h"
+#include "discretization/rotated_q1_basis.h"
+#include "discretization/splitting.h"
+#include "output/escape.h"
+#include "substructuring/parallel/failure.h"
+
+namespace tessera
+{
+namespace
+{
+using parallel::SharedFailure;
+using Preconditioner = SolverSettings::Preconditioner;
+
+/// From this many unknowns on, set-up takes long enough to be worth reporting step by step.
+constexpr std::uint64_t large_system = 500000;
+
+std::optional<Spectrum> to_spectrum(const std::optional<EigenvalueRange> &range)
+{
+  return range ? std::optional(Spectrum{range->first, range->second}) : std::nullopt;
+}
+
+PartitionPlan partition_for(const SimulationPlan &plan, MPI_Comm communicator, double n_cells)
+{
+  PartitionPlan partition;
+  parallel::collectively(communicator, [&] { partition = choose_partition(plan, n_cells); });
+  return partition;
+}
+} // namespace
+
+Mesh build_first_mesh(SimulationPlan &plan, MPI_Comm communicator)
+{
+  MeshBuilder &builder = plan.mesh_builder;
+  const Coefficient &coefficient = *plan.problem.coefficient;
+  MeshBuilder::Predicate is_active;
+  if (coefficient.has_inactive_cells())
+    is_active = [&](const Point &p) { return coefficient.is_active(p); };
+  const PartitionPlan partition = builder.is_uniform_grid()
+                                      ? partition_for(plan, communicator, builder.base_cells())
+                                      : PartitionPlan();
+  Mesh mesh = builder.build(
+      communicator, partition, [&](const Point &p) { return (*plan.refine_where)(p) > 0; },
+      is_active,
+      [&plan, communicator](double cells) { require_feasible_size(plan, cells, communicator); });
+  if (mesh.ids().size() == 0)
+    throw SharedFailure(SharedFailure::Cause::input,
+                        "Problem/Coefficient/File: ACTNUM makes every cell of the mesh inactive.");
+  return mesh;
+}
+
+PartitionPlan partition_mesh(const SimulationPlan &plan, Mesh &mesh)
+{
+  const MeshBuilder &builder = plan.mesh_builder;
+  // A grid was built box by box, before any cells were left out.
+  const PartitionPlan result =
+      partition_for(plan, mesh.communicator(),
+                    builder.box_grid() != nullptr ? builder.base_cells()
+                                                  : static_cast<double>(mesh.ids().size()));
+  partition(mesh, builder.domain(), result);
+  if (plan.parameters.solver.preconditioner == Preconditioner::bddc_split)
+    import_cells_for_splitting(mesh);
+  return result;
+}
+
+Discretization discretize(const SimulationPlan &plan, const Mesh &mesh, std::ostream &log)
+{
+  const Parameters &parameters = plan.parameters;
+  auto data = std::make_unique<CellData>(mesh, plan.problem, plan.is_connected());
+  auto method = plan.method.create(
+      {*data, plan.degree, parameters.discretization.penalty, plan.mesh_builder.box_grid(),
+       parameters.solver.preconditioner == Preconditioner::bddc_split});
+
+  if (plan.method.loses_accuracy != nullptr && !plan.mesh_builder.is_uniform_grid())
+  {
+    std::uint64_t n = 0;
+    for (unsigned c = 0; c < mesh.n_home(); ++c)
+      n += plan.method.loses_accuracy(mesh.geometry(c)) ? 1 : 0;
+    if (n = parallel::sum(mesh.communicator(), n); n > 0)
+      log << "Warning: " << plan.method.name
+          << " loses accuracy on distorted hexahedra, and the mesh has " << n
+          << ". sipg keeps its order on any cell." << std::endl;
+  }
+
+  const double correction = balance_loads(*method, *data);
+  if (const unsigned n = data->regions.count; n > 0)
+    log << "Note: no Dirichlet side reaches " << counted(n, "region")
+        << " of the mesh. There the solution is the one with mean zero." << std::endl;
+  if (correction > 1e-10)
+    log << "Note: the source was shifted by " << formatted("%.1e", correction)
+        << " of its size, to balance the boundary fluxes exactly." << std::endl;
+  return {std::move(data), std::move(method)};
+}
+
+Cycle::Cycle(const SimulationPlan &plan, Mesh cells, unsigned threads, std::ostream &log,
+             RunReport &report)
+    : plan(plan), mesh(std::move(cells)), log(log)
+{
+  MPI_Comm communicator = mesh.communicator();
+  const Parameters &parameters = plan.parameters;
+  const MeshBuilder &builder = plan.mesh_builder;
+  const Preconditioner preconditioner = parameters.solver.preconditioner;
+  Stopwatch watch(communicator);
+  report.cells = mesh.ids().size();
+  const PartitionPlan boxes = partition_mesh(plan, mesh);
+  report.subdomains = parallel::sum<std::uint64_t>(communicator, mesh.patches().size());
+  report.subdomain_width =
+      std::pow(static_cast<double>(report.cells) / static_cast<double>(report.subdomains) /
+                   builder.cells_per_cube(),
+               1.0 / parameters.dimension);
+  report.choices = describe(boxes, parameters.dimension);
+  log << "Mesh: " << counted(report.cells, "cell") << " in "
+      << counted(report.subdomains, "subdomain") << " (" << report.choices[0].second << ")"
+      << std::endl;
+  report.seconds.setup += watch.lap();
+
+  Discretization discretization = discretize(plan, mesh, log);
+  data = std::move(discretization.data);
+  method = std::move(discretization.method);
+  report.seconds.assembly += watch.lap();
+  BddcChoice bddc;
+  if (preconditioner == Preconditioner::bddc || preconditioner == Preconditioner::bddc_split)
+    bddc = choose_bddc(plan, boxes, *data);
+  report.seconds.setup += watch.lap();
+  system = assemble(*method, *data, bddc.hints);
+  report.seconds.assembly += watch.lap();
+
+  solver.emplace(communicator, system.subdomains, system.directory);
+  report.dofs = solver->interface().full_range().size();
+  report.interface_dofs = solver->interface().interface_range().size();
+  log << "System: " << plan.method.name << " of degree " << plan.degree << ", "
+      << counted(report.dofs, "unknown") << ", " << report.interface_dofs << " on the interface"
+      << std::endl;
+  if (report.dofs >= large_system)
+    bddc.options.progress = [&log](const std::string &phase) { log << "  " << phase << std::endl; };
+  with_stability_check([&] { set_up_solver(bddc, boxes, threads, watch, report); });
+  report.seconds.setup += watch.lap();
+}
+
+void Cycle::set_up_solver(const BddcChoice &bddc, const PartitionPlan &partition, unsigned threads,
+                          Stopwatch &watch, RunReport &report)
+{
+  const SolverSettings &settings = plan.parameters.solver;
+  std::string name = "BDDC";
+  switch (settings.preconditioner)
+  {
+  case Preconditioner::bddc:
+    if (settings.bddc.rotated_q1_coarse_basis)
+      prescribe_rotated_q1_basis(*data, system);
+    solver->use_bddc(bddc.options);
+    break;
+  case Preconditioner::bddc_split:
+  {
+    name = "BDDC on the continuous part";
+    Splitting splitting = split_space(*method, *data, system, plan.mesh_builder.domain(),
+                                      partition.grid, settings.bddc.scaling_exponent);
+    solver->use_split(std::move(splitting.continuous), std::move(splitting.jumps), bddc.options);
+    break;
+  }
+  case Preconditioner::amg:
+  {
+    // A code built around AMG would have assembled the global matrix in the first place.
+    name = "Trilinos ML";
+    report.seconds.setup += watch.lap();
+    const TrilinosMatrix matrix(AssembledMatrix(solver->interface(), system.subdomains));
+    report.seconds.assembly += watch.lap();
+    solver->use_amg(matrix, unknown_counts(plan).per_interface_facet > 1);
+    break;
+  }
+  case Preconditioner::direct:
+    name = "CHOLMOD";
+    set_blas_threads(threads);
+    solver->use_direct();
+    set_blas_threads(1);
+    break;
+  case Preconditioner::none:
+    name = "none";
+    solver->use_none();
+  }
+
+  log << "Preconditioner: " << name << '\n';
+  report.coarse_dofs = solver->coarse_sizes();
+  Choices choices = bddc.description;
+  if (!report.coarse_dofs.empty())
+    choices.emplace_back("levels", std::to_string(report.coarse_dofs.size() + 1));
+  choices.emplace_back("threads", std::to_string(threads));
+  for (const auto &[key, value] : choices)
+    log << "  " << key << std::string(24 - key.size(), ' ') << value << '\n';
+  for (std::size_t level = 0; level < report.coarse_dofs.size(); ++level)
+    log << (level == 0 ? "  coarse unknowns         " : ", ") << report.coarse_dofs[level]
+        << (level + 1 == report.coarse_dofs.size() ? "\n" : "");
+  log.flush();
+  report.choices.insert(report.choices.end(), choices.begin(), choices.end());
+}
+
+void Cycle::with_stability_check(const std::function<void()> &work) const
+{
+  try
+  {
+    work();
+  }
+  catch (const SharedFailure &failure)
+  {
+    const std::optional<double> &penalty = plan.parameters.discretization.penalty;
+    if (failure.cause != SharedFailure::Cause::indefinite || !penalty)
+      throw;
+    throw SharedFailure(SharedFailure::Cause::input,
+                        "Discretization/Penalty: " + formatted("%g", *penalty) +
+                            " is too small for " + plan.method.name + " of degree " +
+                            std::to_string(plan.degree) + " to be stable on this mesh. " +
+                            failure.what() + " Raise the penalty, or set it to auto.");
+  }
+}
+
+LinearSolver::Result Cycle::solve(RunReport &report) const
+{
+  const SolverSettings &settings = plan.parameters.solver;
+  Stopwatch watch(mesh.communicator());
+  auto last_line = std::chrono::steady_clock::now();
+  const auto progress = [&](unsigned iteration, double residual)
+  {
+    const auto now = std::chrono::steady_clock::now();
+    if (now - last_line < std::chrono::seconds(1))
+      return;
+    last_line = now;
+    log << "  iteration " << iteration << ": residual " << formatted("%.2e", residual) << std::endl;
+  };
+  LinearSolver::Result result;
+  with_stability_check([&] { result = solver->solve(system.rhs, settings, progress); });
+  report.seconds.solve = watch.lap();
+
+  report.converged = result.pcg.converged;
+  report.residual_history = result.pcg.residuals;
+  report.iterations = static_cast<unsigned>(result.pcg.residuals.size() - 1);
+  const double residual = solver->residual_norm(system.rhs, result.solution);
+  report.relative_residual = result.rhs_norm > 0 ? residual / result.rhs_norm : residual;
+  if (report.converged && !settings.relative_to_interface &&
+      report.relative_residual > 10 * settings.tolerance)
+    log << "Note: PCG met the tolerance, but rounding keeps the recomputed residual above it. That "
+           "is expected where the matrix entries are far larger than the load."
+        << std::endl;
+  report.spectrum =
+      to_spectrum(settings.converged_spectrum ? solver->spectrum() : result.pcg.eigenvalues);
+  report.interface_spectrum = to_spectrum(solver->split_interface_spectrum());
+  return result;
+}
+} // namespace tessera

@@ -1,0 +1,131 @@
+#include "application/simulation_resources.h"
+
+#include "application/simulation_choices.h"
+#include "base/errors.h"
+#include "output/escape.h"
+#include "substructuring/parallel/failure.h"
+
+#include <sys/resource.h>
+#include <tbb/info.h>
+#include <unistd.h>
+
+#include <climits>
+#include <fstream>
+#include <thread>
+
+extern "C" void openblas_set_num_threads(int);
+
+namespace tessera
+{
+namespace
+{
+unsigned ranks_on_this_machine(MPI_Comm communicator)
+{
+  MPI_Comm machine = MPI_COMM_NULL;
+  MPI_Comm_split_type(communicator, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+  const int ranks = parallel::n_ranks(machine);
+  MPI_Comm_free(&machine);
+  return ranks;
+}
+
+unsigned share_of_cores(MPI_Comm communicator)
+{
+  const unsigned share = std::thread::hardware_concurrency() / ranks_on_this_machine(communicator);
+  // TBB counts only the cores that this process is bound to.
+  return std::clamp(share, 1U, static_cast<unsigned>(tbb::info::default_concurrency()));
+}
+
+double machine_memory()
+{
+  double bytes =
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  for (const char *file :
+       {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"})
+    if (double limit = 0; std::ifstream(file) >> limit)
+      bytes = std::min(bytes, limit);
+  return bytes;
+}
+
+/// The entries of a nested-dissection factor for a block of @p cubes squares or cubes with
+/// @p trace unknowns on each facet of a separator.
+double factor_entries(unsigned dimension, double cubes, double trace)
+{
+  return trace * trace *
+         (dimension == 2 ? 2 * cubes * std::log2(cubes + 1) : 5 * std::pow(cubes, 4.0 / 3));
+}
+
+/// An estimate on the low side, so that nothing is refused that would run.
+double needed_memory(const SimulationPlan &plan, double n_cells)
+{
+  using Preconditioner = SolverSettings::Preconditioner;
+  const unsigned dimension = plan.parameters.dimension;
+  const auto [per_cell, trace] = unknown_counts(plan);
+  const double matrix_entries = per_cell * (per_cell + dimension * trace / 2) * 0.6;
+  double bytes = n_cells * ((dimension == 2 ? 270 : 400) + 40 * per_cell + 12 * matrix_entries);
+
+  const double cubes = n_cells / plan.mesh_builder.cells_per_cube();
+  // A separator of a DG mesh holds whole cells, or the two traces if those are fewer.
+  const double separator = std::min(trace, std::max(per_cell, 1.0));
+  const Preconditioner preconditioner = plan.parameters.solver.preconditioner;
+  if (preconditioner == Preconditioner::direct)
+    return bytes + 8 * factor_entries(dimension, cubes, separator);
+  if (preconditioner == Preconditioner::amg || preconditioner == Preconditioner::none)
+    return bytes;
+  const double n_subdomains = choose_partition(plan, n_cells).count();
+  const double size = cubes / n_subdomains;
+  const double inner_sides = 2 * dimension * (1 - std::pow(n_subdomains, -1.0 / dimension));
+  const double interface = inner_sides * std::pow(size, 1 - 1.0 / dimension) * trace * 0.8;
+  return bytes + 8 * n_subdomains *
+                     (interface * interface + factor_entries(dimension, size, separator) / 2);
+}
+} // namespace
+
+ThreadLimit::ThreadLimit(MPI_Comm communicator, std::optional<unsigned> threads)
+    : n_threads(threads ? *threads : share_of_cores(communicator)),
+      control(tbb::global_control::max_allowed_parallelism, n_threads)
+{
+  set_blas_threads(1);
+}
+
+void set_blas_threads(unsigned threads)
+{
+  openblas_set_num_threads(static_cast<int>(threads));
+}
+
+void require_feasible_size(const SimulationPlan &plan, double n_cells, MPI_Comm communicator)
+{
+  const double available =
+      parallel::sum(communicator, machine_memory() / ranks_on_this_machine(communicator));
+  const auto check = [&]
+  {
+    const double unknowns = n_cells * unknown_counts(plan).per_cell;
+    const std::string request =
+        "Mesh/Cells, the refinements and Discretization/Degree ask for about " +
+        formatted("%.3g", n_cells) + " cells and " + formatted("%.3g", unknowns) + " unknowns";
+    if (std::max(unknowns, n_cells) > INT_MAX)
+      throw InputError(request + ", more than the 2.1e+09 that 32-bit indices can number. Use a "
+                                 "coarser mesh or a lower degree.");
+    if (const double needed = needed_memory(plan, n_cells); needed > available)
+      throw InputError(
+          request + ", which need at least " + formatted("%.3g", needed / 1e9) +
+          " GB with this solver and these subdomains. There are " +
+          formatted("%.3g", available / 1e9) +
+          " GB. Use a coarser mesh, a lower degree, smaller subdomains or more machines.");
+  };
+  parallel::collectively(communicator, check);
+}
+
+double peak_memory_mb()
+{
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  return static_cast<double>(usage.ru_maxrss) / 1024;
+}
+
+double Stopwatch::lap()
+{
+  MPI_Barrier(communicator);
+  const auto before = std::exchange(last, std::chrono::steady_clock::now());
+  return parallel::maximum(communicator, std::chrono::duration<double>(last - before).count());
+}
+} // namespace tessera

@@ -1,0 +1,68 @@
+#pragma once
+
+#include "solver/amg.h"
+#include "solver/settings.h"
+#include "solver/split_preconditioner.h"
+
+namespace tessera
+{
+/// Solves a system that is given as a sum over subdomains, with any of the preconditioners. BDDC
+/// iterates on the interface alone. Its residual there is that of the whole system, as the interior
+/// equations are solved exactly. All functions are collective.
+class LinearSolver
+{
+public:
+  struct Result
+  {
+    /// A local vector.
+    std::vector<double> solution;
+    /// With residuals relative to the right-hand side that the stopping criterion names.
+    PcgResult pcg;
+    double rhs_norm = 0;
+  };
+
+  /// Finds the interface. @p subdomains must outlive this object. One of the `use_` functions must
+  /// follow.
+  LinearSolver(MPI_Comm communicator, const std::vector<substructuring::Subdomain> &subdomains,
+               const parallel::Ranges &directory);
+
+  void use_bddc(const substructuring::Options &options);
+  void use_split(substructuring::Subspace continuous, substructuring::Subspace jumps,
+                 const substructuring::Options &options);
+  void use_amg(const TrilinosMatrix &matrix, bool wide_stencil);
+  void use_direct();
+  void use_none();
+
+  /// @p progress sees each iteration's number and relative residual.
+  Result solve(const std::vector<double> &local_rhs, const SolverSettings &settings,
+               const std::function<void(unsigned, double)> &progress) const;
+
+  /// The norm of b - A x.
+  double residual_norm(std::vector<double> local_rhs, const std::vector<double> &solution) const;
+
+  /// What PCG iterates on.
+  const PreconditionedOperator &iterated() const { return system; }
+  /// The extreme eigenvalues of iterated(), from a random start that depends only on the keys.
+  std::optional<EigenvalueRange> spectrum() const;
+  /// For bddc-split, the same for BDDC on the interface of the continuous functions.
+  std::optional<EigenvalueRange> split_interface_spectrum() const;
+
+  const substructuring::Interface &interface() const { return whole; }
+  /// Null unless use_bddc() was called.
+  const substructuring::Bddc *bddc() const { return on_interface.get(); }
+  std::vector<std::uint64_t> coarse_sizes() const;
+
+private:
+  void iterate_on_whole_system(const substructuring::LocalVectorSolver *preconditioner);
+  void add_product(double factor, const double *x, double *y) const;
+
+  const std::vector<substructuring::Subdomain> &subdomains;
+  parallel::Ranges directory;
+  substructuring::Interface whole;
+  std::unique_ptr<substructuring::Bddc> on_interface;
+  std::unique_ptr<SplitPreconditioner> split;
+  std::unique_ptr<substructuring::DirectSolver> direct;
+  PreconditionedOperator system;
+  mutable std::vector<double> local_in, local_out;
+};
+} // namespace tessera
