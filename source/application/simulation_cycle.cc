@@ -234,11 +234,15 @@ LinearSolver::Result Cycle::solve(RunReport &report) const
   report.iterations = static_cast<unsigned>(result.pcg.residuals.size() - 1);
   const double residual = solver->residual_norm(system.rhs, result.solution);
   report.relative_residual = result.rhs_norm > 0 ? residual / result.rhs_norm : residual;
-  if (report.converged && !settings.relative_to_interface &&
-      report.relative_residual > 10 * settings.tolerance)
-    log << "Note: PCG met the tolerance, but rounding keeps the recomputed residual above it. That "
-           "is expected where the matrix entries are far larger than the load."
-        << std::endl;
+  // PCG sees an updated residual, which may part from the true one.
+  if (report.converged && !(residual <= 10 * result.target))
+  {
+    report.converged = residual <= 1e3 * solver->rounding_level(result.solution);
+    if (report.converged)
+      log << "Note: PCG met the tolerance. The recomputed residual is larger, but at the level of "
+             "rounding, as the matrix entries are far larger than the load."
+          << std::endl;
+  }
   report.spectrum =
       to_spectrum(settings.converged_spectrum ? solver->spectrum() : result.pcg.eigenvalues);
   report.interface_spectrum = to_spectrum(solver->split_interface_spectrum());

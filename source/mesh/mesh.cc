@@ -60,7 +60,7 @@ FacetGeometry Mesh::facet_geometry(unsigned c, const Facet &facet) const
     const FacetGeometry own = face_geometry(geometry(c), facet.face);
     for (unsigned d = 0; d < dim; ++d)
     {
-      const auto [low, high] = std::minmax(own.corners[0][d], own.corners[own.n_corners - 1][d]);
+      const auto [low, high] = std::minmax({own.corners[0][d], own.corners[own.n_corners - 1][d]});
       for (Point &corner : result.corners)
         corner[d] = std::clamp(corner[d], low, high);
     }

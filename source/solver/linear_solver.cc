@@ -3,6 +3,7 @@
 #include "substructuring/parallel/threads.h"
 
 #include <cmath>
+#include <limits>
 #include <numeric>
 
 namespace tessera
@@ -139,10 +140,11 @@ LinearSolver::solve(const std::vector<double> &local_rhs, const SolverSettings &
   const double reference =
       settings.relative_to_interface ? euclidean_norm(whole.communicator(), rhs) : result.rhs_norm;
   const double scale = reference > 0 ? 1 / reference : 1;
+  result.target = settings.tolerance * reference;
   std::vector<double> x(rhs.size());
-  result.pcg = solve_pcg(
-      system, rhs.data(), x.data(), settings.tolerance * reference, settings.maximum_iterations,
-      [&](unsigned iteration, double residual) { progress(iteration, residual * scale); });
+  result.pcg = solve_pcg(system, rhs.data(), x.data(), result.target, settings.maximum_iterations,
+                         [&](unsigned iteration, double residual)
+                         { progress(iteration, residual * scale); });
   for (double &residual : result.pcg.residuals)
     residual *= scale;
 
@@ -158,6 +160,15 @@ double LinearSolver::residual_norm(std::vector<double> local_rhs,
 {
   add_product(-1, solution.data(), local_rhs.data());
   return whole.norm(local_rhs.data());
+}
+
+double LinearSolver::rounding_level(std::vector<double> solution) const
+{
+  double *x = solution.data();
+  for (const Subdomain &subdomain : subdomains)
+    for (unsigned i = 0; i < subdomain.size(); ++i, ++x)
+      *x = std::abs(*x) * subdomain.matrix.diagonal(i);
+  return std::numeric_limits<double>::epsilon() * whole.norm(solution.data());
 }
 
 std::optional<EigenvalueRange> LinearSolver::spectrum() const

@@ -19,6 +19,8 @@ public:
     /// With residuals relative to the right-hand side that the stopping criterion names.
     PcgResult pcg;
     double rhs_norm = 0;
+    /// The norm of the residual at which PCG was to stop.
+    double target = 0;
   };
 
   /// Finds the interface. @p subdomains must outlive this object. One of the `use_` functions must
@@ -39,6 +41,9 @@ public:
 
   /// The norm of b - A x.
   double residual_norm(std::vector<double> local_rhs, const std::vector<double> &solution) const;
+
+  /// The norm of b - A x that rounding the solution to double precision may cause by itself.
+  double rounding_level(std::vector<double> solution) const;
 
   /// What PCG iterates on.
   const PreconditionedOperator &iterated() const { return system; }
