@@ -166,7 +166,8 @@ public:
     for (const Subdomain &subdomain : coarse)
       for (unsigned i = 0; i < subdomain.size(); ++i)
         targets.push_back(replies[destination(subdomain)].read<std::uint64_t>());
-    connect(communicator, entries);
+    halo = parallel::Halo::for_entries(communicator, entries, targets);
+    vector.resize(halo.size());
 
     bddc.emplace(*interface, subdomains, below);
   }
@@ -186,26 +187,10 @@ public:
   std::vector<std::uint64_t> coarse_sizes() const override { return bddc->coarse_sizes(); }
 
 private:
-  /// Turns `targets` from global numbers into entries of `vector`.
-  void connect(MPI_Comm communicator, const parallel::Ranges &entries)
-  {
-    std::vector<std::uint64_t> copies;
-    std::copy_if(targets.begin(), targets.end(), std::back_inserter(copies),
-                 [&](std::uint64_t target) { return !entries.is_local(target); });
-    std::sort(copies.begin(), copies.end());
-    copies.erase(std::unique(copies.begin(), copies.end()), copies.end());
-    for (std::uint64_t &target : targets)
-      target = entries.is_local(target)
-                   ? target - entries.first()
-                   : entries.local_size() +
-                         (std::lower_bound(copies.begin(), copies.end(), target) - copies.begin());
-    halo = parallel::Halo(communicator, entries, copies);
-    vector.resize(halo.size());
-  }
-
   std::optional<Interface> interface;
   std::optional<Bddc> bddc;
   parallel::Halo halo;
+  /// For each entry of the finer level's local vectors, its entry of `vector`.
   std::vector<std::uint64_t> targets;
   mutable std::vector<double> vector;
 };

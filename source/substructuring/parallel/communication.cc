@@ -119,6 +119,22 @@ Halo::Halo(MPI_Comm communicator, const Ranges &ranges, const std::vector<std::u
   requests.resize(copy_runs.size() + owner_runs.size());
 }
 
+Halo Halo::for_entries(MPI_Comm communicator, const Ranges &ranges,
+                       std::vector<std::uint64_t> &numbers)
+{
+  std::vector<std::uint64_t> copies;
+  std::copy_if(numbers.begin(), numbers.end(), std::back_inserter(copies),
+               [&](std::uint64_t number) { return !ranges.is_local(number); });
+  std::sort(copies.begin(), copies.end());
+  copies.erase(std::unique(copies.begin(), copies.end()), copies.end());
+  for (std::uint64_t &number : numbers)
+    number = ranges.is_local(number)
+                 ? number - ranges.first()
+                 : ranges.local_size() +
+                       (std::lower_bound(copies.begin(), copies.end(), number) - copies.begin());
+  return {communicator, ranges, copies};
+}
+
 void Halo::transfer(const std::vector<Run> &sent, const double *from,
                     const std::vector<Run> &received, double *to) const
 {

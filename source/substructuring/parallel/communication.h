@@ -180,6 +180,11 @@ public:
   /// Collective. @p copies lists the global numbers of the copies in increasing order.
   Halo(MPI_Comm communicator, const Ranges &ranges, const std::vector<std::uint64_t> &copies);
 
+  /// Collective. The halo of a vector that has all these global numbers, which are replaced by
+  /// their entries in it.
+  static Halo for_entries(MPI_Comm communicator, const Ranges &ranges,
+                          std::vector<std::uint64_t> &numbers);
+
   std::size_t n_owned() const { return owned; }
   std::size_t size() const { return total; }
 

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "library/cell_store.h"
+#include "substructuring/bddc.h"
+
+namespace tessera
+{
+/// BDDC on vectors that are distributed by ranges of rows, where a row's number is its key.
+class RowPreconditioner
+{
+public:
+  /// Collective. @p diagonal holds this rank's rows of the matrix. Rows that no cell has, such as
+  /// those of constrained unknowns, are divided by it. Throws parallel::SharedFailure, also if the
+  /// cells do not sum to that diagonal.
+  RowPreconditioner(MPI_Comm communicator, const CellStore &cells,
+                    const std::vector<double> &diagonal, unsigned cells_per_subdomain,
+                    substructuring::Options options);
+
+  /// Collective.
+  void apply(const double *in, double *out) const;
+
+  std::size_t n_rows() const { return halo.n_owned(); }
+  std::uint64_t n_subdomains() const { return subdomain_count; }
+  std::vector<std::uint64_t> coarse_sizes() const { return bddc->coarse_sizes(); }
+
+private:
+  /// Sums `local` into the owned entries of `ghosted`.
+  void sum_local() const;
+
+  std::uint64_t subdomain_count = 0;
+  std::optional<substructuring::Interface> interface;
+  std::optional<substructuring::Bddc> bddc;
+  parallel::Halo halo;
+  /// For each entry of a local vector, its entry of `ghosted`.
+  std::vector<std::uint64_t> entries;
+  /// One over the number of subdomains that have a row; and for rows of none, over the diagonal.
+  std::vector<double> shares, jacobi;
+  mutable std::vector<double> local, ghosted;
+};
+} // namespace tessera
