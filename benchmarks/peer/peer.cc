@@ -1,0 +1,186 @@
+// Solves a converted system by PETSc's conjugate gradients, and prints the cost as a line of JSON.
+
+#include "strips.h"
+
+#include <petscksp.h>
+#include <sys/resource.h>
+
+#include <cstdio>
+#include <ctime>
+#include <string>
+
+namespace
+{
+constexpr const char *help =
+    "Usage: peer -system FILE [PETSc's options, such as -pc_type hypre]\n"
+    "  -storage TYPE     converts the matrix before the clock starts: hypre, sbaij, is, ...\n"
+    "  -keep_together N  gives each rank a multiple of N consecutive unknowns, of -unknowns M\n"
+    "  -constant_mode    offers the vector of ones as the near null space\n";
+
+/// How often the iteration is resumed if the true residual is above the updated one.
+constexpr int max_restarts = 2;
+
+struct System
+{
+  Mat matrix = nullptr;
+  Vec rhs = nullptr;
+};
+
+struct Cost
+{
+  double setup = 0, solve = 0, cpu = 0, residual = 1;
+  PetscInt iterations = 0;
+};
+
+PetscErrorCode get_text(const char *option, std::string &text)
+{
+  char buffer[PETSC_MAX_PATH_LEN] = "";
+  PetscCall(PetscOptionsGetString(nullptr, nullptr, option, buffer, sizeof buffer, nullptr));
+  text = buffer;
+  return 0;
+}
+
+PetscErrorCode distribute_rows(Mat matrix)
+{
+  PetscInt group = 0, unknowns = 0;
+  PetscCall(PetscOptionsGetInt(nullptr, nullptr, "-keep_together", &group, nullptr));
+  PetscCall(PetscOptionsGetInt(nullptr, nullptr, "-unknowns", &unknowns, nullptr));
+  if (group <= 0)
+    return 0;
+  int rank = 0, ranks = 1;
+  MPI_Comm_rank(PETSC_COMM_WORLD, &rank);
+  MPI_Comm_size(PETSC_COMM_WORLD, &ranks);
+  const PetscInt share = unknowns / group / ranks * group;
+  const PetscInt rows = rank + 1 < ranks ? share : unknowns - rank * share;
+  return MatSetSizes(matrix, rows, rows, unknowns, unknowns);
+}
+
+PetscErrorCode load(System &system)
+{
+  std::string path;
+  PetscCall(get_text("-system", path));
+  PetscCheck(!path.empty(), PETSC_COMM_WORLD, PETSC_ERR_USER, "%s", help);
+  PetscViewer file = nullptr;
+  PetscCall(PetscViewerBinaryOpen(PETSC_COMM_WORLD, path.c_str(), FILE_MODE_READ, &file));
+  PetscCall(MatCreate(PETSC_COMM_WORLD, &system.matrix));
+  PetscCall(distribute_rows(system.matrix));
+  PetscCall(MatSetType(system.matrix, MATAIJ));
+  PetscCall(MatLoad(system.matrix, file));
+  PetscCall(MatCreateVecs(system.matrix, nullptr, &system.rhs));
+  PetscCall(VecLoad(system.rhs, file));
+  return PetscViewerDestroy(&file);
+}
+
+/// Gives the matrix the form in which a user of the peer would have assembled it.
+PetscErrorCode prepare(Mat *matrix)
+{
+  std::string storage;
+  PetscCall(get_text("-storage", storage));
+  PetscCall(MatSetOption(*matrix, MAT_SPD, PETSC_TRUE));
+  if (storage == MATIS)
+    PetscCall(split_into_strips(matrix));
+  else if (!storage.empty())
+    PetscCall(MatConvert(*matrix, storage.c_str(), MAT_INPLACE_MATRIX, matrix));
+  PetscCall(MatSetOption(*matrix, MAT_SPD, PETSC_TRUE));
+
+  PetscBool constant_mode = PETSC_FALSE;
+  PetscCall(PetscOptionsGetBool(nullptr, nullptr, "-constant_mode", &constant_mode, nullptr));
+  if (!constant_mode)
+    return 0;
+  MatNullSpace constants = nullptr;
+  PetscCall(MatNullSpaceCreate(PETSC_COMM_WORLD, PETSC_TRUE, 0, nullptr, &constants));
+  PetscCall(MatSetNearNullSpace(*matrix, constants));
+  return MatNullSpaceDestroy(&constants);
+}
+
+/// Adds the time that @p work takes on the slowest rank to @p seconds, and this rank's to @p cpu.
+template <typename Work>
+PetscErrorCode timed(double &seconds, double &cpu, const Work &work)
+{
+  MPI_Barrier(PETSC_COMM_WORLD);
+  const double start = MPI_Wtime();
+  const std::clock_t cpu_start = std::clock();
+  PetscCall(work());
+  MPI_Barrier(PETSC_COMM_WORLD);
+  seconds += MPI_Wtime() - start;
+  cpu += static_cast<double>(std::clock() - cpu_start) / CLOCKS_PER_SEC;
+  return 0;
+}
+
+PetscErrorCode true_residual(const System &system, Vec solution, double &relative)
+{
+  Vec residual = nullptr;
+  double norm = 0, rhs_norm = 0;
+  PetscCall(VecDuplicate(solution, &residual));
+  PetscCall(MatMult(system.matrix, solution, residual));
+  PetscCall(VecAXPY(residual, -1, system.rhs));
+  PetscCall(VecNorm(residual, NORM_2, &norm));
+  PetscCall(VecNorm(system.rhs, NORM_2, &rhs_norm));
+  relative = norm / rhs_norm;
+  return VecDestroy(&residual);
+}
+
+PetscErrorCode solve(const System &system, Cost &cost)
+{
+  KSP solver = nullptr;
+  Vec solution = nullptr;
+  double tolerance = 1e-8;
+  PetscCall(VecDuplicate(system.rhs, &solution));
+  PetscCall(KSPCreate(PETSC_COMM_WORLD, &solver));
+  PetscCall(KSPSetOperators(solver, system.matrix, system.matrix));
+  PetscCall(KSPSetType(solver, KSPCG));
+  PetscCall(KSPSetNormType(solver, KSP_NORM_UNPRECONDITIONED));
+  PetscCall(KSPSetTolerances(solver, tolerance, 0, PETSC_DEFAULT, 1000));
+  PetscCall(KSPSetFromOptions(solver));
+  PetscCall(KSPGetTolerances(solver, &tolerance, nullptr, nullptr, nullptr));
+
+  PetscCall(timed(cost.setup, cost.cpu, [&] { return KSPSetUp(solver); }));
+  for (int restarts = 0; restarts <= max_restarts && cost.residual > tolerance; ++restarts)
+  {
+    PetscCall(timed(cost.solve, cost.cpu, [&] { return KSPSolve(solver, system.rhs, solution); }));
+    PetscInt iterations = 0;
+    KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+    PetscCall(KSPGetIterationNumber(solver, &iterations));
+    PetscCall(KSPGetConvergedReason(solver, &reason));
+    cost.iterations += iterations;
+    PetscCall(true_residual(system, solution, cost.residual));
+    if (reason < 0)
+      break;
+    PetscCall(KSPSetInitialGuessNonzero(solver, PETSC_TRUE));
+  }
+  PetscCall(VecDestroy(&solution));
+  return KSPDestroy(&solver);
+}
+
+PetscErrorCode print(const System &system, const Cost &cost)
+{
+  PetscCheck(!PetscIsInfOrNanReal(cost.residual), PETSC_COMM_WORLD, PETSC_ERR_NOT_CONVERGED,
+             "The solver broke down.");
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  double sums[] = {static_cast<double>(usage.ru_maxrss) / 1024, cost.cpu};
+  MPI_Allreduce(MPI_IN_PLACE, sums, 2, MPI_DOUBLE, MPI_SUM, PETSC_COMM_WORLD);
+  PetscInt unknowns = 0;
+  PetscCall(VecGetSize(system.rhs, &unknowns));
+  if (PetscGlobalRank == 0)
+    std::printf("{\"unknowns\": %ld, \"setup\": %.6f, \"solve\": %.6f, \"cpu\": %.6f, "
+                "\"iterations\": %ld, \"residual\": %.9e, \"memory_mb\": %.1f}\n",
+                static_cast<long>(unknowns), cost.setup, cost.solve, sums[1],
+                static_cast<long>(cost.iterations), cost.residual, sums[0]);
+  return 0;
+}
+} // namespace
+
+int main(int argc, char **argv)
+{
+  PetscCall(PetscInitialize(&argc, &argv, nullptr, help));
+  System system;
+  Cost cost;
+  PetscCall(load(system));
+  PetscCall(prepare(&system.matrix));
+  PetscCall(solve(system, cost));
+  PetscCall(print(system, cost));
+  PetscCall(MatDestroy(&system.matrix));
+  PetscCall(VecDestroy(&system.rhs));
+  return PetscFinalize();
+}
