@@ -150,7 +150,8 @@ def markdown(comparison: Comparison, known: dict[str, str]) -> str:
         lines += ["## Entries that differ or were not run", ""]
         lines += markdown_table([["table", "verdict", "entries"], *rows])
     if reasons := known_differences(everything, known):
-        lines += markdown_table([["difference", "reason"], *map(list, reasons.items())])
+        rows = [[key, text] for key, text in reasons.items()]
+        lines += markdown_table([["difference", "reason"], *rows])
     lines += ["## The tables", ""]
     for table, results in comparison:
         lines += [f"### {table.title}", "", *markdown_table(grid(results))]

@@ -47,13 +47,17 @@ class Case:
         return [int(self.get("Mesh/Cells")) * factor // self.boxes]
 
     @property
+    def squares(self) -> float:
+        """The size of the mesh, with two triangles counted as one square."""
+        return self.boxes**2 * sum(width**2 for width in self.widths) / len(self.widths)
+
+    @property
     def work(self) -> float:
         """Roughly proportional to the run time: squares times the entries of a cell's matrix."""
-        squares = self.boxes**2 * sum(width**2 for width in self.widths) / len(self.widths)
         degree = int(self.get("Discretization/Degree", "1"))
         # Without a preconditioner, finding the spectrum takes thousands of iterations.
         slowness = 10 if self.get("Solver/Preconditioner") == "none" else 1
-        return slowness * squares * (10 + ((degree + 1) * (degree + 2) / 2) ** 2)
+        return slowness * self.squares * (10 + ((degree + 1) * (degree + 2) / 2) ** 2)
 
 
 def read_entries(file: Path) -> dict[str, str]:

@@ -59,6 +59,7 @@ class Paper:
     relative: float
     absolute: float = 0
     across: str = ""
+    converged_up_to: int = 0
 
     def matches(self, measured: float, expected: float) -> bool:
         return abs(measured - expected) <= max(self.absolute, self.relative * expected)
@@ -101,7 +102,7 @@ def figures_of(row: dict[str, str], source: str) -> dict[str, str]:
     for part in ("", "bddc_"):
         if part + "min" in figures and part + "max" in figures:
             ratio = float(figures[part + "max"]) / float(figures[part + "min"])
-            figures.setdefault(part + "condition", f"{ratio:.5g}")
+            figures.setdefault(part + "condition", f"{ratio:#.5g}")
     return figures
 
 
@@ -124,8 +125,8 @@ def read_entries(file: Path, paper: Paper, known: dict[str, str]) -> list[Entry]
     entries = []
     for key, row in zip(keys, rows):
         case, reference = cases[key], figures_of(row, "reference")
-        if "condition" in reference:
-            # An estimate from PCG cannot be held to an exact eigenvalue.
+        # An estimate from PCG cannot be held to the reference's exact eigenvalues.
+        if "condition" in reference or case.squares <= paper.converged_up_to:
             case = case.overridden({"Solver/Spectrum": "converged"})
         reason = row.get("known", "")
         if reason and reason not in known:
