@@ -17,5 +17,5 @@ pkg_check_modules(PETSC REQUIRED IMPORTED_TARGET PETSc>=3.18)
 
 add_executable(convert_system convert_system.cc)
 
-add_executable(peer peer.cc strips.cc)
+add_executable(peer peer.cc subdomains.cc)
 target_link_libraries(peer PRIVATE PkgConfig::PETSC MPI::MPI_CXX)

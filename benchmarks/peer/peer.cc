@@ -1,6 +1,6 @@
 // Solves a converted system by PETSc's conjugate gradients, and prints the cost as a line of JSON.
 
-#include "strips.h"
+#include "subdomains.h"
 
 #include <petscksp.h>
 #include <sys/resource.h>
@@ -14,7 +14,6 @@ namespace
 constexpr const char *help =
     "Usage: peer -system FILE [PETSc's options, such as -pc_type hypre]\n"
     "  -storage TYPE     converts the matrix before the clock starts: hypre, sbaij, is, ...\n"
-    "  -keep_together N  gives each rank a multiple of N consecutive unknowns, of -unknowns M\n"
     "  -constant_mode    offers the vector of ones as the near null space\n";
 
 /// How often the iteration is resumed if the true residual is above the updated one.
@@ -40,21 +39,6 @@ PetscErrorCode get_text(const char *option, std::string &text)
   return 0;
 }
 
-PetscErrorCode distribute_rows(Mat matrix)
-{
-  PetscInt group = 0, unknowns = 0;
-  PetscCall(PetscOptionsGetInt(nullptr, nullptr, "-keep_together", &group, nullptr));
-  PetscCall(PetscOptionsGetInt(nullptr, nullptr, "-unknowns", &unknowns, nullptr));
-  if (group <= 0)
-    return 0;
-  int rank = 0, ranks = 1;
-  MPI_Comm_rank(PETSC_COMM_WORLD, &rank);
-  MPI_Comm_size(PETSC_COMM_WORLD, &ranks);
-  const PetscInt share = unknowns / group / ranks * group;
-  const PetscInt rows = rank + 1 < ranks ? share : unknowns - rank * share;
-  return MatSetSizes(matrix, rows, rows, unknowns, unknowns);
-}
-
 PetscErrorCode load(System &system)
 {
   std::string path;
@@ -63,7 +47,6 @@ PetscErrorCode load(System &system)
   PetscViewer file = nullptr;
   PetscCall(PetscViewerBinaryOpen(PETSC_COMM_WORLD, path.c_str(), FILE_MODE_READ, &file));
   PetscCall(MatCreate(PETSC_COMM_WORLD, &system.matrix));
-  PetscCall(distribute_rows(system.matrix));
   PetscCall(MatSetType(system.matrix, MATAIJ));
   PetscCall(MatLoad(system.matrix, file));
   PetscCall(MatCreateVecs(system.matrix, nullptr, &system.rhs));
@@ -78,7 +61,7 @@ PetscErrorCode prepare(Mat *matrix)
   PetscCall(get_text("-storage", storage));
   PetscCall(MatSetOption(*matrix, MAT_SPD, PETSC_TRUE));
   if (storage == MATIS)
-    PetscCall(split_into_strips(matrix));
+    PetscCall(split_into_subdomains(matrix));
   else if (!storage.empty())
     PetscCall(MatConvert(*matrix, storage.c_str(), MAT_INPLACE_MATRIX, matrix));
   PetscCall(MatSetOption(*matrix, MAT_SPD, PETSC_TRUE));

@@ -1,0 +1,131 @@
+"""Measures Tessera: against its peers (compare), on ten times the unknowns (scaling), or on more
+and more ranks with fixed work for each (ranks)."""
+
+import argparse
+import json
+import os
+import sys
+from collections.abc import Collection
+from dataclasses import replace
+from pathlib import Path
+
+from . import growth
+from .cases import BENCHMARKS, Case, read_cases
+from .comparison import Comparison, compare
+from .launch import BenchmarkError, available_cores, describe_machine, progress
+from .plot import draw_comparisons
+from .programs import Peers, Tessera
+from .report import comparison_data, comparison_markdown
+
+OUTPUT = BENCHMARKS.parent / "output" / "benchmarks"
+
+
+def positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text} is not a whole number of at least 1")
+    return int(text)
+
+
+def assignment(text: str) -> tuple[str, str]:
+    entry, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"{text} is not of the form ENTRY=VALUE")
+    return entry, value
+
+
+def parse_arguments(cases: dict[str, Case]) -> argparse.Namespace:
+    peers = sorted({peer.name for case in cases.values() for peer in case.peers}) + ["none"]
+    parser = argparse.ArgumentParser(prog="benchmarks/run", description=__doc__)
+    add = parser.add_argument
+    add("mode", nargs="?", choices=["compare", "scaling", "ranks"], default="compare")
+    add("--cases", nargs="+", choices=cases, metavar="CASE", help=f"of {', '.join(cases)}")
+    add("--peers", nargs="+", choices=peers, metavar="PEER", help=f"of {', '.join(peers)}")
+    add("--cores", nargs="+", type=positive, metavar="N", help="for compare (default: 1 2)")
+    add("--ranks", nargs="+", type=positive, default=[4, 8, 16], metavar="N",
+        help="for ranks (default: 4 8 16)")
+    add("--repeats", type=positive, default=3, metavar="N", help="default: 3")
+    add("--tessera", type=Path, default=os.environ.get("TESSERA", "build/tessera"),
+        metavar="PROGRAM", help="default: $TESSERA, or build/tessera")
+    add("--set", type=assignment, action="append", default=[], metavar="ENTRY=VALUE",
+        help="changes a setting of Tessera's solver; the report says so")
+    add("--output", type=Path, default=OUTPUT, metavar="DIRECTORY",
+        help="for the reports (default: output/benchmarks)")
+    add("--refresh", action="store_true", help="exports the systems again")
+    arguments = parser.parse_args()
+
+    available = len(available_cores())
+    arguments.cores = sorted(set(arguments.cores or [1, min(2, available)]))
+    if arguments.cores[-1] > available:
+        parser.error(f"--cores asks for more than the {available} that there are")
+    if not (arguments.tessera.is_file() and os.access(arguments.tessera, os.X_OK)):
+        parser.error(f"{arguments.tessera} is no program: build it with scripts/run --version")
+    known: dict[str, Collection[str]] = {
+        "compare": cases, "scaling": growth.SCALING_CELLS, "ranks": growth.BLOCK_CELLS
+    }
+    if not set(arguments.cases or []) <= set(known[arguments.mode]):
+        parser.error(f"{arguments.mode} takes the cases {', '.join(known[arguments.mode])}")
+    default = growth.DEFAULT_RANK_CASES if arguments.mode == "ranks" else known[arguments.mode]
+    arguments.cases = [cases[name] for name in dict.fromkeys(arguments.cases or default)]
+    return arguments
+
+
+def write_report(arguments: argparse.Namespace, report: growth.Report, notes: list[str]) -> str:
+    parts, data = report
+    notes = [f"Machine: {describe_machine()}.", *notes]
+    notes += [f"Not the default: `{entry} = {value}`." for entry, value in arguments.set]
+    text = "\n\n".join(["# Tessera benchmark", *notes, *parts]) + "\n"
+    (arguments.output / f"{arguments.mode}.md").write_text(text)
+    document = json.dumps({"notes": notes, "cases": data}, indent=2)
+    (arguments.output / f"{arguments.mode}.json").write_text(document + "\n")
+    return text
+
+
+def run_comparisons(arguments: argparse.Namespace, tessera: Tessera) -> bool:
+    """Returns whether Tessera solved everything and no peer crashed."""
+    cases = [case for case in arguments.cases if case.data_entries() is not None]
+    notes = [
+        f"Skipped {case.name}: it needs {case.data_file} in $TESSERA_DATA_DIR."
+        for case in arguments.cases
+        if case not in cases
+    ]
+    for note in notes:
+        progress(note)
+    if not cases:
+        return True
+    peers = Peers(OUTPUT)
+    done: list[Comparison] = []
+    for case in cases:
+        if arguments.peers:
+            case = replace(case, peers=[p for p in case.peers if p.name in arguments.peers])
+        system = peers.system(case, tessera, arguments.refresh)
+        done.append(compare(case, tessera, peers, system, arguments.cores, arguments.repeats))
+        # An interrupted run keeps the cases that it finished.
+        data = {comparison.case.name: comparison_data(comparison) for comparison in done}
+        text = write_report(arguments, (comparison_markdown(done), data), notes)
+    draw_comparisons(done, arguments.output / "compare.png")
+    print(text)
+    solved = all(comparison.counts(one) for comparison in done for one in comparison.tessera())
+    return solved and not any(one.failure for comparison in done for one in comparison.series)
+
+
+def main() -> int:
+    arguments = parse_arguments(read_cases())
+    tessera = Tessera(arguments.tessera.absolute(), dict(arguments.set))
+    arguments.output.mkdir(parents=True, exist_ok=True)
+    if arguments.mode == "compare":
+        return 0 if run_comparisons(arguments, tessera) else 1
+    if arguments.mode == "scaling":
+        report = growth.scaling(tessera, arguments.cases, arguments.repeats)
+    else:
+        report = growth.weak_scaling(tessera, arguments.cases, arguments.ranks)
+    print(write_report(arguments, report, []))
+    return 0
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main())
+    except (BenchmarkError, OSError) as error:
+        sys.exit(f"Error: {error}")
+    except KeyboardInterrupt:
+        sys.exit(130)

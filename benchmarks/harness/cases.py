@@ -1,0 +1,64 @@
+"""The cases, their targets and the peers' settings, as benchmarks/cases.toml records them."""
+
+import os
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+BENCHMARKS = Path(__file__).resolve().parent.parent
+TOLERANCE = 1e-8
+
+
+@dataclass(frozen=True)
+class Peer:
+    name: str
+    options: list[str]
+    by_threads: bool
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    title: str
+    dimension: int
+    target: float
+    peers: list[Peer]
+    left_out: dict[str, str]
+    data_file: str | None
+
+    @property
+    def parameter_file(self) -> Path:
+        return BENCHMARKS / "cases" / f"{self.name}.prm"
+
+    def data_entries(self) -> dict[str, str] | None:
+        """The entries that point to the case's public data, or None if that is not at hand."""
+        if self.data_file is None:
+            return {}
+        directory = os.environ.get("TESSERA_DATA_DIR")
+        if not directory or not (path := Path(directory, self.data_file)).is_file():
+            return None
+        return {"Problem/Coefficient/File": str(path.resolve())}
+
+
+def read_peer(name: str, common: dict[str, Any], tuned: dict[str, Any]) -> Peer:
+    options = common["options"].split()
+    for key, value in {**common.get("settings", {}), **tuned}.items():
+        options += [f"-{common.get('prefix', '')}{key}", str(value)]
+    return Peer(name, options, common.get("by_threads", False))
+
+
+def read_cases() -> dict[str, Case]:
+    data = tomllib.loads((BENCHMARKS / "cases.toml").read_text())
+    return {
+        name: Case(
+            name,
+            case["title"],
+            case["dimension"],
+            case["target"],
+            [read_peer(peer, data["peer"][peer], tuned) for peer, tuned in case["peers"].items()],
+            case.get("left_out", {}),
+            case.get("data_file"),
+        )
+        for name, case in data["case"].items()
+    }

@@ -1,0 +1,110 @@
+"""Runs Tessera and the peers, and keeps the exported systems that the peers read."""
+
+import hashlib
+import json
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from .cases import BENCHMARKS, TOLERANCE, Case, Peer
+from .launch import BenchmarkError, Layout, launch, progress
+from .samples import Sample
+
+# One subdomain gives the natural order of the unknowns, and one iteration a cheap run.
+EXPORT_ENTRIES = {
+    "Output/Export system": "true",
+    "Decomposition/Subdomains": "1",
+    "Solver/Preconditioner": "none",
+    "Solver/Maximum iterations": "1",
+}
+
+# Tessera asks for huge pages itself. The peers get them from the C library, and gain as well.
+HUGE_PAGES = ["env", "GLIBC_TUNABLES=glibc.malloc.hugetlb=1"]
+
+
+@dataclass(frozen=True)
+class Tessera:
+    program: Path
+    entries: dict[str, str]
+
+    def run(self, case: Case, layout: Layout, entries: dict[str, str], directory: Path) -> Any:
+        """Returns the run's part of summary.json. A solve that did not converge has one too."""
+        command = [str(self.program), str(case.parameter_file)]
+        for entry, value in {
+            **(case.data_entries() or {}),
+            **entries,
+            "Solver/Threads": layout.threads,
+            "Solver/Tolerance": TOLERANCE,
+            "Output/Directory": directory,
+        }.items():
+            command += ["--set", f"{entry}={value}"]
+        summary = directory / "summary.json"
+        try:
+            launch(command, layout)
+        except BenchmarkError:
+            if not summary.is_file() or not json.loads(summary.read_text())["runs"]:
+                raise
+        return json.loads(summary.read_text())["runs"][0]
+
+    def measure(self, case: Case, layout: Layout, entries: dict[str, str]) -> Sample:
+        with tempfile.TemporaryDirectory() as directory:
+            run = self.run(case, layout, {**self.entries, **entries}, Path(directory))
+        if run["relative_residual"] is None:
+            raise BenchmarkError(f"Tessera broke down on {case.name}.")
+        seconds = run["seconds"]
+        return Sample(
+            run["dofs"],
+            seconds["setup"],
+            seconds["solve"],
+            run["iterations"],
+            run["relative_residual"],
+            run["peak_memory_mb"],
+            seconds["mesh"] + seconds["assembly"],
+            run["largest_rank_memory_mb"],
+            run["largest_rank_messages"],
+        )
+
+
+@dataclass(frozen=True)
+class System:
+    path: Path
+
+    @property
+    def unknowns(self) -> int:
+        with self.path.open("rb") as file:
+            return int.from_bytes(file.read(8)[4:], "big")
+
+
+class Peers:
+    """Builds the peers' programs in the cache directory, beside the systems."""
+
+    def __init__(self, cache: Path) -> None:
+        self.build = cache / "peer-build"
+        self.systems = cache / "systems"
+        self.systems.mkdir(parents=True, exist_ok=True)
+        progress("Building the peers")
+        launch(["cmake", "-S", str(BENCHMARKS / "peer"), "-B", str(self.build), "-G", "Ninja"])
+        launch(["cmake", "--build", str(self.build)])
+
+    def system(self, case: Case, tessera: Tessera, refresh: bool) -> System:
+        key = hashlib.sha256(case.parameter_file.read_bytes()).hexdigest()[:12]
+        path = self.systems / f"{case.name}.{key}.petsc"
+        if refresh or not path.is_file():
+            progress(f"Exporting {case.name}")
+            with tempfile.TemporaryDirectory(dir=self.systems) as name:
+                tessera.run(case, Layout(), EXPORT_ENTRIES, Path(name))
+                files = [f"{name}/{file}" for file in ("matrix.mtx", "rhs.mtx", "system")]
+                launch([str(self.build / "convert_system"), *files])
+                for outdated in self.systems.glob(f"{case.name}.*.petsc"):
+                    outdated.unlink()
+                Path(files[-1]).rename(path)
+        return System(path)
+
+    def measure(self, peer: Peer, system: System, layout: Layout) -> Sample:
+        command = [str(self.build / "peer"), "-system", str(system.path), "-skip_petscrc"]
+        command += ["-ksp_rtol", str(TOLERANCE), *peer.options]
+        lines = launch(HUGE_PAGES + command, layout).splitlines()
+        cost = json.loads(next(line for line in lines if line.startswith("{")))
+        del cost["cpu"]
+        return Sample(**cost)
