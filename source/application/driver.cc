@@ -121,13 +121,12 @@ void check_study(const Study &study, MPI_Comm communicator, std::ostream &log)
 void run_study(const Study &study, MPI_Comm communicator, std::ostream &log)
 {
   const bool has_cases = study.cases.size() > 1;
-  const bool has_many_solves = has_cases || study.cases.front().parameters.mesh.adaptive_cycles > 0;
   log << "Tessera " << version() << " on " << counted(parallel::n_ranks(communicator), "rank")
       << std::endl;
 
   std::optional<ResultWriter> writer;
   with_context(study.entries, {},
-               [&] { writer.emplace(output_directory(study), has_many_solves, communicator); });
+               [&] { writer.emplace(output_directory(study), has_cases, communicator); });
   if (has_cases)
     check_cases(study, communicator, log);
 

@@ -43,7 +43,7 @@ public:
   /// Round values on the axis, with their labels.
   std::vector<std::pair<double, std::string>> ticks() const
   {
-    if (logarithmic && highest - lowest > 0.7)
+    if (logarithmic && highest - lowest > 1)
       return logarithmic_ticks();
     const double first = logarithmic ? std::pow(10, lowest) : lowest,
                  last = logarithmic ? std::pow(10, highest) : highest;

@@ -12,10 +12,8 @@
 
 namespace tessera
 {
-ResultWriter::ResultWriter(const std::string &directory, bool has_many_solves,
-                           MPI_Comm communicator)
-    : communicator(communicator), has_many_solves(has_many_solves),
-      directory(directory, communicator)
+ResultWriter::ResultWriter(const std::string &directory, bool has_cases, MPI_Comm communicator)
+    : communicator(communicator), has_cases(has_cases), directory(directory, communicator)
 {
 }
 
@@ -56,8 +54,7 @@ void ResultWriter::add_picture(const Picture &picture)
 void ResultWriter::add_text_file(const std::string &name, const std::string &part)
 {
   const std::filesystem::path path(name);
-  const std::string file =
-      has_many_solves ? numbered(path.stem()) + path.extension().string() : name;
+  const std::string file = has_cases ? numbered(path.stem()) + path.extension().string() : name;
   const parallel::Ranges bytes(communicator, part.size());
   parallel::collectively(communicator, [&] { directory.write(file, {part}, bytes.first()); });
 }

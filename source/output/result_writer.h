@@ -15,8 +15,8 @@ namespace tessera
 class ResultWriter
 {
 public:
-  /// If @p has_many_solves, the names of text files get the number of their solve.
-  ResultWriter(const std::string &directory, bool has_many_solves, MPI_Comm communicator);
+  /// In a study that @p has_cases, the names of text files get the number of their solve.
+  ResultWriter(const std::string &directory, bool has_cases, MPI_Comm communicator);
 
   /// These two belong to the solve that add_run() records next. A text file is the ranks' parts in
   /// order.
@@ -35,7 +35,7 @@ private:
   void add_overviews(std::map<std::string, std::string> &files) const;
 
   MPI_Comm communicator;
-  bool has_many_solves;
+  bool has_cases;
   ResultDirectory directory;
   std::vector<RunRecord> records;
   std::vector<std::pair<std::size_t, std::string>> pictures;
