@@ -14,6 +14,7 @@ TOLERANCE = 1e-8
 class Peer:
     name: str
     options: list[str]
+    options_on_ranks: list[str]
     by_threads: bool
 
 
@@ -43,9 +44,11 @@ class Case:
 
 def read_peer(name: str, common: dict[str, Any], tuned: dict[str, Any]) -> Peer:
     options = common["options"].split()
-    for key, value in {**common.get("settings", {}), **tuned}.items():
+    settings = {**common.get("settings", {}), **tuned}
+    on_ranks = settings.pop("on_ranks", "").split()
+    for key, value in settings.items():
         options += [f"-{common.get('prefix', '')}{key}", str(value)]
-    return Peer(name, options, common.get("by_threads", False))
+    return Peer(name, options, on_ranks, common.get("by_threads", False))
 
 
 def read_cases() -> dict[str, Case]:

@@ -104,6 +104,7 @@ class Peers:
     def measure(self, peer: Peer, system: System, layout: Layout) -> Sample:
         command = [str(self.build / "peer"), "-system", str(system.path), "-skip_petscrc"]
         command += ["-ksp_rtol", str(TOLERANCE), *peer.options]
+        command += peer.options_on_ranks if layout.ranks > 1 else []
         lines = launch(HUGE_PAGES + command, layout).splitlines()
         cost = json.loads(next(line for line in lines if line.startswith("{")))
         del cost["cpu"]
