@@ -276,7 +276,15 @@ BddcChoice choose_bddc(const SimulationPlan &plan, const PartitionPlan &partitio
     options.threshold = options.coarse_threshold = *settings.adaptive_threshold;
   else
   {
-    options.threshold = !is_classical && needs_eigenproblems(plan, data) ? automatic_threshold : 0;
+    // In 3D, means do not hold the ragged faces of other partitions than a grid of boxes, nor the
+    // many small classes of DG unknowns in boxes under three cells wide.
+    const bool is_ragged =
+        dimension == 3 &&
+        (plan.mesh_builder.box_grid() == nullptr ||
+         (!on_facets && static_cast<double>(data.mesh.ids().size()) <
+                            27 * plan.mesh_builder.cells_per_cube() * partition.count()));
+    options.threshold =
+        !is_classical && (is_ragged || needs_eigenproblems(plan, data)) ? automatic_threshold : 0;
     options.coarse_threshold = automatic_coarse_threshold;
   }
   const bool adaptive = options.threshold > 0;

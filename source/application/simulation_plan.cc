@@ -220,6 +220,8 @@ std::vector<std::string> SimulationPlan::notes() const
     all.push_back(note);
   if (refine_where && parameters.mesh.local_refinements == 0)
     all.emplace_back("Mesh/Refine where has no effect while Mesh/Local refinements is 0.");
+  if (!parameters.mesh.file.empty() && parameters.mesh.source != MeshSettings::Source::file)
+    all.emplace_back("Mesh/File is not read unless Mesh/Source = file.");
   if (degree == 0 && method.family == Family::discontinuous)
     all.emplace_back(
         "DG of degree 0 is stable, but does not converge to the solution on most meshes.");

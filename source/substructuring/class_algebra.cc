@@ -18,6 +18,31 @@ void subtract_multiple(std::vector<double> &row, double factor, const std::vecto
     row[i] -= factor * other[i];
 }
 
+/// Unknowns that hold the kernel of a semidefinite matrix: those that remain when Cholesky's method
+/// with diagonal pivoting finds only rounding noise.
+std::vector<std::size_t> kernel_unknowns(Matrix a, const std::vector<double> &magnitudes)
+{
+  std::vector<std::size_t> left(a.rows());
+  std::iota(left.begin(), left.end(), 0);
+  while (!left.empty())
+  {
+    const auto best = std::max_element(left.begin(), left.end(),
+                                       [&](std::size_t i, std::size_t j) {
+                                         return a(i, i) * magnitudes[j] < a(j, j) * magnitudes[i];
+                                       });
+    const std::size_t p = *best;
+    if (!(a(p, p) > 10 * zero_pivot * magnitudes[p]))
+      break;
+    left.erase(best);
+    for (const std::size_t j : left)
+    {
+      const double factor = a(p, j) / a(p, p);
+      dense::kernels().subtract_thin(a.rows(), 1, 1, a.column(p), 0, &factor, 0, 0, a.column(j), 0);
+    }
+  }
+  return left;
+}
+
 /// An orthonormal basis of L^-1 times the functionals, as columns.
 Matrix orthonormal_basis(const Functionals &functionals, const Matrix &inverse_factor)
 {
@@ -91,14 +116,24 @@ Functionals adaptive_constraints(Matrix least_energy, Matrix jump,
                                  double threshold, std::size_t at_least)
 {
   const std::size_t n = jump.rows();
-  // Both matrices vanish on unknowns that a sharer holds but does not feel. The shift gives those
-  // modes the eigenvalue 1.
-  for (std::size_t i = 0; i < n; ++i)
+  Matrix factor = jump;
+  const std::vector<double> pivots = dense::eliminate(factor, n, magnitudes.data(), zero_pivot);
+  dense::keep_lower_triangle(factor);
+  // Both matrices vanish on modes that a sharer holds but does not feel. Rounding would let the
+  // other constraints hold those by a hair, which leaves the constrained problems nearly singular.
+  // So they become primal themselves, and equal springs give them the eigenvalue 1.
+  Functionals result;
+  if (!std::equal(pivots.begin(), pivots.end(), magnitudes.begin(),
+                  [](double pivot, double magnitude) { return pivot > 1e-6 * magnitude; }))
   {
-    jump(i, i) += 10 * zero_pivot * magnitudes[i];
-    least_energy(i, i) += 10 * zero_pivot * magnitudes[i];
+    for (const std::size_t i : kernel_unknowns(jump, magnitudes))
+    {
+      jump(i, i) += magnitudes[i];
+      least_energy(i, i) += magnitudes[i];
+      result.emplace_back(n)[i] = 1;
+    }
+    factor = dense::cholesky(std::move(jump));
   }
-  const Matrix factor = dense::cholesky(std::move(jump));
   Matrix standard =
       dense::divide(dense::divide(std::move(least_energy), factor).transposed(), factor);
   if (!given.empty())
@@ -114,7 +149,6 @@ Functionals adaptive_constraints(Matrix least_energy, Matrix jump,
 
   const Matrix modes =
       factor * dense::eigenpairs_below(std::move(standard), 1 / threshold, at_least).vectors;
-  Functionals result;
   for (std::size_t c = 0; c < modes.columns(); ++c)
     result.emplace_back(modes.column(c), modes.column(c) + n);
   return result;

@@ -23,7 +23,8 @@ dense::Matrix jump_energy(const std::vector<const dense::Matrix *> &schur,
 
 /// Solves T v = mu A v on the kernel of @p given, where A is the jump energy and T the parallel
 /// sum of the sharers' least energies, and returns A v for each mu < 1 / threshold and for the
-/// @p at_least smallest. Energies below the rounding error of @p magnitudes count as harmless.
+/// @p at_least smallest. Unknowns that hold the kernel of A are returned too;
+/// @p magnitudes bound the rounding errors in A.
 Functionals adaptive_constraints(dense::Matrix least_energy, dense::Matrix jump,
                                  const std::vector<double> &magnitudes, const Functionals &given,
                                  double threshold, std::size_t at_least);

@@ -21,9 +21,9 @@ std::vector<double> unit_vector(std::size_t size, std::size_t i)
 }
 
 /// The means over a face that its lowest sharer asks for.
-void add_face_means(const Subdomain &subdomain, const Interface::Boundary &boundary,
-                    const Interface::Part &part, std::uint64_t neighbor, bool reach_outside,
-                    Constraints &constraints)
+void add_face_means(const Interface &interface, const Subdomain &subdomain,
+                    const Interface::Boundary &boundary, const Interface::Part &part,
+                    std::uint64_t neighbor, bool reach_outside, Constraints &constraints)
 {
   KeyMap columns(part.size);
   for (unsigned i = 0; i < part.size; ++i)
@@ -33,7 +33,8 @@ void add_face_means(const Subdomain &subdomain, const Interface::Boundary &bound
     for (const Interface::Part &other : boundary.parts)
     {
       const auto first = boundary.unknowns.begin() + other.begin;
-      if (other.piece == part.piece && std::count(first, first + other.size, unknown) > 0)
+      if (other.piece == part.piece && interface.classes()[other.class_index].n_sharers > 2 &&
+          std::count(first, first + other.size, unknown) > 0)
         return true;
     }
     return false;
@@ -61,16 +62,17 @@ void add_face_means(const Subdomain &subdomain, const Interface::Boundary &bound
 
 /// The constraints that do not depend on the matrices.
 void add_classical_constraints(const Interface::Class &c, const Subdomain &subdomain,
-                               const Interface::Boundary &boundary, const Options &options,
+                               const Interface &interface, const Options &options,
                                Constraints &constraints)
 {
+  const Interface::Boundary &boundary = interface.boundary(c.members[0].subdomain);
   const Interface::Part &part = boundary.parts[c.members[0].part];
   const ClassKind kind = kind_of(c, options);
   if (is_all_primal(c, options))
     for (unsigned i = 0; i < c.size; ++i)
       constraints.rows.push_back(unit_vector(c.size, i));
   else if (kind == ClassKind::face && options.faces && !subdomain.averages.empty())
-    add_face_means(subdomain, boundary, part, c.members[1].subdomain_id,
+    add_face_means(interface, subdomain, boundary, part, c.members[1].subdomain_id,
                    !options.vertices && !options.edges && options.threshold == 0, constraints);
   else if ((kind == ClassKind::face && options.faces) || (kind == ClassKind::edge && options.edges))
   {
@@ -94,25 +96,38 @@ void set_diagonal_weights(const std::vector<ClassData> &data, std::vector<PartRu
   }
 }
 
-void add_adaptive_constraints(std::vector<ClassData> &data, Matrix jump, bool is_face,
-                              double threshold, Constraints &constraints)
+void add_adaptive_constraints(std::vector<ClassData> &data,
+                              const std::vector<const Matrix *> &schur,
+                              const std::vector<Matrix> &weights, double threshold,
+                              Constraints &constraints)
 {
   Matrix least = std::move(data[0].least_energy);
-  std::vector<double> smallest = data[0].magnitudes;
+  std::vector<double> softest = data[0].magnitudes;
   for (std::size_t m = 1; m < data.size(); ++m)
   {
     std::vector<double> sum = data[m].magnitudes;
     for (std::size_t i = 0; i < sum.size(); ++i)
     {
-      sum[i] += smallest[i];
-      smallest[i] = std::min(smallest[i], data[m].magnitudes[i]);
+      sum[i] += softest[i];
+      softest[i] = std::min(softest[i], data[m].magnitudes[i]);
     }
     least = parallel_sum(least, data[m].least_energy, sum);
   }
+
+  // The diagonal that the jump energy would have if each block were that of its magnitudes.
+  std::vector<double> magnitudes(least.rows());
+  for (std::size_t m = 0; m < data.size(); ++m)
+    for (std::size_t j = 0; j < magnitudes.size(); ++j)
+      for (std::size_t i = 0; i < magnitudes.size(); ++i)
+      {
+        const double jump = (i == j ? 1 : 0) - weights[m](i, j);
+        magnitudes[j] += data[m].magnitudes[i] * jump * jump;
+      }
+
   reduce(constraints.rows, constraints.magnitudes);
-  for (auto &row :
-       adaptive_constraints(std::move(least), std::move(jump), smallest, constraints.rows,
-                            threshold, is_face && constraints.rows.empty() ? 1 : 0))
+  const bool needs_one = data.size() == 2 && constraints.rows.empty();
+  for (auto &row : adaptive_constraints(std::move(least), jump_energy(schur, weights), magnitudes,
+                                        constraints.rows, threshold, needs_one ? 1 : 0))
     constraints.rows.push_back(std::move(row));
 }
 
@@ -146,8 +161,7 @@ std::vector<PartRule> decide(std::vector<ClassData> &data, Constraints constrain
       for (std::size_t i = 0; i < n; ++i)
         diagonal(i, i) = rules[m].weights[i];
     }
-    add_adaptive_constraints(data, jump_energy(schur, weights), data.size() == 2, options.threshold,
-                             constraints);
+    add_adaptive_constraints(data, schur, weights, options.threshold, constraints);
   }
 
   constraints.pivots = reduce(constraints.rows, constraints.magnitudes);
@@ -233,8 +247,7 @@ ClassRules::ClassRules(const Interface &interface, const std::vector<Subdomain> 
         members.push_back(take(c, member));
     std::move(remote[index].begin(), remote[index].end(), std::back_inserter(members));
     Constraints constraints;
-    const unsigned lowest = c.members[0].subdomain;
-    add_classical_constraints(c, subdomains[lowest], interface.boundary(lowest), options,
+    add_classical_constraints(c, subdomains[c.members[0].subdomain], interface, options,
                               constraints);
     member_rules[index] = decide(members, std::move(constraints), options);
   };

@@ -147,8 +147,12 @@ std::vector<unsigned> ConstrainedProblem::factor(const Interface &interface, std
   for (std::size_t d = 0; d < n_dual; ++d)
     if (!(pivots[d] > tolerance * magnitudes[d]))
     {
-      require_semidefinite(pivots[d], magnitudes[d], schur.largest_magnitude());
-      if (kernel_matters(d, permuted(d, d)))
+      const std::vector<double> z = kernel_vector(d, permuted(d, d));
+      double size = 0;
+      for (std::size_t i = 0; i < n; ++i)
+        size += schur.magnitudes()[i] * z[i] * z[i];
+      require_semidefinite(pivots[d], std::max(size, magnitudes[d]), schur.largest_magnitude());
+      if (kernel_matters(z, magnitudes[d]))
         unheld.push_back(order[d]);
     }
   std::fill_n(state, padded(n), 0.0);
@@ -157,14 +161,19 @@ std::vector<unsigned> ConstrainedProblem::factor(const Interface &interface, std
   return unheld;
 }
 
-/// A spring in place of a zero pivot changes the preconditioner by (D z) (D z)^T / spring, for the
-/// kernel vector z. Deluxe scaling removes z if it lies within classes, which is the usual case.
-bool ConstrainedProblem::kernel_matters(std::size_t dual, double spring) const
+std::vector<double> ConstrainedProblem::kernel_vector(std::size_t dual, double diagonal) const
 {
   std::vector<double> z(padded(order.size()));
   std::fill_n(state, z.size(), 0.0);
-  state[dual] = spring;
+  state[dual] = diagonal;
   substitute_back(z.data());
+  return z;
+}
+
+/// A spring in place of a zero pivot changes the preconditioner by (D z) (D z)^T / spring, for the
+/// kernel vector z. Deluxe scaling removes z if it lies within classes, which is the usual case.
+bool ConstrainedProblem::kernel_matters(std::vector<double> z, double spring) const
+{
   scale(z.data(), false);
   double energy = 0;
   for (std::size_t p = 0; p < boundary->parts.size(); ++p)
@@ -173,7 +182,7 @@ bool ConstrainedProblem::kernel_matters(std::size_t dual, double spring) const
       const double value = z[boundary->parts[p].begin + i];
       energy += (*part_rules)[p].constraints->magnitudes[i] * value * value;
     }
-  return !(energy < 1e-14 * spring * spring);
+  return !(energy < 1e-14 * spring);
 }
 
 void ConstrainedProblem::set_coarse_problem(const Subdomain &subdomain, const Matrix &eliminated,

@@ -48,7 +48,9 @@ private:
   void scale(double *x, bool transposed) const;
   /// Backward substitution on `state` and the change back to the original basis.
   void substitute_back(double *result) const;
-  bool kernel_matters(std::size_t dual, double spring) const;
+  /// The vector with a 1 at a zero pivot, whose entry in the factor is @p diagonal.
+  std::vector<double> kernel_vector(std::size_t dual, double diagonal) const;
+  bool kernel_matters(std::vector<double> z, double spring) const;
 
   const Interface::Boundary *boundary = nullptr;
   const std::vector<PartRule> *part_rules = nullptr;
