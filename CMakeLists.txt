@@ -40,6 +40,12 @@ add_library(tessera::tessera ALIAS tessera_library)
 add_executable(tessera source/application/main.cc)
 tessera_set_options(tessera ${TESSERA_FLAVOUR})
 target_link_libraries(tessera PRIVATE tessera_library)
+# Optional, and only for the program: a library must not choose its caller's allocator.
+find_library(TESSERA_JEMALLOC_LIBRARY jemalloc)
+if(TESSERA_JEMALLOC_LIBRARY)
+  target_link_options(tessera PRIVATE
+    LINKER:--push-state,--no-as-needed,${TESSERA_JEMALLOC_LIBRARY},--pop-state)
+endif()
 
 include(cmake/install.cmake)
 

@@ -37,7 +37,7 @@ if(PROJECT_IS_TOP_LEVEL)
   string(CONCAT CPACK_DEBIAN_PACKAGE_DESCRIPTION ${CPACK_DEBIAN_PACKAGE_DESCRIPTION})
   # dpkg-shlibdeps lists the shared libraries; the headers and mpirun are named here.
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-  set(CPACK_DEBIAN_PACKAGE_DEPENDS "libdeal.ii-dev (>= 9.4), mpi-default-bin")
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS "libdeal.ii-dev (>= 9.4), libjemalloc2, mpi-default-bin")
   set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "python3-matplotlib, python3-vtk9, xvfb")
   include(CPack)
 endif()

@@ -63,13 +63,19 @@ Tensor Geometry::jacobian(const Point &r) const
 
 Point Geometry::pull_back(const Point &p) const
 {
+  const auto has_arrived = [&](const Point &r)
+  {
+    const Point miss = map(r) - p;
+    const Point edge = vertices[1] - vertices[0];
+    return dot(miss, miss) < 1e-28 * dot(edge, edge);
+  };
   Point r = reference_centre(shape);
   for (unsigned iteration = 0; iteration < 30; ++iteration)
   {
     const Point step = inverse(jacobian(r)) * (p - map(r));
     r += step;
-    // Convergence is quadratic, so the error is now far below the step.
-    if (norm(step) < 1e-8)
+    // Convergence is quadratic, so the error is now far below the step. An affine map takes one.
+    if (dot(step, step) < 1e-16 || (iteration == 0 && has_arrived(r)))
       break;
   }
   return r;

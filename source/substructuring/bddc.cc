@@ -148,36 +148,36 @@ void Bddc::multiply(const double *interface_in, double *interface_out) const
   export_shares(interface_out);
 }
 
-void Bddc::restrict_residual(const double *interface_in) const
+void Bddc::solve_constrained(const double *interface_in) const
 {
   import(interface_in);
   parallel::for_each(schur.size(),
                      [&](std::size_t s)
                      {
                        interface.restrict_to(s, ghosted.data(), interface.share(s));
-                       constrained[s].restrict_residual(interface.share(s),
-                                                        coarse_vector.data() + coarse_offsets[s]);
+                       constrained[s].solve(interface.share(s),
+                                            coarse_vector.data() + coarse_offsets[s]);
                      });
 }
 
-void Bddc::prolong(double *interface_out) const
+void Bddc::add_coarse_correction(double *interface_out) const
 {
-  // Backwards, so that the factors that were read last are still in cache.
+  // Backwards, so that the basis functions that were read last are still in cache.
   parallel::for_each(schur.size(),
                      [&](std::size_t from_end)
                      {
                        const std::size_t s = schur.size() - 1 - from_end;
-                       constrained[s].prolong(coarse_vector.data() + coarse_offsets[s],
-                                              interface.share(s));
+                       constrained[s].add_coarse_correction(
+                           coarse_vector.data() + coarse_offsets[s], interface.share(s));
                      });
   export_shares(interface_out);
 }
 
 void Bddc::precondition(const double *interface_in, double *interface_out) const
 {
-  restrict_residual(interface_in);
+  solve_constrained(interface_in);
   coarse_solver->solve(coarse_vector.data());
-  prolong(interface_out);
+  add_coarse_correction(interface_out);
 }
 
 void Bddc::solve(double *local) const
@@ -212,10 +212,10 @@ std::vector<double> Bddc::coarse_basis_function(std::uint64_t number) const
                         numbers.is_local(number) ? owned_keys[number - numbers.first()] : ~Key{0});
 
   std::fill(owned.begin(), owned.end(), 0.0);
-  restrict_residual(owned.data());
+  solve_constrained(owned.data());
   std::transform(coarse_keys.begin(), coarse_keys.end(), coarse_vector.begin(),
                  [&](Key other) { return other == key ? 1.0 : 0.0; });
-  prolong(owned.data());
+  add_coarse_correction(owned.data());
   std::vector<double> local(interface.offsets().back());
   extend(owned.data(), local.data());
   return local;

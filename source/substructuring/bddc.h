@@ -49,8 +49,8 @@ private:
                                    const Options &options);
   void import(const double *interface_in) const;
   void export_shares(double *interface_out) const;
-  void restrict_residual(const double *interface_in) const;
-  void prolong(double *interface_out) const;
+  void solve_constrained(const double *interface_in) const;
+  void add_coarse_correction(double *interface_out) const;
 
   const Interface &interface;
   dense::Arena arena;

@@ -134,14 +134,17 @@ std::vector<unsigned> ConstrainedProblem::factor(const Interface &interface, std
   const std::vector<double> pivots =
       dense::eliminate(permuted, n_dual, magnitudes.data(), tolerance);
 
-  // More constraints leave fewer columns, so the first allocation serves every later factor.
+  // More constraints leave fewer dual unknowns, so the first allocation serves every later factor.
   if (packed == nullptr)
-  {
-    packed = arena.allocate(dense::packed_size(n, n_dual) + padded(n));
-    state = packed + dense::packed_size(n, n_dual);
-  }
-  dense::kernels().pack(padded(n), n_dual, permuted.column(0), permuted.stride(), packed);
+    packed = arena.allocate(dense::packed_size(n_dual, n_dual));
   set_coarse_problem(subdomain, permuted, magnitudes);
+  store_weighted(subdomain.coarse_basis.anchors.empty() ? minimal_basis(permuted)
+                                                        : prescribed_basis(subdomain),
+                 arena);
+  // The primal rows that share a tile with dual ones must not reach the packed factor.
+  for (std::size_t j = 0; j < n_dual; ++j)
+    std::fill(permuted.column(j) + n_dual, permuted.column(j) + padded(n_dual), 0.0);
+  dense::kernels().pack(padded(n_dual), n_dual, permuted.column(0), permuted.stride(), packed);
 
   std::vector<unsigned> unheld;
   for (std::size_t d = 0; d < n_dual; ++d)
@@ -155,18 +158,16 @@ std::vector<unsigned> ConstrainedProblem::factor(const Interface &interface, std
       if (kernel_matters(z, magnitudes[d]))
         unheld.push_back(order[d]);
     }
-  std::fill_n(state, padded(n), 0.0);
-  if (!subdomain.coarse_basis.anchors.empty())
-    use_prescribed_basis(subdomain);
+
   return unheld;
 }
 
 std::vector<double> ConstrainedProblem::kernel_vector(std::size_t dual, double diagonal) const
 {
   std::vector<double> z(padded(order.size()));
-  std::fill_n(state, z.size(), 0.0);
-  state[dual] = diagonal;
-  substitute_back(z.data());
+  std::vector<double> rhs(z.size());
+  rhs[dual] = diagonal;
+  substitute_back(rhs.data(), z.data());
   return z;
 }
 
@@ -215,7 +216,54 @@ void ConstrainedProblem::set_coarse_problem(const Subdomain &subdomain, const Ma
             coefficients[b.offset + std::size_t{c} * b.size + i] * constant(b.begin + i);
 }
 
-void ConstrainedProblem::use_prescribed_basis(const Subdomain &subdomain)
+Matrix ConstrainedProblem::minimal_basis(const Matrix &eliminated) const
+{
+  const std::size_t m = order.size() - n_dual;
+  Matrix dual = eliminated.block(n_dual, 0, m, n_dual);
+  dense::kernels().divide_transposed(padded(m), n_dual, eliminated.column(0), eliminated.stride(),
+                                     dual.column(0), dual.stride());
+  Matrix rows(m, order.size());
+  for (std::size_t d = 0; d < n_dual; ++d)
+    std::transform(dual.column(d), dual.column(d) + m, rows.column(order[d]), std::negate<>());
+  for (std::size_t c = 0; c < m; ++c)
+    rows(c, order[n_dual + c]) = 1;
+  for (const Block &b : blocks)
+    for (unsigned c = 0; c < b.n_primal; ++c)
+      dense::kernels().subtract_thin(padded(m), 1, b.size, rows.column(b.begin), rows.stride(),
+                                     &coefficients[b.offset + std::size_t{c} * b.size], 1, 0,
+                                     rows.column(order[n_dual + b.first_primal + c]), 0);
+  return rows;
+}
+
+void ConstrainedProblem::store_weighted(Matrix rows, dense::Arena &arena)
+{
+  const std::size_t m = rows.rows();
+  const std::size_t stride = padded(order.size());
+  if (basis_capacity < m * stride)
+    basis = arena.allocate(basis_capacity = m * stride);
+  thread_local Matrix weighted;
+  for (std::size_t p = 0; p < boundary->parts.size(); ++p)
+  {
+    const auto &[class_index, begin, size, piece] = boundary->parts[p];
+    const PartRule &rule = (*part_rules)[p];
+    const bool deluxe = !rule.deluxe.empty();
+    if (deluxe)
+    {
+      weighted.reset(m, size);
+      dense::kernels().multiply(padded(m), padded(size), size, 1, rows.column(begin), rows.stride(),
+                                rule.deluxe.column(0), rule.deluxe.stride(), 1, weighted.column(0),
+                                weighted.stride());
+    }
+    for (std::size_t c = 0; c < m; ++c)
+      for (std::size_t i = 0; i < size; ++i)
+        basis[c * stride + begin + i] =
+            deluxe ? weighted(c, i) : rule.weights[i] * rows(c, begin + i);
+  }
+  for (std::size_t c = 0; c < m; ++c)
+    std::fill(basis + c * stride + order.size(), basis + (c + 1) * stride, 0.0);
+}
+
+Matrix ConstrainedProblem::prescribed_basis(const Subdomain &subdomain)
 {
   const PrescribedCoarseBasis &given = subdomain.coarse_basis;
   const auto &[unknowns, parts] = *boundary;
@@ -229,18 +277,19 @@ void ConstrainedProblem::use_prescribed_basis(const Subdomain &subdomain)
                      given.anchors[f]) > 0)
         function[p] = f;
 
-  basis.reset(unknowns.size(), m);
+  Matrix rows(m, unknowns.size());
   MatrixBuilder energy;
   for (unsigned p = 0; p < m; ++p)
   {
     for (std::size_t i = 0; i < unknowns.size(); ++i)
-      basis(i, p) = given.values(unknowns[i], function[p]);
+      rows(p, i) = given.values(unknowns[i], function[p]);
     for (unsigned q = 0; q <= p; ++q)
       energy.add(p, q, given.energy(function[p], function[q]));
   }
   coarse.matrix = energy.finish(m);
   coarse.magnitudes.clear();
   coarse.constant.clear();
+  return rows;
 }
 
 void ConstrainedProblem::scale(double *x, bool transposed) const
@@ -260,53 +309,54 @@ void ConstrainedProblem::scale(double *x, bool transposed) const
     const std::size_t n = padded(size);
     work.assign(2 * n, 0.0);
     std::copy_n(values, size, work.data());
-    dense::kernels().product(n, rule.deluxe.column(0), rule.deluxe.stride(), transposed,
+    dense::kernels().product(n, size, rule.deluxe.column(0), rule.deluxe.stride(), transposed,
                              work.data(), &work[n]);
     std::copy_n(&work[n], size, values);
   }
 }
 
-void ConstrainedProblem::restrict_residual(double *residual, double *coarse_rhs) const
+void ConstrainedProblem::solve(double *residual, double *coarse_rhs) const
 {
+  const dense::Kernels &kernels = dense::kernels();
   const std::size_t n = order.size();
+  const std::size_t m = n - n_dual;
+  kernels.product(padded(n), m, basis, padded(n), true, residual, coarse_rhs);
   scale(residual, true);
-  for (std::size_t c = 0; c < basis.columns(); ++c)
-    coarse_rhs[c] = std::inner_product(residual, residual + n, basis.column(c), 0.0);
 
-  for (std::size_t i = n_dual; i < n; ++i)
-    state[i] = residual[order[i]];
+  thread_local std::vector<double> work;
+  work.resize(std::max(padded(n_dual), m));
+  for (std::size_t c = 0; c < m; ++c)
+    work[c] = residual[order[n_dual + c]];
   for (const Block &b : blocks)
-    dense::kernels().subtract_thin(b.size, 1, b.n_primal, &coefficients[b.offset], b.size,
-                                   state + n_dual + b.first_primal, 1, 0, residual + b.begin, 0);
-  for (std::size_t i = 0; i < n; ++i)
-    state[i] = residual[order[i]];
-  dense::kernels().forward(padded(n), n_dual, packed, state);
-  if (basis.empty())
-    std::copy(state + n_dual, state + n, coarse_rhs);
+    kernels.subtract_thin(b.size, 1, b.n_primal, &coefficients[b.offset], b.size,
+                          &work[b.first_primal], 1, 0, residual + b.begin, 0);
+  for (std::size_t i = 0; i < padded(n_dual); ++i)
+    work[i] = i < n_dual ? residual[order[i]] : 0;
+  kernels.forward(padded(n_dual), n_dual, packed, work.data());
+  substitute_back(work.data(), residual);
+  scale(residual, false);
 }
 
-void ConstrainedProblem::substitute_back(double *result) const
+void ConstrainedProblem::substitute_back(double *dual, double *result) const
 {
-  const std::size_t n = order.size();
-  dense::kernels().backward(padded(n), n_dual, packed + dense::packed_size(n, n_dual), state);
-  for (std::size_t i = 0; i < n; ++i)
-    result[order[i]] = state[i];
+  dense::kernels().backward(padded(n_dual), n_dual, packed + dense::packed_size(n_dual, n_dual),
+                            dual);
+  for (std::size_t i = 0; i < order.size(); ++i)
+    result[order[i]] = i < n_dual ? dual[i] : 0;
   for (const Block &b : blocks)
     for (unsigned c = 0; c < b.n_primal; ++c)
-      result[order[n_dual + b.first_primal + c]] -=
-          std::transform_reduce(result + b.begin, result + b.begin + b.size,
-                                &coefficients[b.offset + std::size_t{c} * b.size], 0.0);
+      result[order[n_dual + b.first_primal + c]] =
+          -std::transform_reduce(result + b.begin, result + b.begin + b.size,
+                                 &coefficients[b.offset + std::size_t{c} * b.size], 0.0);
 }
 
-void ConstrainedProblem::prolong(const double *coarse_solution, double *result) const
+void ConstrainedProblem::add_coarse_correction(const double *coarse_solution, double *result) const
 {
-  const std::size_t n = order.size();
-  for (std::size_t i = n_dual; i < n; ++i)
-    state[i] = basis.empty() ? coarse_solution[i - n_dual] : 0;
-  substitute_back(result);
-  for (std::size_t c = 0; c < basis.columns(); ++c)
-    for (std::size_t i = 0; i < n; ++i)
-      result[i] += basis(i, c) * coarse_solution[c];
-  scale(result, false);
+  const std::size_t n = padded(order.size());
+  thread_local std::vector<double> correction;
+  correction.resize(n);
+  dense::kernels().product(n, order.size() - n_dual, basis, n, false, coarse_solution,
+                           correction.data());
+  std::transform(result, result + n, correction.begin(), result, std::plus<>());
 }
 } // namespace tessera::substructuring

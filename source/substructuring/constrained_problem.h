@@ -8,9 +8,8 @@ namespace tessera::substructuring
 ///
 /// The change of basis u = T (u_D, u_P) makes each primal constraint an unknown. A partial Cholesky
 /// factorization of T^T S T eliminates the dual unknowns u_D and leaves the subdomain's coarse
-/// matrix. Forward substitution then restricts a residual to the coarse problem, and backward
-/// substitution adds the constrained local solve to the energy-minimal coarse correction, so the
-/// coarse basis is never formed (Li and Widlund's block Cholesky form of BDDC).
+/// matrix; its rows for u_P give the energy-minimal coarse basis (Li and Widlund's block Cholesky
+/// form of BDDC).
 class ConstrainedProblem
 {
 public:
@@ -26,11 +25,13 @@ public:
   /// interface number of its pivot.
   Subdomain take_coarse_problem() { return std::move(coarse); }
 
-  /// Weighs @p residual, which it overwrites, and writes the coarse right-hand side.
-  void restrict_residual(double *residual, double *coarse_rhs) const;
+  /// Writes the coarse right-hand side, and replaces @p residual, which is padded to whole tiles,
+  /// by the weighted solution of the constrained problem. Both substitutions follow each other, so
+  /// the factor comes from memory once.
+  void solve(double *residual, double *coarse_rhs) const;
 
-  /// Writes the weighted sum of the coarse correction and of the local solve for the last residual.
-  void prolong(const double *coarse_solution, double *result) const;
+  /// Adds the weighted coarse basis functions with these coefficients.
+  void add_coarse_correction(const double *coarse_solution, double *result) const;
 
 private:
   /// The constraints of one class: u[pivot] = primal - coefficients^T u[begin, begin + size).
@@ -44,10 +45,14 @@ private:
   void transform(dense::Matrix &s) const;
   void set_coarse_problem(const Subdomain &subdomain, const dense::Matrix &eliminated,
                           const std::vector<double> &magnitudes);
-  void use_prescribed_basis(const Subdomain &subdomain);
+  /// Each returns the coarse basis functions as rows.
+  dense::Matrix minimal_basis(const dense::Matrix &eliminated) const;
+  dense::Matrix prescribed_basis(const Subdomain &subdomain);
+  void store_weighted(dense::Matrix rows, dense::Arena &arena);
   void scale(double *x, bool transposed) const;
-  /// Backward substitution on `state` and the change back to the original basis.
-  void substitute_back(double *result) const;
+  /// Backward substitution on @p dual, which it overwrites, and the change back to the original
+  /// basis.
+  void substitute_back(double *dual, double *result) const;
   /// The vector with a 1 at a zero pivot, whose entry in the factor is @p diagonal.
   std::vector<double> kernel_vector(std::size_t dual, double diagonal) const;
   bool kernel_matters(std::vector<double> z, double spring) const;
@@ -60,10 +65,9 @@ private:
   std::vector<Block> blocks;
   std::vector<double> coefficients;
   double *packed = nullptr;
-  /// The prescribed coarse basis on the boundary, if there is one.
-  dense::Matrix basis;
+  /// The weighted coarse basis functions, one padded column each, and the room for them.
+  double *basis = nullptr;
+  std::size_t basis_capacity = 0;
   Subdomain coarse;
-  /// The result of forward substitution.
-  double *state = nullptr;
 };
 } // namespace tessera::substructuring

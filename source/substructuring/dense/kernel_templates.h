@@ -23,6 +23,9 @@ class KernelSet
   /// Columns that are eliminated before the rest is updated, so that they stay in cache.
   static constexpr Size depth = 96;
 
+  /// How far ahead a packed stream is requested from memory.
+  static constexpr Size lookahead = 512;
+
   static Size smaller(Size a, Size b) { return a < b ? a : b; }
 
   static Vector load(const double *p)
@@ -116,7 +119,7 @@ class KernelSet
     double reciprocal[tile];
   };
 
-  static void divide_rows(Size m, const Triangle &l, double *x, Size ldx)
+  static void divide_rows(Size m, const Triangle &l, double *x, std::ptrdiff_t ldx)
   {
     for (Size i = 0; i < m; i += width)
     {
@@ -124,12 +127,13 @@ class KernelSet
 #pragma GCC unroll 8
       for (Size j = 0; j < tile; ++j)
       {
-        v[j] = load(x + j * ldx + i);
+        double *column = x + static_cast<std::ptrdiff_t>(j) * ldx;
+        v[j] = load(column + i);
 #pragma GCC unroll 8
         for (Size p = 0; p < j; ++p)
           v[j] -= v[p] * l.column[p][j];
         v[j] *= l.reciprocal[j];
-        store(x + j * ldx + i, v[j]);
+        store(column + i, v[j]);
       }
     }
   }
@@ -213,6 +217,26 @@ class KernelSet
     }
   }
 
+  static void divide_transposed(Size m, Size k, const double *l, Size ldl, double *x, Size ldx)
+  {
+    for (Size end = k; end > 0; end = (end - 1) / tile * tile)
+    {
+      const Size j = (end - 1) / tile * tile;
+      multiply(m, tile, k - end, -1, x + end * ldx, ldx, l + j * ldl + end, 1, ldl, x + j * ldx,
+               ldx);
+      // Backward substitution is forward substitution on the columns in reverse.
+      const Size last = j + tile - 1;
+      Triangle t;
+      for (Size p = 0; p < tile; ++p)
+      {
+        t.reciprocal[p] = last - p < k ? 1 / l[(last - p) * (ldl + 1)] : 1;
+        for (Size i = 0; i < tile; ++i)
+          t.column[p][i] = last - p < k ? l[(last - i) * ldl + last - p] : 0;
+      }
+      divide_rows(m, t, x + last * ldx, -static_cast<std::ptrdiff_t>(ldx));
+    }
+  }
+
   static void clear_lower(Size n, double *a, Size lda)
   {
     for (Size j = 0; j < n; j += tile)
@@ -254,7 +278,10 @@ class KernelSet
       Vector v = load(x + i);
 #pragma GCC unroll 8
       for (Size c = 0; c < columns; ++c)
+      {
+        __builtin_prefetch(block + c * tile + lookahead, 0, 2);
         v -= load(block + c * tile) * y[c];
+      }
       store(x + i, v);
     }
   }
@@ -330,6 +357,7 @@ class KernelSet
 #pragma GCC unroll 8
           for (Size c = 0; c < tile; ++c)
           {
+            __builtin_prefetch(packed + c * tile + lookahead, 0, 2);
             const Vector column = load(packed + c * tile + h);
             v += column * right[c];
             sum[c] += column * below;
@@ -342,23 +370,39 @@ class KernelSet
     }
   }
 
-  static void product(Size n, const double *a, Size lda, bool transposed, const double *x,
+  template <Size columns>
+  static void product_strip(Size m, const double *a, Size lda, bool transposed, const double *x,
+                            double *y)
+  {
+    Vector sum[columns] = {};
+    for (Size i = 0; i < m; i += width)
+      if (transposed)
+      {
+#pragma GCC unroll 8
+        for (Size c = 0; c < columns; ++c)
+          sum[c] += load(a + c * lda + i) * load(x + i);
+      }
+      else
+      {
+        Vector v = load(y + i);
+#pragma GCC unroll 8
+        for (Size c = 0; c < columns; ++c)
+          v += load(a + c * lda + i) * x[c];
+        store(y + i, v);
+      }
+    for (Size c = 0; c < columns && transposed; ++c)
+      y[c] = total(sum[c]);
+  }
+
+  static void product(Size m, Size n, const double *a, Size lda, bool transposed, const double *x,
                       double *y)
   {
-    if (!transposed)
-      for (Size i = 0; i < n; i += width)
-        store(y + i, Vector{});
-    for (Size j = 0; j < n; ++j, a += lda)
-    {
-      Vector sum{};
-      for (Size i = 0; i < n; i += width)
-        if (transposed)
-          sum += load(a + i) * load(x + i);
-        else
-          store(y + i, load(y + i) + load(a + i) * x[j]);
-      if (transposed)
-        y[j] = total(sum);
-    }
+    for (Size i = 0; i < m && !transposed; i += width)
+      store(y + i, Vector{});
+    for (Size j = 0; j < n; j += n - j >= 4 ? 4 : 1)
+      (n - j >= 4 ? product_strip<4> : product_strip<1>)(m, a + j * lda, lda, transposed,
+                                                         transposed ? x : x + j,
+                                                         transposed ? y + j : y);
   }
 
   static void extend_add(Size n, const double *a, Size lda, const unsigned *position,
@@ -402,8 +446,9 @@ class KernelSet
 public:
   static constexpr Kernels table(const char *name)
   {
-    return {name, multiply, subtract_thin, cholesky,          divide,  clear_lower,
-            pack, forward,  backward,      symmetric_product, product, extend_add};
+    return {
+        name, multiply, subtract_thin, cholesky,          divide,  divide_transposed, clear_lower,
+        pack, forward,  backward,      symmetric_product, product, extend_add};
   }
 };
 } // namespace tessera::dense

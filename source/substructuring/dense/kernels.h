@@ -43,6 +43,11 @@ struct Kernels
   void (*divide)(std::size_t m, std::size_t k, const double *l, std::size_t ldl, double *x,
                  std::size_t ldx);
 
+  /// X := X L^-1, likewise. Columns of X from k on are left alone, and must be zero up to a whole
+  /// tile.
+  void (*divide_transposed)(std::size_t m, std::size_t k, const double *l, std::size_t ldl,
+                            double *x, std::size_t ldx);
+
   /// Zeroes the tiles on and below the diagonal.
   void (*clear_lower)(std::size_t n, double *a, std::size_t lda);
 
@@ -58,9 +63,9 @@ struct Kernels
   /// y := A x for a packed symmetric matrix with padded size n and whole diagonal tiles.
   void (*symmetric_product)(std::size_t n, const double *packed, const double *x, double *y);
 
-  /// y := A x or A^T x for a padded n x n matrix.
-  void (*product)(std::size_t n, const double *a, std::size_t lda, bool transposed, const double *x,
-                  double *y);
+  /// y := A x or A^T x for a matrix with padded m rows and n columns.
+  void (*product)(std::size_t m, std::size_t n, const double *a, std::size_t lda, bool transposed,
+                  const double *x, double *y);
 
   /// Adds the lower triangle of an n x n matrix to the rows and columns @p position (increasing)
   /// of another. `run[i]` counts the consecutive positions from the i-th on.
