@@ -66,21 +66,13 @@ std::vector<Matrix> deluxe_weights(const std::vector<const Matrix *> &schur)
   const Matrix upper = dense::divide(Matrix::identity(n), dense::cholesky(std::move(sum)));
 
   std::vector<Matrix> weights;
-  Matrix defect = Matrix::identity(n);
-  for (const Matrix *block : schur)
+  Matrix rest = Matrix::identity(n);
+  for (std::size_t i = 0; i + 1 < schur.size(); ++i)
   {
-    weights.push_back(dense::outer(upper, *block * upper));
-    defect.add(-1, weights.back());
+    weights.push_back(dense::outer(upper, *schur[i] * upper));
+    rest.add(-1, weights.back());
   }
-  for (std::size_t j = 0; j < n; ++j)
-  {
-    std::size_t stiffest = 0;
-    for (std::size_t i = 1; i < schur.size(); ++i)
-      if ((*schur[i])(j, j) > (*schur[stiffest])(j, j))
-        stiffest = i;
-    for (std::size_t r = 0; r < n; ++r)
-      weights[stiffest](r, j) += defect(r, j);
-  }
+  weights.push_back(std::move(rest));
   return weights;
 }
 

@@ -9,7 +9,7 @@ namespace tessera::substructuring
 /// Linear functionals on the unknowns of a class, possibly followed by a few other unknowns.
 using Functionals = std::vector<std::vector<double>>;
 
-/// The deluxe weights D_i = (sum_j S_j)^-1 S_i. They sum to the identity up to one rounding.
+/// The deluxe weights D_i = (sum_j S_j)^-1 S_i. The last is the identity minus the others.
 std::vector<dense::Matrix> deluxe_weights(const std::vector<const dense::Matrix *> &schur);
 
 /// The parallel sum A : B = A (A + B)^+ B of positive semidefinite matrices.

@@ -169,8 +169,11 @@ std::vector<PartRule> decide(std::vector<ClassData> &data, Constraints constrain
   for (std::size_t m = 0; m < data.size(); ++m)
   {
     rules[m].constraints = shared;
+    rules[m].is_complement = deluxe && data.size() == 2 && m == 1;
     if (deluxe)
-      rules[m].deluxe = std::move(weights[m]);
+      rules[m].deluxe = rules[m].is_complement
+                            ? rules[0].deluxe
+                            : std::make_shared<const Matrix>(std::move(weights[m]));
   }
   return rules;
 }
@@ -290,7 +293,8 @@ std::vector<unsigned> ClassRules::deliver(const std::vector<unsigned> &classes,
       buffer.write(member);
       write_constraints(buffer, *rule.constraints);
       buffer.write(rule.weights);
-      write_matrix(buffer, rule.deluxe);
+      buffer.write(rule.is_complement);
+      write_matrix(buffer, rule.deluxe ? *rule.deluxe : Matrix());
     }
   for (auto &[from, buffer] : parallel::exchange(interface.communicator(), std::move(mail)))
     while (!buffer.at_end())
@@ -299,7 +303,9 @@ std::vector<unsigned> ClassRules::deliver(const std::vector<unsigned> &classes,
       PartRule rule;
       rule.constraints = read_constraints(buffer);
       buffer.read(rule.weights);
-      rule.deluxe = read_matrix(buffer);
+      rule.is_complement = buffer.read<bool>();
+      if (Matrix deluxe = read_matrix(buffer); !deluxe.empty())
+        rule.deluxe = std::make_shared<const Matrix>(std::move(deluxe));
       store(member, std::move(rule));
     }
   std::sort(reached.begin(), reached.end());

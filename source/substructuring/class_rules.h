@@ -26,7 +26,9 @@ struct PartRule
   std::shared_ptr<const Constraints> constraints;
   /// The scaling D_i: its diagonal, or else a full matrix.
   std::vector<double> weights;
-  dense::Matrix deluxe;
+  std::shared_ptr<const dense::Matrix> deluxe;
+  /// Whether D_i is the identity minus `deluxe`. The two sides of a face share one matrix.
+  bool is_complement = false;
 };
 
 /// Chooses the scaling and the primal constraints of every class. Each class is treated once, by

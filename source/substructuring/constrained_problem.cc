@@ -246,18 +246,20 @@ void ConstrainedProblem::store_weighted(Matrix rows, dense::Arena &arena)
   {
     const auto &[class_index, begin, size, piece] = boundary->parts[p];
     const PartRule &rule = (*part_rules)[p];
-    const bool deluxe = !rule.deluxe.empty();
-    if (deluxe)
+    if (rule.deluxe)
     {
       weighted.reset(m, size);
       dense::kernels().multiply(padded(m), padded(size), size, 1, rows.column(begin), rows.stride(),
-                                rule.deluxe.column(0), rule.deluxe.stride(), 1, weighted.column(0),
-                                weighted.stride());
+                                rule.deluxe->column(0), rule.deluxe->stride(), 1,
+                                weighted.column(0), weighted.stride());
     }
     for (std::size_t c = 0; c < m; ++c)
       for (std::size_t i = 0; i < size; ++i)
-        basis[c * stride + begin + i] =
-            deluxe ? weighted(c, i) : rule.weights[i] * rows(c, begin + i);
+      {
+        const double value = rows(c, begin + i);
+        const double product = rule.deluxe ? weighted(c, i) : rule.weights[i] * value;
+        basis[c * stride + begin + i] = rule.is_complement ? value - product : product;
+      }
   }
   for (std::size_t c = 0; c < m; ++c)
     std::fill(basis + c * stride + order.size(), basis + (c + 1) * stride, 0.0);
@@ -300,7 +302,7 @@ void ConstrainedProblem::scale(double *x, bool transposed) const
     const PartRule &rule = (*part_rules)[p];
     const std::size_t size = boundary->parts[p].size;
     double *values = x + boundary->parts[p].begin;
-    if (rule.deluxe.empty())
+    if (!rule.deluxe)
     {
       for (std::size_t i = 0; i < size; ++i)
         values[i] *= rule.weights[i];
@@ -309,9 +311,10 @@ void ConstrainedProblem::scale(double *x, bool transposed) const
     const std::size_t n = padded(size);
     work.assign(2 * n, 0.0);
     std::copy_n(values, size, work.data());
-    dense::kernels().product(n, size, rule.deluxe.column(0), rule.deluxe.stride(), transposed,
+    dense::kernels().product(n, size, rule.deluxe->column(0), rule.deluxe->stride(), transposed,
                              work.data(), &work[n]);
-    std::copy_n(&work[n], size, values);
+    for (std::size_t i = 0; i < size; ++i)
+      values[i] = rule.is_complement ? values[i] - work[n + i] : work[n + i];
   }
 }
 

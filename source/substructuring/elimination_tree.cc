@@ -16,7 +16,7 @@ double front_cost(double k, double u)
 {
   const double n = k + u + dense::tile / 2.0;
   const double arithmetic = (k * u * u + k * k * u + k * k * k / 3) / 50;
-  const double storage = 1.5 * k * (n - k / 2 + dense::tile / 2.0);
+  const double storage = 3 * k * (n - (k + u) / 2 + dense::tile / 2.0);
   return 200 + 0.06 * n * n + 0.25 * u * u + arithmetic + storage;
 }
 
@@ -172,8 +172,13 @@ EliminationTree::EliminationTree(const SparseMatrix &matrix, const std::vector<u
   // Until the front's rows are at hand, an entry holds its row in place of its position.
   for (unsigned i = 0; i < matrix.size(); ++i)
     for (unsigned e = matrix.row_start[i]; e < matrix.row_start[i + 1]; ++e)
-      fronts[front_of[place[i] < place[matrix.columns[e]] ? i : matrix.columns[e]]]
-          .entries.emplace_back(e, i);
+    {
+      const auto [first, second] = std::minmax(
+          i, matrix.columns[e], [&](unsigned a, unsigned b) { return place[a] < place[b]; });
+      fronts[front_of[first]].entries.emplace_back(e, i);
+      if (front_of[first] != root && front_of[second] == root)
+        couplings.push_back({e, first, second});
+    }
 
   std::vector<unsigned> position(matrix.size());
   std::vector<unsigned> first_leaf(fronts.size());
@@ -182,7 +187,10 @@ EliminationTree::EliminationTree(const SparseMatrix &matrix, const std::vector<u
     Front &front = fronts[f];
     const std::size_t n = front.rows.size();
     for (unsigned r = 0; r < n; ++r)
+    {
       position[front.rows[r]] = r;
+      front.n_interior += front_of[front.rows[r]] == root ? 0 : 1;
+    }
     for (auto &[value, where] : front.entries)
     {
       const auto [column, row] = std::minmax(position[where], position[matrix.columns[value]]);
@@ -204,7 +212,7 @@ EliminationTree::EliminationTree(const SparseMatrix &matrix, const std::vector<u
     first_leaf[f] = children[f].empty() ? f : first_leaf[children[f].front()];
     fronts[first_leaf[f]].opens.push_back(f);
     front.factor_offset = factor_size;
-    factor_size += dense::packed_size(n, front.n_pivots);
+    factor_size += dense::packed_size(front.n_interior, front.n_pivots);
     largest_front = std::max(largest_front, dense::padded(n));
   }
 

@@ -13,9 +13,9 @@ struct EliminationTree
   /// A dense matrix in which some unknowns are eliminated.
   struct Front
   {
-    /// Local unknowns, the pivots first.
+    /// Local unknowns: the pivots, the other interior ones, and those of the interface.
     std::vector<unsigned> rows;
-    unsigned n_pivots = 0;
+    unsigned n_pivots = 0, n_interior = 0;
     /// The front that receives the Schur complement.
     unsigned parent = 0;
     /// Where the rows after the pivots lie in the parent, for Kernels::extend_add.
@@ -27,6 +27,12 @@ struct EliminationTree
     std::size_t workspace_offset = 0, factor_offset = 0;
   };
 
+  /// A matrix entry between the interior and the interface.
+  struct Coupling
+  {
+    unsigned value, interior, interface;
+  };
+
   /// @p interface lists the unknowns that are kept, in the order of the Schur complement. With
   /// @p thorough, several orderings are compared.
   EliminationTree(const SparseMatrix &matrix, const std::vector<unsigned> &interface,
@@ -34,6 +40,7 @@ struct EliminationTree
 
   /// Children come before parents. The last front is the interface, and has no pivots.
   std::vector<Front> fronts;
+  std::vector<Coupling> couplings;
   std::size_t workspace_size = 0, factor_size = 0, largest_front = 0;
 };
 

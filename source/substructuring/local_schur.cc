@@ -15,7 +15,7 @@ template <typename Solve>
 void substitute(const EliminationTree::Front &front, std::size_t written, double *x, double *work,
                 Solve solve)
 {
-  const std::size_t n = front.rows.size();
+  const std::size_t n = front.n_interior;
   std::fill_n(work + padded(n) - tile, tile, 0.0);
   for (std::size_t r = 0; r < n; ++r)
     work[r] = x[front.rows[r]];
@@ -44,11 +44,14 @@ void require_semidefinite(double pivot, double magnitude, double largest)
 
 LocalSchur::LocalSchur(const Subdomain &subdomain, std::shared_ptr<const EliminationTree> shared,
                        dense::Arena &arena)
-    : tree(std::move(shared))
+    : tree(std::move(shared)), n_unknowns(subdomain.size())
 {
   const dense::Kernels &kernels = dense::kernels();
   const std::size_t n_interface = padded(size());
-  factor = arena.allocate(tree->factor_size);
+  factor = arena.allocate(tree->factor_size + tree->couplings.size());
+  couplings = factor + tree->factor_size;
+  std::transform(tree->couplings.begin(), tree->couplings.end(), couplings,
+                 [&](const auto &coupling) { return subdomain.matrix.values[coupling.value]; });
   schur_complement = arena.allocate(dense::packed_size(n_interface, n_interface));
   double *const work = thread_workspace(tree->workspace_size + 2 * tree->largest_front);
   double *const magnitudes = work + tree->workspace_size;
@@ -78,7 +81,7 @@ LocalSchur::LocalSchur(const Subdomain &subdomain, std::shared_ptr<const Elimina
     for (std::size_t p = 0; p < k; ++p)
       if (!(pivots[p] > 0))
         require_semidefinite(pivots[p], magnitudes[p], largest);
-    kernels.pack(n, k, a, stride, factor + front.factor_offset);
+    kernels.pack(padded(front.n_interior), k, a, stride, factor + front.factor_offset);
     const EliminationTree::Front &parent = tree->fronts[front.parent];
     kernels.extend_add(front.position.size(), a + k * stride + k, stride, front.position.data(),
                        front.run.data(), work + parent.workspace_offset,
@@ -95,24 +98,40 @@ LocalSchur::LocalSchur(const Subdomain &subdomain, std::shared_ptr<const Elimina
     interface_magnitudes.push_back(subdomain.magnitude(i));
 }
 
-void LocalSchur::condense(double *x) const
+void LocalSchur::solve_interior(double *x) const
 {
   const auto forward = dense::kernels().forward;
   double *const work = thread_workspace(tree->largest_front);
   for (auto front = tree->fronts.begin(); front + 1 != tree->fronts.end(); ++front)
-    substitute(*front, front->rows.size(), x, work,
+    substitute(*front, front->n_interior, x, work,
                [&](std::size_t n)
                { forward(n, front->n_pivots, factor + front->factor_offset, work); });
-}
-
-void LocalSchur::extend(double *x) const
-{
   const auto backward = dense::kernels().backward;
-  double *const work = thread_workspace(tree->largest_front);
   for (auto front = tree->fronts.rbegin() + 1; front != tree->fronts.rend(); ++front)
     substitute(*front, front->n_pivots, x, work,
                [&](std::size_t n)
                { backward(n, front->n_pivots, factor + (front - 1)->factor_offset, work); });
+}
+
+void LocalSchur::condense(double *x) const
+{
+  // Without sources, most subdomains have no load.
+  if (std::all_of(x, x + n_unknowns, [](double value) { return value == 0; }))
+    return;
+  thread_local std::vector<double> interior;
+  interior.assign(x, x + n_unknowns);
+  solve_interior(interior.data());
+  const double *value = couplings;
+  for (const EliminationTree::Coupling &coupling : tree->couplings)
+    x[coupling.interface] -= *value++ * interior[coupling.interior];
+}
+
+void LocalSchur::extend(double *x) const
+{
+  const double *value = couplings;
+  for (const EliminationTree::Coupling &coupling : tree->couplings)
+    x[coupling.interior] -= *value++ * x[coupling.interface];
+  solve_interior(x);
 }
 
 void LocalSchur::multiply(const double *x, double *y) const

@@ -13,6 +13,9 @@ void require_semidefinite(double pivot, double magnitude, double largest);
 
 /// The factorization of a subdomain's interior block A_II, and the dense Schur complement
 /// S = A_GG - A_GI A_II^-1 A_IG on its interface G.
+///
+/// The factor's rows for G are most of its size, and are dropped once S is formed; the sparse A_GI
+/// takes their place.
 class LocalSchur
 {
 public:
@@ -25,10 +28,10 @@ public:
   const std::vector<double> &magnitudes() const { return interface_magnitudes; }
   double largest_magnitude() const { return largest; }
 
-  /// Forward substitution on a vector of all local unknowns. The interface entries become the
-  /// right-hand side for S.
+  /// x_G -= A_GI A_II^-1 x_I on a vector of all local unknowns, which gives the right-hand side for
+  /// S.
   void condense(double *x) const;
-  /// Backward substitution on the result of condense() with the solution in its interface entries.
+  /// x_I := A_II^-1 (x_I - A_IG x_G).
   void extend(double *x) const;
 
   /// y := S x for padded vectors.
@@ -39,8 +42,13 @@ public:
   void extract(std::size_t begin, dense::Matrix &block) const;
 
 private:
+  void solve_interior(double *x) const;
+
   std::shared_ptr<const EliminationTree> tree;
+  std::size_t n_unknowns = 0;
   double *factor = nullptr;
+  /// The values of EliminationTree::couplings.
+  double *couplings = nullptr;
   double *schur_complement = nullptr;
   std::vector<double> interface_magnitudes;
   double largest = 0;

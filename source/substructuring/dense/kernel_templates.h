@@ -376,6 +376,10 @@ class KernelSet
   {
     Vector sum[columns] = {};
     for (Size i = 0; i < m; i += width)
+    {
+#pragma GCC unroll 8
+      for (Size c = 0; c < columns; ++c)
+        __builtin_prefetch(a + i * columns + c * width + lookahead, 0, 2);
       if (transposed)
       {
 #pragma GCC unroll 8
@@ -390,6 +394,7 @@ class KernelSet
           v += load(a + c * lda + i) * x[c];
         store(y + i, v);
       }
+    }
     for (Size c = 0; c < columns && transposed; ++c)
       y[c] = total(sum[c]);
   }
