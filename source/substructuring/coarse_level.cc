@@ -17,12 +17,13 @@ std::uint64_t n_boxes(const Grid &grid)
   return grid[0] * grid[1] * grid[2];
 }
 
-/// Halves the longest direction until a block holds enough subdomains.
-Grid coarser_grid(const Options &options)
+/// Doubles the narrowest side of a block until it holds enough subdomains. Blocks are smaller where
+/// subdomains have many coarse unknowns, as their Schur complements are dense.
+Grid coarser_grid(const Options &options, double unknowns_per_subdomain)
 {
   const double wanted =
       options.levels == 0
-          ? 48
+          ? std::clamp(800 / unknowns_per_subdomain, 8.0, 48.0)
           : std::pow(static_cast<double>(n_boxes(options.grid)), 1.0 / (options.levels - 1)) - 0.01;
   Grid width{1, 1, 1};
   Grid grid = options.grid;
@@ -47,9 +48,12 @@ std::uint64_t parent_of(std::uint64_t id, const Grid &fine, const Grid &coarse)
   return parent;
 }
 
-Options options_below(Options options)
+Options options_below(Options options, const std::vector<Subdomain> &coarse, MPI_Comm communicator)
 {
-  options.grid = coarser_grid(options);
+  const auto unknowns = static_cast<double>(local_offsets(coarse).back());
+  options.grid =
+      coarser_grid(options, parallel::sum(communicator, unknowns) /
+                                parallel::sum(communicator, static_cast<double>(coarse.size())));
   options.scaling = Scaling::deluxe;
   options.threshold = options.coarse_threshold;
   options.vertices = options.edges = options.faces = options.threshold == 0;
@@ -127,7 +131,7 @@ public:
   CoarseLevel(const Interface &finer, const std::vector<Subdomain> &coarse, const Options &options)
   {
     MPI_Comm communicator = finer.communicator();
-    const Options below = options_below(options);
+    const Options below = options_below(options, coarse, communicator);
     const auto parent = [&](std::uint64_t id) { return parent_of(id, options.grid, below.grid); };
     const auto destination = [&](const Subdomain &subdomain)
     {
