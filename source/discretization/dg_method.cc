@@ -287,21 +287,21 @@ private:
 
   void add_liftings()
   {
-    const Shape shape = mesh.cell(cell).shape;
+
     double face_factor = scheme.face_liftings ? 1 : 0;
     if (scheme.penalty == DgScheme::Penalty::face_lifting)
-      face_factor =
-          method.context.penalty.value_or(scheme.cell_lifting ? 1 : 1.25 * n_faces(shape));
+      face_factor = method.context.penalty.value_or(
+          scheme.cell_lifting ? 1 : 1.25 * mesh.cell(cell).n_facets);
 
     const dense::Matrix factor = lifting_mass();
     dense::Matrix sum(form.size(), factor.rows());
     dense::Matrix energy(form.size(), form.size());
-    for (unsigned face = 0; face < n_faces(shape); ++face)
+    for (const Side &side : scratch.sides)
     {
+      if (side.n_ghosts == 0)
+        continue;
       dense::Matrix lifting(form.size(), factor.rows());
-      for (const Side &side : scratch.sides)
-        if (side.facet->face == face && side.n_ghosts > 0)
-          add_moments(side, lifting);
+      add_moments(side, lifting);
       lifting = dense::divide(std::move(lifting), factor);
       sum.add(1, lifting);
       dense::add_outer(energy, face_factor, lifting, lifting);

@@ -36,7 +36,7 @@ struct DgScheme
 ///
 ///     a_K(u, u) = (rho grad u, grad u)_K - 2 <rho grad u . n, j> + sigma <[u], [u]> + liftings,
 ///
-/// where the lifting r_F of a face solves (rho r_F, v)_K = <rho j n, v>_F. It depends on the
+/// where the lifting r_F of a facet solves (rho r_F, v)_K = <rho j n, v>_F. It depends on the
 /// neighbours only through their traces. With harmonic weights each side takes half of the
 /// harmonic penalty, as in Dryja, Galvis and Sarkis (6): sigma = eta alpha rho / h. Splitting the
 /// penalty by alpha^2 would give the same global matrix, but local ones that BDDC cannot use at

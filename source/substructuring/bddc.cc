@@ -71,7 +71,7 @@ void Bddc::factor_constrained_problems(const std::vector<Subdomain> &subdomains,
                                        const Options &options)
 {
   // Eigenproblems already catch modes that are nearly in the kernel.
-  const double tolerance = options.threshold > 0 ? zero_pivot : 1e-11;
+  const double tolerance = options.threshold > 0 ? zero_pivot : 1e-9;
   std::vector<unsigned> pending(subdomains.size());
   std::iota(pending.begin(), pending.end(), 0U);
   while (true)

@@ -151,14 +151,24 @@ std::vector<unsigned> ConstrainedProblem::factor(const Interface &interface, std
     if (!(pivots[d] > tolerance * magnitudes[d]))
     {
       const std::vector<double> z = kernel_vector(d, permuted(d, d));
-      double size = 0;
-      for (std::size_t i = 0; i < n; ++i)
-        size += schur.magnitudes()[i] * z[i] * z[i];
-      require_semidefinite(pivots[d], std::max(size, magnitudes[d]), schur.largest_magnitude());
-      if (kernel_matters(z, magnitudes[d]))
+      // After a pivot that is more than noise, the later ones may be anything.
+      if (unheld.empty())
+      {
+        double size = 0;
+        for (std::size_t i = 0; i < n; ++i)
+          size += schur.magnitudes()[i] * z[i] * z[i];
+        require_semidefinite(pivots[d], std::max(size, magnitudes[d]), schur.largest_magnitude());
+      }
+      if (!(std::abs(pivots[d]) <= 10 * zero_pivot * magnitudes[d]) ||
+          kernel_matters(z, magnitudes[d]))
         unheld.push_back(order[d]);
     }
 
+  // Holding just the kernel could leave a cluster of subdomains that hold only each other.
+  if (!unheld.empty())
+    for (std::size_t p = 0; p < rules.size(); ++p)
+      if (rules[p].constraints->pivots.empty())
+        unheld.push_back(boundary->parts[p].begin);
   return unheld;
 }
 
