@@ -1,0 +1,210 @@
+// Draws problems at random and checks what BDDC promises with default settings. With no arguments
+// it runs a quick sample; `property FIRST COUNT` runs any range of seeds, and shows each case if
+// TESSERA_SHOW_VALUES is set.
+
+#include "application/parameter_file.h"
+#include "application/simulation_cycle.h"
+#include "substructuring/parallel/failure.h"
+#include "support/trial.h"
+
+#include <iostream>
+#include <numeric>
+#include <random>
+
+using namespace tessera;
+using namespace tessera::testing;
+
+namespace
+{
+class Dice
+{
+public:
+  explicit Dice(unsigned seed) : engine(seed) {}
+  unsigned between(unsigned low, unsigned high) { return low + engine() % (high - low + 1); }
+  std::string among(const std::vector<std::string> &list) { return list[engine() % list.size()]; }
+
+private:
+  std::mt19937 engine;
+};
+
+/// A coefficient that is constant on boxes of @p n in each direction: log-uniform noise, two-valued
+/// noise, or crossing channels.
+std::string draw_coefficient(Dice &dice, unsigned dimension, unsigned n)
+{
+  const unsigned digits = std::min(8U, dice.between(0, 11));
+  const auto noise = [&](const std::string &directions)
+  {
+    std::string phase = text(dice.between(1, 99));
+    for (const char d : directions.substr(0, directions.size() + dimension - 3))
+      phase += text(" + floor(", n, "*", d, ")*", dice.between(11, 97), ".", dice.between(1, 999));
+    return text("mod(43758.5453*abs(sin(", phase, ")), 1)");
+  };
+  switch (dice.between(0, 2))
+  {
+  case 0:
+    return text("10^(", digits, "*", noise("xyz"), ")");
+  case 1:
+    return text("if(", noise("xyz"), " < 0.", dice.between(2, 7), ", 1e", digits, ", 1)");
+  default:
+    const std::string along_x = noise("yz");
+    return text("if(min(", along_x, ", ", noise("xz"), ") < 0.2, 1e", digits, ", 1)");
+  }
+}
+
+Entries draw_case(Dice &dice)
+{
+  const unsigned dimension = dice.between(2, 3);
+  const std::string method =
+      dice.among({"sipg", "sipg", "ip", "br2", "brezzi", "ldg", "cdg", "composite-dg",
+                  "rannacher-turek", "raviart-thomas", "raviart-thomas"});
+  const bool is_composite = method == "composite-dg";
+  unsigned degree = dice.between(1, dimension == 2 ? 4 : 2);
+  if (is_composite || method == "rannacher-turek")
+    degree = 1;
+  if (method == "raviart-thomas")
+    degree = dice.between(0, dimension == 2 ? 2 : 1);
+  const unsigned n = dimension == 2 ? dice.between(6, 24) : dice.between(4, 8 - degree);
+  const unsigned boxes = dice.between(2, dimension == 2 ? 6 : 3);
+  Entries entries = Entries()
+                        .with("Dimension", dimension)
+                        .with("Discretization/Method", method)
+                        .with("Discretization/Degree", degree)
+                        .with("Mesh/Cells", n);
+  entries =
+      entries.with("Problem/Dirichlet", dice.among({"all: 0", "xmin: 1; xmax: 0", "ymin: x"}));
+  entries = entries.with("Problem/Coefficient/Expression", draw_coefficient(dice, dimension, n));
+  const std::string grid = text(boxes, ",", boxes, dimension == 3 ? text(",", boxes) : "");
+  if (is_composite)
+  {
+    const unsigned first = dice.between(2, 4);
+    return entries.with("Decomposition/Subdomains", grid)
+        .with("Decomposition/Cells per subdomain", first, ",", dice.between(2, 5));
+  }
+
+  const unsigned refinements = dice.between(0, dimension == 2 ? 3 : 1);
+  if (refinements > 0)
+    entries = entries.with("Mesh/Local refinements", refinements)
+                  .with("Mesh/Refine where", "sin(9*x + ", dice.between(0, 9), ")*cos(7*y) - 0.5");
+  else if (method != "rannacher-turek" && degree + dimension <= 4 && dice.between(0, 1) == 0 &&
+           (method != "raviart-thomas" || degree == 0))
+    entries = entries.with("Mesh/Cell shape", "simplex");
+  const std::string partition = dice.among({"auto", "boxes", "forest", "metis"});
+  entries = entries.with("Decomposition/Partition", partition);
+  if (partition == "auto")
+    return entries;
+  return entries.with("Decomposition/Subdomains",
+                      partition == "boxes" ? grid : text(dice.between(2, 36)));
+}
+
+double dot(MPI_Comm communicator, const std::vector<double> &a, const std::vector<double> &b)
+{
+  return parallel::sum(communicator, std::inner_product(a.begin(), a.end(), b.begin(), 0.0));
+}
+
+/// |x . M y - y . M x| over the geometric mean of x . M x and y . M y.
+double asymmetry(const PreconditionedOperator &system, unsigned seed)
+{
+  std::mt19937 engine(seed + parallel::this_rank(system.communicator));
+  const std::size_t n = system.range.local_size();
+  std::array<std::vector<double>, 2> x;
+  std::array<std::vector<double>, 2> mx;
+  for (unsigned k = 0; k < 2; ++k)
+  {
+    for (std::size_t i = 0; i < n; ++i)
+      x[k].push_back(static_cast<double>(engine() % 2001) - 1000);
+    mx[k].resize(n);
+    system.precondition(x[k].data(), mx[k].data());
+  }
+  const auto product = [&](unsigned a, unsigned b)
+  { return dot(system.communicator, x[a], mx[b]); };
+  const double difference = std::abs(product(0, 1) - product(1, 0));
+  return difference == 0 ? 0 : difference / std::sqrt(product(0, 0) * product(1, 1));
+}
+
+struct Figures
+{
+  double asymmetry = 0, lambda_min = 1, iterations = 0, error = 0, sensitivity = 0;
+};
+
+Figures measure(const Entries &entries, unsigned seed, MPI_Comm communicator)
+try
+{
+  const ThreadLimit threads(communicator, {});
+  std::ostream nowhere(nullptr);
+  SimulationPlan plan(parse_parameters("", entries.list));
+  RunReport report;
+  const Cycle cycle(plan, build_first_mesh(plan, communicator), 1, nowhere, report);
+  const std::vector<double> solution = cycle.solve(report).solution;
+
+  LinearSolver direct(communicator, cycle.system.subdomains, cycle.system.directory);
+  direct.use_direct();
+  const auto solve_directly = [&](const std::vector<double> &rhs)
+  { return direct.solve(rhs, SolverSettings(), [](unsigned, double) {}).solution; };
+  const std::vector<double> reference = solve_directly(cycle.system.rhs);
+  std::vector<double> error = solution;
+  for (std::size_t i = 0; i < error.size(); ++i)
+    error[i] -= reference[i];
+
+  // How far a residual at the tolerance, or ten times the level of rounding, can move the solution:
+  // |A^-1| by one step of inverse iteration, times that residual.
+  const std::vector<double> ones(solution.size(), 1.0);
+  const std::vector<double> response = solve_directly(ones);
+  const double inverse_norm =
+      std::sqrt(dot(communicator, response, response)) / direct.interface().norm(ones.data());
+  const double residual = 1e-8 * direct.interface().norm(cycle.system.rhs.data()) +
+                          10 * direct.rounding_level(reference);
+  const double size = std::sqrt(dot(communicator, reference, reference));
+
+  return {asymmetry(cycle.solver->iterated(), seed),
+          cycle.solver->spectrum().value_or(EigenvalueRange(1, 1)).first,
+          report.converged ? report.iterations : 1e9,
+          std::sqrt(dot(communicator, error, error)) / size, inverse_norm * residual / size};
+}
+catch (const parallel::SharedFailure &failure)
+{
+  print(text("FALSE: seed ", seed, " can be solved (", failure.what(), ")"));
+  return {};
+}
+} // namespace
+
+int main(int argc, char **argv)
+{
+  const MpiSession session(argv[0]);
+  const unsigned first = argc == 3 ? std::stoi(argv[1]) : 0;
+  const unsigned count = argc == 3 ? std::stoi(argv[2]) : 30;
+  const int rank = parallel::this_rank(MPI_COMM_WORLD);
+  Figures worst;
+  double worst_relative_error = 0;
+  for (unsigned seed = first; seed < first + count; ++seed)
+  {
+    Dice dice(seed);
+    const int ranks = std::min<int>(dice.between(1, 3), parallel::n_ranks(MPI_COMM_WORLD));
+    const Entries entries = draw_case(dice);
+    MPI_Comm communicator = MPI_COMM_NULL;
+    MPI_Comm_split(MPI_COMM_WORLD, rank < ranks ? 0 : MPI_UNDEFINED, rank, &communicator);
+    if (communicator == MPI_COMM_NULL)
+      continue;
+    const Figures figures = measure(entries, seed, communicator);
+    MPI_Comm_free(&communicator);
+
+    if (rank == 0 && std::getenv("TESSERA_SHOW_VALUES") != nullptr)
+    {
+      std::cout << "seed " << seed << " ranks " << ranks << " iterations " << figures.iterations
+                << " lambda_min-1 " << figures.lambda_min - 1 << " asymmetry " << figures.asymmetry
+                << " error " << figures.error << " allowed " << figures.sensitivity;
+      for (const std::string &entry : entries.list)
+        std::cout << " '" << entry << "'";
+      std::cout << std::endl;
+    }
+    worst = {std::max(worst.asymmetry, figures.asymmetry),
+             std::min(worst.lambda_min, figures.lambda_min),
+             std::max(worst.iterations, figures.iterations), std::max(worst.error, figures.error),
+             0};
+    worst_relative_error = std::max(worst_relative_error, figures.error / figures.sensitivity);
+  }
+  expect_at_most("the asymmetry of the preconditioner", worst.asymmetry, 1e-8);
+  expect_at_least("the smallest eigenvalue", worst.lambda_min, 1 - 1e-6);
+  expect_at_most("the number of iterations", worst.iterations, 40);
+  expect_at_most("the distance from the direct solution, over what conditioning allows,",
+                 worst_relative_error, 1);
+}

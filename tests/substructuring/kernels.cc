@@ -1,0 +1,168 @@
+// Compares the kernels of every instruction set that this processor has with plain loops.
+
+#include "substructuring/dense/matrix.h"
+#include "support/checks.h"
+
+#include <cmath>
+#include <map>
+#include <random>
+
+using namespace tessera::dense;
+using namespace tessera::testing;
+
+namespace
+{
+std::mt19937 engine(1);
+std::map<std::string, double> errors;
+
+Matrix random_matrix(std::size_t rows, std::size_t columns)
+{
+  Matrix a(rows, columns);
+  for (std::size_t j = 0; j < columns; ++j)
+    for (std::size_t i = 0; i < rows; ++i)
+      a(i, j) = static_cast<double>(engine() % 2001) / 1000 - 1;
+  return a;
+}
+
+Matrix plain_product(const Matrix &a, const Matrix &b)
+{
+  Matrix c(a.rows(), b.columns());
+  for (std::size_t j = 0; j < c.columns(); ++j)
+    for (std::size_t p = 0; p < a.columns(); ++p)
+      for (std::size_t i = 0; i < c.rows(); ++i)
+        c(i, j) += a(i, p) * b(p, j);
+  return c;
+}
+
+void compare(const std::string &kernel, const Matrix &a, const Matrix &b, bool lower_only = false)
+{
+  double &error = errors[kernel];
+  for (std::size_t j = 0; j < a.columns(); ++j)
+    for (std::size_t i = lower_only ? j : 0; i < a.rows(); ++i)
+      if (const double difference = std::abs(a(i, j) - b(i, j)); !(difference <= error))
+        error = std::isnan(difference) ? 1 : difference;
+}
+
+/// The identity with the first k columns of a random lower triangle.
+Matrix random_factor(std::size_t n, std::size_t k)
+{
+  Matrix l = random_matrix(n, n);
+  for (std::size_t j = 0; j < n; ++j)
+    for (std::size_t i = 0; i < n; ++i)
+      l(i, j) = j >= k || i < j ? double(i == j) : (i == j ? 2 + l(i, j) : l(i, j) / std::sqrt(n));
+  return l;
+}
+
+void test_products(const Kernels &kernels, std::size_t n, std::size_t k)
+{
+  const Matrix a = random_matrix(n, k);
+  const Matrix b = random_matrix(k, 11);
+  Matrix c(n, 11);
+  kernels.multiply(padded(n), padded(11), k, 1, a.column(0), a.stride(), b.column(0), 1, b.stride(),
+                   c.column(0), c.stride());
+  compare("multiply", c, plain_product(a, b));
+  kernels.subtract_thin(n, 11, k, a.column(0), a.stride(), b.column(0), 1, b.stride(), c.column(0),
+                        c.stride());
+  compare("subtract_thin", c, Matrix(n, 11));
+
+  Matrix y(n, 1);
+  kernels.product(padded(n), k, a.column(0), a.stride(), false, b.column(0), y.column(0));
+  compare("product", y, plain_product(a, b));
+  Matrix z(k, 1);
+  kernels.product(padded(n), k, a.column(0), a.stride(), true, y.column(0), z.column(0));
+  compare("product", z, plain_product(a.transposed(), y));
+
+  Matrix symmetric = random_matrix(n, n);
+  symmetric.mirror();
+  AlignedVector packed(packed_size(padded(n), padded(n)));
+  kernels.pack(padded(n), padded(n), symmetric.column(0), symmetric.stride(), packed.data());
+  const Matrix x = random_matrix(n, 1);
+  kernels.symmetric_product(padded(n), packed.data(), x.column(0), y.column(0));
+  compare("symmetric_product", y, plain_product(symmetric, x));
+}
+
+void test_factorization(const Kernels &kernels, std::size_t n, std::size_t k)
+{
+  // The Schur complement of L L^T is the identity, so elimination gives L back.
+  const Matrix l = random_factor(n, k);
+  Matrix a = plain_product(l, l.transposed());
+  const std::vector<double> magnitudes(n, 1.0);
+  std::vector<double> pivots(n);
+  kernels.cholesky(padded(n), k, a.column(0), a.stride(),
+                   {magnitudes.data(), 1e-14, pivots.data()});
+  compare("cholesky", a, l, true);
+
+  AlignedVector packed(packed_size(n, k));
+  kernels.pack(padded(n), k, a.column(0), a.stride(), packed.data());
+  const Matrix x = random_matrix(n, 1);
+  Matrix y = plain_product(l, x);
+  kernels.forward(padded(n), k, packed.data(), y.column(0));
+  compare("forward", y, x);
+  y = plain_product(l.transposed(), x);
+  kernels.backward(padded(n), k, packed.data() + packed.size(), y.column(0));
+  compare("backward", y, x);
+
+  const Matrix rows = random_matrix(13, k);
+  Matrix product = plain_product(rows, l.block(0, 0, k, k).transposed());
+  kernels.divide(padded(13), k, a.column(0), a.stride(), product.column(0), product.stride());
+  compare("divide", product, rows);
+  product = plain_product(rows, l.block(0, 0, k, k));
+  kernels.divide_transposed(padded(13), k, a.column(0), a.stride(), product.column(0),
+                            product.stride());
+  compare("divide_transposed", product, rows);
+}
+
+void test_extend_add(const Kernels &kernels, std::size_t n)
+{
+  std::vector<unsigned> position(n);
+  std::vector<unsigned> run(n, 1);
+  for (std::size_t i = 1; i < n; ++i)
+    position[i] = position[i - 1] + (engine() % 6 == 0 ? 2 : 1);
+  for (std::size_t i = n - 1; i > 0; --i)
+    run[i - 1] += position[i - 1] + 1 == position[i] ? run[i] : 0;
+  const Matrix a = random_matrix(n, n);
+  Matrix c = random_matrix(2 * n, 2 * n);
+  Matrix expected = c;
+  for (std::size_t j = 0; j < n; ++j)
+    for (std::size_t i = j; i < n; ++i)
+      expected(position[i], position[j]) += a(i, j);
+  kernels.extend_add(n, a.column(0), a.stride(), position.data(), run.data(), c.column(0),
+                     c.stride());
+  compare("extend_add", c, expected);
+}
+
+/// The Laplacian of two separate edges has the pivots 1, 0, 1, 0.
+void test_springs(const Kernels &kernels)
+{
+  Matrix a = Matrix::identity(4);
+  a(1, 0) = a(3, 2) = -1;
+  Matrix expected = a;
+  expected(1, 1) = expected(3, 3) = 3;
+  const std::vector<double> magnitudes(4, 9.0);
+  Matrix pivots(4, 1);
+  kernels.cholesky(tile, 4, a.column(0), a.stride(), {magnitudes.data(), 1e-14, pivots.column(0)});
+  compare("cholesky with zero pivots", a, expected, true);
+  Matrix expected_pivots(4, 1);
+  expected_pivots(0, 0) = expected_pivots(2, 0) = 1;
+  compare("cholesky with zero pivots", pivots, expected_pivots);
+}
+} // namespace
+
+int main()
+{
+  for (const Kernels *kernels : available_kernels())
+  {
+    for (const std::size_t n : {1, 2, 7, 8, 9, 23, 64, 131})
+    {
+      for (const std::size_t k : {std::size_t{1}, (n + 1) / 2, (7 * n + 7) / 8, n})
+      {
+        test_products(*kernels, n, k);
+        test_factorization(*kernels, n, k);
+      }
+      test_extend_add(*kernels, n);
+    }
+    test_springs(*kernels);
+  }
+  for (const auto &[kernel, error] : errors)
+    expect_at_most("the error of " + kernel, error, 1e-11);
+}
