@@ -7,7 +7,7 @@ build=${TESSERA_BUILD_DIR:-$root/build}
 build_packages=(g++ cmake ninja-build ccache libdeal.ii-dev libopenblas-dev nlohmann-json3-dev
   libjemalloc-dev mpi-default-bin)
 test_packages=(numdiff perl python3 python3-numpy python3-matplotlib python3-vtk9 xvfb
-  libgl1-mesa-dri)
+  libgl1-mesa-dri gmsh)
 
 # Installs those of the given Debian packages that are missing. Other systems are left alone:
 # there, CMake names what it cannot find.
