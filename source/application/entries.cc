@@ -129,7 +129,8 @@ void declare_coefficient(Section section, CoefficientSettings &coefficient)
               text("one expression, a diagonal \"a; b\", or a full tensor row by row"),
               "The coefficient, for Source = expression.");
   section.add(
-      "Values", coefficient.values, text("two positive numbers with a comma between"),
+      "Values", coefficient.values,
+      text("two positive numbers, or one for each box, with commas between"),
       "The values of a checkerboard over Decomposition/Subdomains. The first is at the origin.");
   section.add("Materials", coefficient.materials,
               text("pairs of the form \"material: value\", with semicolons between"),
@@ -277,7 +278,9 @@ void declare_bddc(Section section, BddcSettings &bddc)
               optional("auto", or_word("off", 0.0,
                                        number("a number above 1", [](double x) { return x > 1; }))),
               "Local eigenproblems add primal constraints until the condition number is about "
-              "this. A smaller threshold gives fewer iterations and a larger coarse problem.");
+              "this. A smaller threshold gives fewer iterations and a larger coarse problem. With "
+              "auto they are solved only where the coefficient or the mesh needs them, and not if "
+              "Constraints is given.");
   section.add(
       "Coarse basis", bddc.rotated_q1_coarse_basis,
       choice<bool>({{"energy-minimal", false}, {"rotated-q1", true}}),

@@ -129,6 +129,8 @@ int run_program(int argc, char **argv)
 {
   // A write beyond a limit on the file size then fails like one to a full disk.
   std::signal(SIGXFSZ, SIG_IGN);
+  // A reader that stops reading the log, such as head, does not cost the results.
+  std::signal(SIGPIPE, SIG_IGN);
   const MpiSession session(argv[0]);
   MPI_Comm for_failures = MPI_COMM_NULL;
   MPI_Comm_dup(MPI_COMM_WORLD, &for_failures);

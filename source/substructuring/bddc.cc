@@ -93,16 +93,21 @@ void Bddc::factor_constrained_problems(const std::vector<Subdomain> &subdomains,
   }
 }
 
-void Bddc::import(const double *interface_in) const
+const double *Bddc::import(const double *interface_in) const
 {
+  if (parallel::n_ranks(interface.communicator()) == 1)
+    return interface_in;
   std::copy_n(interface_in, interface.halo().n_owned(), ghosted.data());
   interface.halo().update_copies(ghosted.data());
+  return ghosted.data();
 }
 
 void Bddc::export_shares(double *interface_out) const
 {
-  interface.sum_shares(ghosted.data());
-  std::copy_n(ghosted.data(), interface.halo().n_owned(), interface_out);
+  const bool has_copies = ghosted.size() > interface.halo().n_owned();
+  interface.sum_shares(has_copies ? ghosted.data() : interface_out);
+  if (has_copies)
+    std::copy_n(ghosted.data(), interface.halo().n_owned(), interface_out);
 }
 
 void Bddc::condense(double *local, double *interface_rhs) const
@@ -121,13 +126,13 @@ void Bddc::condense(double *local, double *interface_rhs) const
 
 void Bddc::extend(const double *interface_solution, double *local) const
 {
-  import(interface_solution);
+  const double *values = import(interface_solution);
   parallel::for_each(schur.size(),
                      [&](std::size_t s)
                      {
                        double *x = local + interface.offsets()[s];
                        const double *value = interface.share(s);
-                       interface.restrict_to(s, ghosted.data(), interface.share(s));
+                       interface.restrict_to(s, values, interface.share(s));
                        for (const unsigned i : interface.boundary(s).unknowns)
                          x[i] = *value++;
                        schur[s].extend(x);
@@ -136,13 +141,13 @@ void Bddc::extend(const double *interface_solution, double *local) const
 
 void Bddc::multiply(const double *interface_in, double *interface_out) const
 {
-  import(interface_in);
+  const double *values = import(interface_in);
   parallel::for_each(schur.size(),
                      [&](std::size_t s)
                      {
                        thread_local std::vector<double> x;
                        x.assign(dense::padded(schur[s].size()), 0.0);
-                       interface.restrict_to(s, ghosted.data(), x.data());
+                       interface.restrict_to(s, values, x.data());
                        schur[s].multiply(x.data(), interface.share(s));
                      });
   export_shares(interface_out);
@@ -150,11 +155,11 @@ void Bddc::multiply(const double *interface_in, double *interface_out) const
 
 void Bddc::solve_constrained(const double *interface_in) const
 {
-  import(interface_in);
+  const double *values = import(interface_in);
   parallel::for_each(schur.size(),
                      [&](std::size_t s)
                      {
-                       interface.restrict_to(s, ghosted.data(), interface.share(s));
+                       interface.restrict_to(s, values, interface.share(s));
                        constrained[s].solve(interface.share(s),
                                             coarse_vector.data() + coarse_offsets[s]);
                      });

@@ -47,7 +47,8 @@ private:
   void factor_interiors(const std::vector<Subdomain> &subdomains);
   void factor_constrained_problems(const std::vector<Subdomain> &subdomains,
                                    const Options &options);
-  void import(const double *interface_in) const;
+  /// The interface vector with these owned entries.
+  const double *import(const double *interface_in) const;
   void export_shares(double *interface_out) const;
   void solve_constrained(const double *interface_in) const;
   void add_coarse_correction(double *interface_out) const;

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <deque>
 
 namespace tessera::substructuring
 {
@@ -70,59 +71,71 @@ Interface::find_parts(const std::vector<Subdomain> &subdomains, const parallel::
   parallel::for_each(subdomains.size(),
                      [&](std::size_t s) { claims[s] = claims_of(subdomains[s]); });
 
+  // The answer to each claim, and to each claim of another rank.
+  std::vector<std::vector<const Sharing *>> answers(subdomains.size());
   parallel::Mail mail;
   std::size_t n_claims = 0;
-  for (const auto &list : claims)
-    for (const Claim &claim : list)
-      if (directory.is_local(claim.key))
-        ++n_claims;
-      else
-        mail[directory.owner(claim.key)].write(claim);
-  mail = parallel::exchange(comm, std::move(mail));
-
-  KeyMap keys(n_claims / 2);
-  std::vector<Sharing> table;
-  table.reserve(n_claims);
-  const auto enter = [&](const Claim &claim, int from)
-  {
-    const unsigned index = keys.insert(claim.key);
-    Sharing &sharing = index < table.size() ? table[index] : table.emplace_back();
-    sharing.signature += scramble(scramble(claim.subdomain_id + 1) + claim.piece);
-    ++sharing.count;
-    if (claim.subdomain_id < sharing.lowest_id)
-    {
-      sharing.lowest_id = claim.subdomain_id;
-      sharing.owner = from;
-    }
-    return index;
-  };
-
-  // The entry of `table` that answers each claim.
-  std::vector<std::vector<unsigned>> answers(subdomains.size());
   for (std::size_t s = 0; s < subdomains.size(); ++s)
   {
-    answers[s].resize(claims[s].size(), KeyMap::absent);
-    for (std::size_t c = 0; c < claims[s].size(); ++c)
-      if (directory.is_local(claims[s][c].key))
-        answers[s][c] = enter(claims[s][c], rank);
+    answers[s].resize(claims[s].size());
+    n_claims += claims[s].size();
+    if (directory.local_size() < directory.size())
+      for (const Claim &claim : claims[s])
+        if (!directory.is_local(claim.key))
+          mail[directory.owner(claim.key)].write(claim);
   }
-  std::map<int, std::vector<unsigned>> asked;
-  for (auto &[from, buffer] : mail)
+  std::map<int, std::pair<std::vector<Claim>, std::vector<const Sharing *>>> asked;
+  for (auto &[from, buffer] : parallel::exchange(comm, std::move(mail)))
     while (!buffer.at_end())
-      asked[from].push_back(enter(buffer.read<Claim>(), from));
+    {
+      asked[from].first.push_back(buffer.read<Claim>());
+      asked[from].second.push_back(nullptr);
+    }
+
+  // Each thread serves one stretch of this rank's keys.
+  std::vector<std::deque<Sharing>> tables(parallel::n_threads());
+  const std::uint64_t stretch = directory.local_size() / tables.size() + 1;
+  const auto serve = [&](std::size_t t)
+  {
+    KeyMap keys(n_claims / 2 / tables.size());
+    const Key first = directory.first() + t * stretch;
+    const auto enter = [&](const std::vector<Claim> &list, int from, const Sharing **answer)
+    {
+      for (std::size_t c = 0; c < list.size(); ++c)
+      {
+        const Claim &claim = list[c];
+        if (claim.key - first >= stretch || !directory.is_local(claim.key))
+          continue;
+        const unsigned index = keys.insert(claim.key);
+        Sharing &sharing = index < tables[t].size() ? tables[t][index] : tables[t].emplace_back();
+        sharing.signature += scramble(scramble(claim.subdomain_id + 1) + claim.piece);
+        ++sharing.count;
+        if (claim.subdomain_id < sharing.lowest_id)
+        {
+          sharing.lowest_id = claim.subdomain_id;
+          sharing.owner = from;
+        }
+        answer[c] = &sharing;
+      }
+    };
+    for (std::size_t s = 0; s < subdomains.size(); ++s)
+      enter(claims[s], rank, answers[s].data());
+    for (auto &[from, lists] : asked)
+      enter(lists.first, from, lists.second.data());
+  };
+  parallel::for_each(tables.size(), serve);
+
   parallel::Mail replies;
-  for (const auto &[from, indices] : asked)
-    for (const unsigned index : indices)
-      replies[from].write(table[index]);
+  for (const auto &[from, lists] : asked)
+    for (const Sharing *sharing : lists.second)
+      replies[from].write(*sharing);
   replies = parallel::exchange(comm, std::move(replies));
   if (!replies.empty())
     for (std::size_t s = 0; s < subdomains.size(); ++s)
       for (std::size_t c = 0; c < claims[s].size(); ++c)
-        if (answers[s][c] == KeyMap::absent)
-        {
-          answers[s][c] = static_cast<unsigned>(table.size());
-          table.push_back(replies[directory.owner(claims[s][c].key)].read<Sharing>());
-        }
+        if (answers[s][c] == nullptr)
+          answers[s][c] =
+              &tables[0].emplace_back(replies[directory.owner(claims[s][c].key)].read<Sharing>());
 
   // Parts are in the order of their first unknowns, so that equal subdomains get equal layouts.
   std::vector<std::vector<Sharing>> part_sharing(subdomains.size());
@@ -135,7 +148,7 @@ Interface::find_parts(const std::vector<Subdomain> &subdomains, const parallel::
                        auto &[unknowns, parts] = boundaries[s];
                        for (std::size_t c = 0; c < claims[s].size(); ++c)
                        {
-                         const Sharing &sharing = table[answers[s][c]];
+                         const Sharing &sharing = *answers[s][c];
                          if (sharing.count == 1)
                            continue;
                          const unsigned part = signatures.insert(sharing.signature);

@@ -22,6 +22,9 @@ void for_each_item(unsigned n, Body body)
            });
 }
 
+/// The most threads that for_each() may use.
+std::size_t n_threads();
+
 /// A small number that no other running thread of for_each() has.
 std::size_t this_thread();
 } // namespace tessera::parallel
