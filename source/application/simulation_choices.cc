@@ -15,7 +15,13 @@ using Family = MethodInfo::Family;
 using Partition = DecompositionSettings::Partition;
 using Scaling = BddcSettings::Scaling;
 
-constexpr double automatic_threshold = 4;
+/// The traces of DG in 3D have many modes just above the lower threshold, which would triple the
+/// coarse problem.
+double automatic_threshold(const SimulationPlan &plan)
+{
+  return plan.parameters.dimension == 3 && plan.method.family != Family::facet ? 10 : 4;
+}
+
 /// The levels' condition numbers multiply, and eigenproblems on the small levels cost little.
 constexpr double automatic_coarse_threshold = 2;
 
@@ -283,8 +289,9 @@ BddcChoice choose_bddc(const SimulationPlan &plan, const PartitionPlan &partitio
         (plan.mesh_builder.box_grid() == nullptr ||
          (!on_facets && static_cast<double>(data.mesh.ids().size()) <
                             27 * plan.mesh_builder.cells_per_cube() * partition.count()));
-    options.threshold =
-        !is_classical && (is_ragged || needs_eigenproblems(plan, data)) ? automatic_threshold : 0;
+    options.threshold = !is_classical && (is_ragged || needs_eigenproblems(plan, data))
+                            ? automatic_threshold(plan)
+                            : 0;
     options.coarse_threshold = automatic_coarse_threshold;
   }
   const bool adaptive = options.threshold > 0;

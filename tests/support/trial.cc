@@ -25,7 +25,7 @@ Trial::Trial(const Entries &entries, MPI_Comm communicator, const std::string &p
   std::ostringstream stream;
   simulate(set.parameters(), communicator, stream,
            {[&](const Picture &latest) { picture = latest; },
-            [](const std::string &, const std::string &) {},
+            [&](const std::string &name, const std::string &part) { files[name] = part; },
             [&](const RunReport &report) { reports.push_back(report); }});
   log = stream.str();
 }

@@ -4,6 +4,8 @@
 #include "application/simulation.h"
 #include "support/checks.h"
 
+#include <map>
+
 namespace tessera::testing
 {
 /// Entries as --set takes them. Later ones win.
@@ -49,6 +51,8 @@ struct Trial
   std::vector<RunReport> reports;
   Picture picture;
   std::string log;
+  /// This rank's part of each text file, by name.
+  std::map<std::string, std::string> files;
 };
 
 /// Collective. The message with which the input is refused, or "accepted".
