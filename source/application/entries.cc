@@ -192,7 +192,8 @@ void declare_decomposition(Section section, DecompositionSettings &decomposition
       });
   section.add("Cells per subdomain", decomposition.cells_per_subdomain, optional("", pair),
               "For nonmatching meshes: the cells along a side of the subdomains of a "
-              "checkerboard's two colours, as in \"2, 3\". The first colour is at the origin.");
+              "checkerboard's two colours, as in \"2, 3\". The first colour is at the origin. It "
+              "replaces Mesh/Cells.");
 }
 
 void declare_solver(Section section, SolverSettings &solver)

@@ -236,7 +236,8 @@ PartitionPlan choose_partition(const SimulationPlan &plan, double n_cells)
   double count = 1;
   for (const unsigned factor : counts)
     count *= factor;
-  if (count > n_cells && !builder.is_locally_refined())
+  // A mesh that is still to be refined may leave subdomains empty.
+  if (count > std::max(n_cells, builder.is_locally_refined() ? 1e6 : 0))
     throw InputError("Decomposition/Subdomains asks for " + formatted("%.0f", count) +
                      " subdomains, but the mesh has only " + formatted("%.0f", n_cells) +
                      " cells. Use fewer, or auto.");

@@ -37,41 +37,34 @@ MeshBuilder::MeshBuilder(unsigned dimension, const MeshSettings &settings,
                          const DecompositionSettings &decomposition, bool needs_tensor_cells)
     : settings(settings), block_cells(decomposition.cells_per_subdomain)
 {
-  if (settings.source == MeshSettings::Source::file)
+  if (from_file())
   {
-    adopt(read_gmsh(settings.file, dimension), needs_tensor_cells);
+    coarse = read_gmsh(settings.file, dimension);
+    description = coarse.domain;
+    remarks = coarse.notes;
+    simplices = std::any_of(coarse.cells.begin(), coarse.cells.end(),
+                            [](const auto &cell) { return is_simplex(cell.shape); });
+    plan_split(needs_tensor_cells);
+    if (splits)
+      coarse = split_into_tensor_cells(coarse);
     return;
   }
   description = box_domain(dimension, settings);
   simplices = settings.simplices;
   if (decomposition.subdomains.size() == dimension)
     std::copy_n(decomposition.subdomains.begin(), dimension, boxes.begin());
-  if (simplices && (needs_tensor_cells || is_locally_refined()))
-  {
-    Index3 cells = settings.cells;
-    cells[2] = dimension == 3 ? cells[2] : 1;
-    adopt(BoxGrid(description, cells, boxes, {}, true, settings.diagonals).create_coarse_mesh(),
-          needs_tensor_cells);
-  }
+  plan_split(needs_tensor_cells);
 }
 
-void MeshBuilder::adopt(CoarseMesh mesh, bool needs_tensor_cells)
+void MeshBuilder::plan_split(bool needs_tensor_cells)
 {
-  from_file = true;
-  coarse = std::move(mesh);
-  description = coarse.domain;
-  remarks = coarse.notes;
-  simplices = std::any_of(coarse.cells.begin(), coarse.cells.end(),
-                          [](const auto &cell) { return is_simplex(cell.shape); });
-  if (simplices && (needs_tensor_cells || is_locally_refined()))
-  {
-    coarse = split_into_tensor_cells(coarse);
-    simplices = false;
-    remarks.push_back(std::string("The cells were split into ") +
-                      std::to_string(coarse.cells.size()) +
-                      (description.dimension == 2 ? " quadrilaterals" : " hexahedra") + ", which " +
-                      (needs_tensor_cells ? "the method needs." : "local refinement needs."));
-  }
+  splits = simplices && (needs_tensor_cells || is_locally_refined());
+  if (!splits)
+    return;
+  simplices = false;
+  remarks.push_back(std::string("The cells are split into ") +
+                    (description.dimension == 2 ? "quadrilaterals" : "hexahedra") + ", which " +
+                    (needs_tensor_cells ? "the method needs." : "local refinement needs."));
 }
 
 bool MeshBuilder::is_locally_refined() const
@@ -91,9 +84,9 @@ double MeshBuilder::base_cells() const
 {
   const unsigned dimension = description.dimension;
   double cells = static_cast<double>(coarse.cells.size());
-  if (!from_file)
+  if (!from_file())
   {
-    cells = cells_per_cube();
+    cells = splits ? (dimension == 2 ? 6 : 24) : cells_per_cube();
     for (unsigned d = 0; d < dimension; ++d)
       cells *= block_cells ? boxes[d] : settings.cells[d];
     if (block_cells)
@@ -151,7 +144,14 @@ Mesh MeshBuilder::build(MPI_Comm communicator, const PartitionPlan &plan,
     return finish(grid->create_mesh(comm));
   }
 
-  if (!from_file)
+  if (splits && !from_file())
+  {
+    Index3 cells = settings.cells;
+    cells[2] = description.dimension == 3 ? cells[2] : 1;
+    coarse = split_into_tensor_cells(
+        BoxGrid(description, cells, boxes, {}, true, settings.diagonals).create_coarse_mesh());
+  }
+  else if (!from_file())
   {
     // Every rank holds all trees, so the forest of a box has as few as it can.
     Index3 cells = grid_cells();

@@ -27,7 +27,7 @@ public:
   double cells_per_cube() const { return simplices ? (description.dimension == 2 ? 2 : 6) : 1; }
   bool is_locally_refined() const;
   /// Whether the cells are those of a box or an L-shape with no local refinement.
-  bool is_uniform_grid() const { return !from_file && !is_locally_refined(); }
+  bool is_uniform_grid() const { return !from_file() && !splits && !is_locally_refined(); }
   bool is_in_hole(const Point &p) const { return hole_at(p).has_value(); }
   /// The squares or cubes along each direction of a box after global refinement.
   Index3 grid_cells() const;
@@ -47,7 +47,8 @@ public:
   const BoxGrid *box_grid() const { return grid ? &*grid : nullptr; }
 
 private:
-  void adopt(CoarseMesh mesh, bool needs_tensor_cells);
+  bool from_file() const { return settings.source == MeshSettings::Source::file; }
+  void plan_split(bool needs_tensor_cells);
   std::optional<unsigned> hole_at(const Point &p) const;
   bool has_holes() const;
   Mesh finish(Mesh mesh);
@@ -58,7 +59,8 @@ private:
   Index3 boxes{1, 1, 1};
   Domain description;
   std::vector<std::string> remarks;
-  bool from_file = false, simplices = false;
+  /// Whether the mesh has simplices, and whether those of the input are split into tensor cells.
+  bool simplices = false, splits = false;
   CoarseMesh coarse;
   std::optional<BoxGrid> grid;
   std::unique_ptr<Forest> forest;
