@@ -28,9 +28,15 @@ inline Point operator-(const Point &a, const Point &b)
   return {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
 }
 
-inline Point operator*(double s, const Point &a) { return {s * a[0], s * a[1], s * a[2]}; }
+inline Point operator*(double s, const Point &a)
+{
+  return {s * a[0], s * a[1], s * a[2]};
+}
 
-inline Point &operator+=(Point &a, const Point &b) { return a = a + b; }
+inline Point &operator+=(Point &a, const Point &b)
+{
+  return a = a + b;
+}
 
 inline double dot(const Point &a, const Point &b)
 {
@@ -42,7 +48,10 @@ inline Point cross(const Point &a, const Point &b)
   return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
 }
 
-inline double norm(const Point &a) { return std::sqrt(dot(a, a)); }
+inline double norm(const Point &a)
+{
+  return std::sqrt(dot(a, a));
+}
 
 /// A 3 x 3 matrix, row by row. A 2D coefficient has zeros in its third row and column but for the
 /// diagonal entry, which repeats the first.
@@ -64,7 +73,10 @@ inline Tensor transpose(const Tensor &t)
           Point(t[0][2], t[1][2], t[2][2])};
 }
 
-inline double determinant(const Tensor &t) { return dot(t[0], cross(t[1], t[2])); }
+inline double determinant(const Tensor &t)
+{
+  return dot(t[0], cross(t[1], t[2]));
+}
 
 inline Tensor inverse(const Tensor &t)
 {

@@ -14,7 +14,10 @@ enum class Shape : std::uint8_t
   hexahedron
 };
 
-constexpr bool is_simplex(Shape s) { return s == Shape::triangle || s == Shape::tetrahedron; }
+constexpr bool is_simplex(Shape s)
+{
+  return s == Shape::triangle || s == Shape::tetrahedron;
+}
 
 constexpr unsigned dimension_of(Shape s)
 {
