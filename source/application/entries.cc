@@ -258,6 +258,16 @@ Syntax<BddcSettings::Constraints> constraint_list()
 void declare_bddc(Section section, BddcSettings &bddc)
 {
   using Scaling = BddcSettings::Scaling;
+  using Space = BddcSettings::Space;
+  section.add(
+      "Space", bddc.space,
+      choice<Space>(
+          {{"auto", Space::automatic}, {"full", Space::full}, {"cell-means", Space::cell_means}}),
+      "What BDDC works on: all unknowns, or the cell means of a DG method, with a smoother for the "
+      "rest. The second is much faster in 3D, but its smallest eigenvalue is below 1, and it slows "
+      "down on stretched cells and anisotropic coefficients. auto takes it for large 3D problems "
+      "that have neither, unless Decomposition/Subdomains or another entry of this subsection is "
+      "given.");
   section.add("Scaling", bddc.scaling,
               choice<Scaling>({{"auto", Scaling::automatic},
                                {"multiplicity", Scaling::multiplicity},

@@ -1,5 +1,6 @@
 #include "application/simulation_choices.h"
 
+#include "application/simulation_space.h"
 #include "base/errors.h"
 #include "output/escape.h"
 #include "substructuring/parallel/threads.h"
@@ -15,11 +16,14 @@ using Family = MethodInfo::Family;
 using Partition = DecompositionSettings::Partition;
 using Scaling = BddcSettings::Scaling;
 
+constexpr double facet_threshold = 4;
+
 /// The traces of DG in 3D have many modes just above the lower threshold, which would triple the
 /// coarse problem.
 double automatic_threshold(const SimulationPlan &plan)
 {
-  return plan.parameters.dimension == 3 && plan.method.family != Family::facet ? 10 : 4;
+  return plan.parameters.dimension == 3 && plan.method.family != Family::facet ? 10
+                                                                               : facet_threshold;
 }
 
 /// The levels' condition numbers multiply, and eigenproblems on the small levels cost little.
@@ -109,7 +113,7 @@ double stretch(const Geometry &geometry)
          of_regular_cell[static_cast<unsigned>(geometry.shape)];
 }
 
-bool is_rough(const SimulationPlan &plan, const CellData &data, const Mesh::Patch &patch)
+bool is_rough_patch(const SimulationPlan &plan, const CellData &data, const Mesh::Patch &patch)
 {
   const Mesh &mesh = data.mesh;
   double largest = 0;
@@ -145,10 +149,15 @@ bool needs_eigenproblems(const SimulationPlan &plan, const CellData &data)
   parallel::for_each(data.mesh.patches().size(),
                      [&](std::size_t p)
                      {
-                       if (!rough && is_rough(plan, data, data.mesh.patches()[p]))
+                       if (!rough && is_rough_patch(plan, data, data.mesh.patches()[p]))
                          rough = true;
                      });
   return parallel::any(data.mesh.communicator(), rough);
+}
+
+std::pair<std::string, std::string> describe_threshold(double threshold)
+{
+  return {"adaptive threshold", threshold > 0 ? formatted("%g", threshold) : "off"};
 }
 
 void set_scaling(Scaling scaling, BddcChoice &choice)
@@ -279,6 +288,7 @@ BddcChoice choose_bddc(const SimulationPlan &plan, const PartitionPlan &partitio
 
   // Whoever names the coarse space gets just that.
   const bool is_classical = settings.constraints || settings.rotated_q1_coarse_basis || is_split;
+  bool is_rough = false;
   if (settings.adaptive_threshold)
     options.threshold = options.coarse_threshold = *settings.adaptive_threshold;
   else
@@ -290,10 +300,18 @@ BddcChoice choose_bddc(const SimulationPlan &plan, const PartitionPlan &partitio
         (plan.mesh_builder.box_grid() == nullptr ||
          (!on_facets && static_cast<double>(data.mesh.ids().size()) <
                             27 * plan.mesh_builder.cells_per_cube() * partition.count()));
-    options.threshold = !is_classical && (is_ragged || needs_eigenproblems(plan, data))
-                            ? automatic_threshold(plan)
-                            : 0;
+    is_rough = !is_classical && needs_eigenproblems(plan, data);
+    options.threshold = !is_classical && (is_ragged || is_rough) ? automatic_threshold(plan) : 0;
     options.coarse_threshold = automatic_coarse_threshold;
+  }
+  choice.on_cell_means = uses_cell_means(plan, data, is_rough);
+  if (choice.on_cell_means)
+  {
+    // The means are the first of the coarser levels, and have the traces of a face element.
+    if (!settings.adaptive_threshold)
+      options.coarse_threshold = options.threshold > 0 ? facet_threshold : 0;
+    choice.description = {{"space", "cell-means"}, describe_threshold(options.coarse_threshold)};
+    return choice;
   }
   const bool adaptive = options.threshold > 0;
 
@@ -313,8 +331,7 @@ BddcChoice choose_bddc(const SimulationPlan &plan, const PartitionPlan &partitio
   set_constraints(settings.constraints.value_or(constraints), choice);
   // The splitting names its corners as means over faces.
   options.faces = options.faces || is_split;
-  choice.description.emplace_back("adaptive threshold",
-                                  adaptive ? formatted("%g", options.threshold) : "off");
+  choice.description.push_back(describe_threshold(options.threshold));
   return choice;
 }
 

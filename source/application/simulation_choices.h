@@ -25,6 +25,7 @@ struct BddcChoice
 {
   substructuring::Options options;
   AssemblyHints hints;
+  bool on_cell_means = false;
   Choices description;
 };
 

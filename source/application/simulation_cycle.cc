@@ -1,5 +1,6 @@
 #include "application/simulation_cycle.h"
 
+#include "application/simulation_space.h"
 #include "base/errors.h"
 #include "discretization/rotated_q1_basis.h"
 #include "discretization/splitting.h"
@@ -121,6 +122,9 @@ Cycle::Cycle(const SimulationPlan &plan, Mesh cells, unsigned threads, std::ostr
   BddcChoice bddc;
   if (preconditioner == Preconditioner::bddc || preconditioner == Preconditioner::bddc_split)
     bddc = choose_bddc(plan, boxes, *data);
+  if (const auto n = static_cast<double>(report.cells);
+      !bddc.on_cell_means && may_use_cell_means(plan, n))
+    require_feasible_size(plan, n, communicator, true);
   report.seconds.setup += watch.lap();
   system = assemble(*method, *data, bddc.hints);
   report.seconds.assembly += watch.lap();
@@ -147,7 +151,10 @@ void Cycle::set_up_solver(const BddcChoice &bddc, const PartitionPlan &partition
   case Preconditioner::bddc:
     if (settings.bddc.rotated_q1_coarse_basis)
       prescribe_rotated_q1_basis(*data, system);
-    solver->use_bddc(bddc.options);
+    if (bddc.on_cell_means)
+      solver->use_cell_means(method->keys_per_cell(), bddc.options);
+    else
+      solver->use_bddc(bddc.options);
     break;
   case Preconditioner::bddc_split:
   {

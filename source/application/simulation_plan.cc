@@ -1,6 +1,7 @@
 #include "application/simulation_plan.h"
 
 #include "application/simulation_choices.h"
+#include "application/simulation_space.h"
 #include "base/errors.h"
 
 namespace tessera
@@ -187,6 +188,7 @@ void check_solver(const SimulationPlan &plan)
   require(
       output.coarse_basis_functions.empty() || (is_bddc && output.write_vtu),
       "Output/Coarse basis functions needs Solver/Preconditioner = bddc and Output/Format = vtu.");
+  check_space(plan);
   if (solver.preconditioner == Preconditioner::bddc_split)
     check_split(plan);
   if (is_bddc || solver.preconditioner == Preconditioner::bddc_split)

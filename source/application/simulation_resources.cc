@@ -1,6 +1,7 @@
 #include "application/simulation_resources.h"
 
 #include "application/simulation_choices.h"
+#include "application/simulation_space.h"
 #include "base/errors.h"
 #include "output/escape.h"
 #include "substructuring/parallel/failure.h"
@@ -55,7 +56,7 @@ double factor_entries(unsigned dimension, double cubes, double trace)
 }
 
 /// An estimate on the low side, so that nothing is refused that would run.
-double needed_memory(const SimulationPlan &plan, double n_cells)
+double needed_memory(const SimulationPlan &plan, double n_cells, bool on_full_space)
 {
   using Preconditioner = SolverSettings::Preconditioner;
   const unsigned dimension = plan.parameters.dimension;
@@ -69,14 +70,15 @@ double needed_memory(const SimulationPlan &plan, double n_cells)
   const Preconditioner preconditioner = plan.parameters.solver.preconditioner;
   if (preconditioner == Preconditioner::direct)
     return bytes + 8 * factor_entries(dimension, cubes, separator);
-  if (preconditioner == Preconditioner::amg || preconditioner == Preconditioner::none)
+  if (preconditioner == Preconditioner::amg || preconditioner == Preconditioner::none ||
+      (!on_full_space && may_use_cell_means(plan, n_cells)))
     return bytes;
   const double n_subdomains = choose_partition(plan, n_cells).count();
   const double size = cubes / n_subdomains;
   const double inner_sides = 2 * dimension * (1 - std::pow(n_subdomains, -1.0 / dimension));
   const double interface = inner_sides * std::pow(size, 1 - 1.0 / dimension) * trace * 0.8;
   return bytes + 8 * n_subdomains *
-                     (interface * interface + factor_entries(dimension, size, separator) / 2);
+                     (interface * interface / 2 + factor_entries(dimension, size, separator) / 2);
 }
 } // namespace
 
@@ -92,7 +94,8 @@ void set_blas_threads(unsigned threads)
   openblas_set_num_threads(static_cast<int>(threads));
 }
 
-void require_feasible_size(const SimulationPlan &plan, double n_cells, MPI_Comm communicator)
+void require_feasible_size(const SimulationPlan &plan, double n_cells, MPI_Comm communicator,
+                           bool on_full_space)
 {
   const double available =
       parallel::sum(communicator, machine_memory() / ranks_on_this_machine(communicator));
@@ -105,7 +108,7 @@ void require_feasible_size(const SimulationPlan &plan, double n_cells, MPI_Comm 
     if (std::max(unknowns, n_cells) > INT_MAX)
       throw InputError(request + ", more than the 2.1e+09 that 32-bit indices can number. Use a "
                                  "coarser mesh or a lower degree.");
-    if (const double needed = needed_memory(plan, n_cells); needed > available)
+    if (const double needed = needed_memory(plan, n_cells, on_full_space); needed > available)
       throw InputError(
           request + ", which need at least " + formatted("%.3g", needed / 1e9) +
           " GB with this solver and these subdomains. There are " +

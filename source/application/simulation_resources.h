@@ -26,8 +26,10 @@ private:
 void set_blas_threads(unsigned threads);
 
 /// Collective. Throws parallel::SharedFailure, with the estimate, if a solve on @p n_cells cells
-/// cannot fit in the machines' memory or in 32-bit indices.
-void require_feasible_size(const SimulationPlan &plan, double n_cells, MPI_Comm communicator);
+/// cannot fit in the machines' memory or in 32-bit indices. Unless BDDC is known to be @p
+/// on_full_space, the cheaper space is assumed where it is possible.
+void require_feasible_size(const SimulationPlan &plan, double n_cells, MPI_Comm communicator,
+                           bool on_full_space = false);
 
 /// The most memory that this process has held.
 double peak_memory_mb();

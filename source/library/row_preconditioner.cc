@@ -14,6 +14,7 @@ RowPreconditioner::RowPreconditioner(MPI_Comm communicator, const CellStore &cel
 {
   const parallel::Ranges rows(communicator, diagonal.size());
   std::vector<Subdomain> subdomains;
+  std::vector<double> local_diagonal;
   const auto make_subdomains = [&]
   {
     subdomains = cells.make_subdomains(cells_per_subdomain);
@@ -24,8 +25,7 @@ RowPreconditioner::RowPreconditioner(MPI_Comm communicator, const CellStore &cel
           throw std::invalid_argument("A cell has the index " + std::to_string(subdomain.keys[i]) +
                                       ", but the matrix has " + std::to_string(rows.size()) +
                                       " rows.");
-        entries.push_back(subdomain.keys[i]);
-        local.push_back(subdomain.matrix.diagonal(i));
+        local_diagonal.push_back(subdomain.matrix.diagonal(i));
       }
   };
   parallel::collectively(communicator, make_subdomains);
@@ -37,16 +37,14 @@ RowPreconditioner::RowPreconditioner(MPI_Comm communicator, const CellStore &cel
     throw parallel::SharedFailure(parallel::SharedFailure::Cause::input,
                                   "No cells were added before the preconditioner was initialized.");
 
-  halo = parallel::Halo::for_entries(communicator, rows, entries);
-  sum_local();
-  const std::vector<double> summed = ghosted;
-  std::fill(local.begin(), local.end(), 1.0);
-  sum_local();
+  on_rows.emplace(communicator, rows, subdomains);
+  std::vector<double> summed(diagonal.size());
+  on_rows->scatter().gather(local_diagonal.data(), summed.data());
   const auto compare = [&]
   {
     for (std::size_t i = 0; i < diagonal.size(); ++i)
     {
-      const bool in_cells = ghosted[i] > 0;
+      const bool in_cells = on_rows->holds(i);
       if (in_cells ? !(std::abs(summed[i] - diagonal[i]) <= 1e-8 * diagonal[i])
                    : !(diagonal[i] > 0))
         throw std::invalid_argument(
@@ -54,35 +52,23 @@ RowPreconditioner::RowPreconditioner(MPI_Comm communicator, const CellStore &cel
             std::to_string(rows.first() + i) +
             ", or are not positive there. Add every cell once, with the constraints of the "
             "assembly.");
-      shares.push_back(in_cells ? 1 / ghosted[i] : 0);
+
       jacobi.push_back(in_cells ? 0 : 1 / diagonal[i]);
     }
   };
   parallel::collectively(communicator, compare);
 
+  from_cells.resize(n_rows());
   options.grid = {subdomain_count, 1, 1};
   interface.emplace(communicator, subdomains, rows);
   bddc.emplace(*interface, subdomains, options);
 }
 
-void RowPreconditioner::sum_local() const
-{
-  ghosted.assign(halo.size(), 0.0);
-  for (std::size_t i = 0; i < entries.size(); ++i)
-    ghosted[entries[i]] += local[i];
-  halo.add_to_owners(ghosted.data());
-}
-
 void RowPreconditioner::apply(const double *in, double *out) const
 {
+
+  on_rows->apply(*bddc, in, from_cells.data());
   for (std::size_t i = 0; i < n_rows(); ++i)
-    ghosted[i] = shares[i] * in[i];
-  halo.update_copies(ghosted.data());
-  for (std::size_t i = 0; i < entries.size(); ++i)
-    local[i] = ghosted[entries[i]];
-  bddc->solve(local.data());
-  sum_local();
-  for (std::size_t i = 0; i < n_rows(); ++i)
-    out[i] = shares[i] * ghosted[i] + jacobi[i] * in[i];
+    out[i] = from_cells[i] + jacobi[i] * in[i];
 }
 } // namespace tessera

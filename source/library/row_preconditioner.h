@@ -2,6 +2,7 @@
 
 #include "library/cell_store.h"
 #include "substructuring/bddc.h"
+#include "substructuring/scatter.h"
 
 namespace tessera
 {
@@ -19,22 +20,17 @@ public:
   /// Collective.
   void apply(const double *in, double *out) const;
 
-  std::size_t n_rows() const { return halo.n_owned(); }
+  std::size_t n_rows() const { return jacobi.size(); }
   std::uint64_t n_subdomains() const { return subdomain_count; }
   std::vector<std::uint64_t> coarse_sizes() const { return bddc->coarse_sizes(); }
 
 private:
-  /// Sums `local` into the owned entries of `ghosted`.
-  void sum_local() const;
-
   std::uint64_t subdomain_count = 0;
   std::optional<substructuring::Interface> interface;
   std::optional<substructuring::Bddc> bddc;
-  parallel::Halo halo;
-  /// For each entry of a local vector, its entry of `ghosted`.
-  std::vector<std::uint64_t> entries;
-  /// One over the number of subdomains that have a row; and for rows of none, over the diagonal.
-  std::vector<double> shares, jacobi;
-  mutable std::vector<double> local, ghosted;
+  std::optional<substructuring::KeyedSolver> on_rows;
+  /// One over the diagonal for rows that no subdomain has, else zero.
+  std::vector<double> jacobi;
+  mutable std::vector<double> from_cells;
 };
 } // namespace tessera

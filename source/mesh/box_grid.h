@@ -32,7 +32,6 @@ public:
   CoarseMesh create_coarse_mesh() const;
 
   bool has_simplices() const { return is_simplex(shape); }
-  const Index3 &n_blocks() const { return blocks; }
   /// 0 for the block at the origin and the others of its colour, else 1.
   unsigned colour(unsigned block) const;
   /// The number of the block's first cell in create_mesh().

@@ -3,18 +3,15 @@
 #include "substructuring/dense/matrix.h"
 
 #include <cmath>
-#include <numeric>
 
 namespace tessera
 {
 std::optional<EigenvalueRange> extreme_eigenvalues(const PreconditionedOperator &system,
-                                                   std::vector<double> start)
+                                                   std::vector<double> start,
+                                                   std::size_t maximum_steps)
 {
   const auto dot = [&](const std::vector<double> &a, const std::vector<double> &b)
-  {
-    return parallel::sum(system.communicator,
-                         std::transform_reduce(a.begin(), a.end(), b.begin(), 0.0));
-  };
+  { return parallel::dot(system.communicator, a.size(), a.data(), b.data()); };
 
   // The vectors r are orthonormal in the inner product of the preconditioner, and z = M^-1 r. They
   // lose their orthogonality in time, which repeats eigenvalues but moves none.
@@ -31,7 +28,7 @@ std::optional<EigenvalueRange> extreme_eigenvalues(const PreconditionedOperator 
     return EigenvalueRange{values.front(), values.back()};
   };
 
-  for (std::size_t next_check = 20; diagonal.size() < 100000;)
+  for (std::size_t next_check = 20; diagonal.size() < maximum_steps;)
   {
     system.precondition(r.data(), z.data());
     const double beta = std::sqrt(dot(r, z));

@@ -1,10 +1,10 @@
 #include "solver/linear_solver.h"
 
+#include "solver/cell_means_preconditioner.h"
 #include "substructuring/parallel/threads.h"
 
 #include <cmath>
 #include <limits>
-#include <numeric>
 
 namespace tessera
 {
@@ -12,12 +12,6 @@ using namespace substructuring;
 
 namespace
 {
-double euclidean_norm(MPI_Comm communicator, const std::vector<double> &owned)
-{
-  return std::sqrt(parallel::sum(
-      communicator, std::transform_reduce(owned.begin(), owned.end(), owned.begin(), 0.0)));
-}
-
 PreconditionedOperator interface_operator(const Interface &interface, const Bddc &bddc)
 {
   return {interface.communicator(), interface.interface_range(),
@@ -36,7 +30,7 @@ std::optional<EigenvalueRange> seeded_spectrum(const PreconditionedOperator &sys
   std::vector<double> local;
   for (const Subdomain &subdomain : subdomains)
     for (unsigned i = 0; i < subdomain.size(); ++i)
-      local.push_back((std::ldexp(static_cast<double>(scramble(subdomain.keys[i] + 1)), -63) - 1) *
+      local.push_back(seeded_value(subdomain.keys[i]) *
                       std::sqrt(std::abs(subdomain.matrix.diagonal(i))));
   std::vector<double> owned(interface.full_range().local_size());
   interface.assemble(local.data(), owned.data());
@@ -58,6 +52,14 @@ void LinearSolver::use_bddc(const Options &options)
   system = interface_operator(whole, *on_interface);
 }
 
+void LinearSolver::use_cell_means(unsigned unknowns_per_cell, const Options &options)
+{
+  on_whole_system =
+      std::make_unique<CellMeansPreconditioner>(whole.communicator(), subdomains, directory,
+                                                Aggregates(subdomains, unknowns_per_cell), options);
+  iterate_on_whole_system(on_whole_system.get());
+}
+
 void LinearSolver::use_split(Subspace continuous, Subspace jumps, const Options &options)
 {
   split = std::make_unique<SplitPreconditioner>(whole.communicator(), std::move(continuous),
@@ -73,8 +75,8 @@ void LinearSolver::use_amg(const TrilinosMatrix &matrix, bool wide_stencil)
 
 void LinearSolver::use_direct()
 {
-  direct = std::make_unique<DirectSolver>(whole.communicator(), subdomains);
-  iterate_on_whole_system(direct.get());
+  on_whole_system = std::make_unique<DirectSolver>(whole.communicator(), subdomains);
+  iterate_on_whole_system(on_whole_system.get());
 }
 
 void LinearSolver::use_none()
@@ -138,7 +140,9 @@ LinearSolver::solve(const std::vector<double> &local_rhs, const SolverSettings &
     whole.assemble(local_rhs.data(), rhs.data());
 
   const double reference =
-      settings.relative_to_interface ? euclidean_norm(whole.communicator(), rhs) : result.rhs_norm;
+      settings.relative_to_interface
+          ? std::sqrt(parallel::dot(whole.communicator(), rhs.size(), rhs.data(), rhs.data()))
+          : result.rhs_norm;
   const double scale = reference > 0 ? 1 / reference : 1;
   result.target = settings.tolerance * reference;
   std::vector<double> x(rhs.size());
@@ -188,6 +192,8 @@ std::vector<std::uint64_t> LinearSolver::coarse_sizes() const
 {
   if (on_interface)
     return on_interface->coarse_sizes();
-  return split ? split->coarse_sizes() : std::vector<std::uint64_t>();
+  if (split)
+    return split->coarse_sizes();
+  return on_whole_system ? on_whole_system->coarse_sizes() : std::vector<std::uint64_t>();
 }
 } // namespace tessera

@@ -7,8 +7,8 @@
 namespace tessera
 {
 /// Solves a system that is given as a sum over subdomains, with any of the preconditioners. BDDC
-/// iterates on the interface alone. Its residual there is that of the whole system, as the interior
-/// equations are solved exactly. All functions are collective.
+/// on the full space iterates on the interface alone. Its residual there is that of the whole
+/// system, as the interior equations are solved exactly. All functions are collective.
 class LinearSolver
 {
 public:
@@ -29,6 +29,7 @@ public:
                const parallel::Ranges &directory);
 
   void use_bddc(const substructuring::Options &options);
+  void use_cell_means(unsigned unknowns_per_cell, const substructuring::Options &options);
   void use_split(substructuring::Subspace continuous, substructuring::Subspace jumps,
                  const substructuring::Options &options);
   void use_amg(const TrilinosMatrix &matrix, bool wide_stencil);
@@ -66,7 +67,7 @@ private:
   substructuring::Interface whole;
   std::unique_ptr<substructuring::Bddc> on_interface;
   std::unique_ptr<SplitPreconditioner> split;
-  std::unique_ptr<substructuring::DirectSolver> direct;
+  std::unique_ptr<substructuring::LocalVectorSolver> on_whole_system;
   PreconditionedOperator system;
   mutable std::vector<double> local_in, local_out;
 };

@@ -7,8 +7,6 @@
 #include <deal.II/lac/solver_cg.h>
 #include <deal.II/lac/trilinos_vector.h>
 
-#include <numeric>
-
 namespace tessera
 {
 namespace
@@ -28,8 +26,7 @@ public:
   void vmult(Vector &result, const Vector &x) const
   {
     map(x.begin(), result.begin());
-    energies.push_back(parallel::sum(
-        communicator, std::transform_reduce(x.begin(), x.end(), result.begin(), 0.0)));
+    energies.push_back(parallel::dot(communicator, x.end() - x.begin(), x.begin(), result.begin()));
     if (energies.back() < 0)
       throw parallel::SharedFailure(parallel::SharedFailure::Cause::indefinite,
                                     "The matrix or its preconditioner is not positive definite.");

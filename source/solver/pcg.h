@@ -38,7 +38,8 @@ PcgResult solve_pcg(const PreconditionedOperator &system, const double *rhs, dou
                     const std::function<void(unsigned, double)> &progress);
 
 /// Collective. The extreme eigenvalues of the preconditioned matrix to four digits, by the Lanczos
-/// method from the vector @p start.
+/// method from the vector @p start, unless @p maximum_steps end it first.
 std::optional<EigenvalueRange> extreme_eigenvalues(const PreconditionedOperator &system,
-                                                   std::vector<double> start);
+                                                   std::vector<double> start,
+                                                   std::size_t maximum_steps = 100000);
 } // namespace tessera

@@ -22,6 +22,14 @@ struct BddcSettings
     face_mesh_size
   };
 
+  /// The functions that BDDC works on.
+  enum class Space
+  {
+    automatic,
+    full,
+    cell_means
+  };
+
   struct Constraints
   {
     bool vertices = false;
@@ -31,6 +39,7 @@ struct BddcSettings
     bool master_faces = false;
   };
 
+  Space space = Space::automatic;
   Scaling scaling = Scaling::automatic;
   double scaling_exponent = 1;
   std::optional<Constraints> constraints;

@@ -1,9 +1,9 @@
 #include "substructuring/bddc.h"
 
 #include "substructuring/coarse_level.h"
-#include "substructuring/direct_solver.h"
 #include "substructuring/parallel/failure.h"
 #include "substructuring/parallel/threads.h"
+#include "substructuring/scatter.h"
 
 #include <algorithm>
 #include <numeric>
@@ -30,10 +30,8 @@ Bddc::Bddc(const Interface &interface, const std::vector<Subdomain> &subdomains,
   std::vector<Subdomain> coarse;
   coarse.reserve(constrained.size());
   for (ConstrainedProblem &problem : constrained)
-  {
     coarse.push_back(problem.take_coarse_problem());
-    coarse_keys.insert(coarse_keys.end(), coarse.back().keys.begin(), coarse.back().keys.end());
-  }
+  coarse_keys = local_keys(coarse);
   coarse_offsets = local_offsets(coarse);
   coarse_vector.resize(coarse_offsets.back());
   for (std::size_t c = 0; c < interface.n_owned_classes(); ++c)
@@ -44,12 +42,8 @@ Bddc::Bddc(const Interface &interface, const std::vector<Subdomain> &subdomains,
   n_coarse = parallel::sum(interface.communicator(), n_coarse);
 
   announce("coarse problem of " + std::to_string(n_coarse) + " unknowns");
-  const bool recurse = options.levels == 0 ? n_coarse > options.largest_last_level
-                                           : options.levels > 2 && n_coarse > 0;
-  if (recurse)
-    coarse_solver = make_coarse_level(interface, coarse, options);
-  else
-    coarse_solver = std::make_unique<DirectSolver>(interface.communicator(), coarse);
+  coarse_solver = make_coarse_solver(interface.communicator(), interface.interface_range(), coarse,
+                                     n_coarse, options);
 }
 
 void Bddc::factor_interiors(const std::vector<Subdomain> &subdomains)
@@ -145,10 +139,8 @@ void Bddc::multiply(const double *interface_in, double *interface_out) const
   parallel::for_each(schur.size(),
                      [&](std::size_t s)
                      {
-                       thread_local std::vector<double> x;
-                       x.assign(dense::padded(schur[s].size()), 0.0);
-                       interface.restrict_to(s, values, x.data());
-                       schur[s].multiply(x.data(), interface.share(s));
+                       interface.restrict_to(s, values, interface.share(s));
+                       constrained[s].multiply(interface.share(s));
                      });
   export_shares(interface_out);
 }

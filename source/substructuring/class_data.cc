@@ -103,19 +103,6 @@ double claim(const Subdomain &subdomain, unsigned i, Scaling scaling)
     return subdomain.weights.empty() ? 1 : subdomain.weights[i];
   return std::max(0.0, subdomain.matrix.diagonal(i));
 }
-} // namespace
-
-ClassKind kind_of(const Interface::Class &c, const Options &options)
-{
-  if (c.n_sharers == 2)
-    return ClassKind::face;
-  return options.dimension == 2 || c.size == 1 ? ClassKind::vertex : ClassKind::edge;
-}
-
-bool is_all_primal(const Interface::Class &c, const Options &options)
-{
-  return options.vertices && kind_of(c, options) == ClassKind::vertex;
-}
 
 void write_matrix(parallel::Buffer &buffer, const Matrix &matrix)
 {
@@ -131,6 +118,19 @@ Matrix read_matrix(parallel::Buffer &buffer)
   for (std::size_t j = 0; j < n; ++j)
     buffer.read(matrix.column(j), n);
   return matrix;
+}
+} // namespace
+
+ClassKind kind_of(const Interface::Class &c, const Options &options)
+{
+  if (c.n_sharers == 2)
+    return ClassKind::face;
+  return options.dimension == 2 || c.size == 1 ? ClassKind::vertex : ClassKind::edge;
+}
+
+bool is_all_primal(const Interface::Class &c, const Options &options)
+{
+  return options.vertices && kind_of(c, options) == ClassKind::vertex;
 }
 
 void ClassData::write(parallel::Buffer &buffer) const

@@ -42,7 +42,4 @@ std::vector<ClassData> class_data(const Interface &interface, std::size_t index,
 /// memory.
 void add_schur_block(const Interface::Class &c, const Interface::Part &part,
                      const LocalSchur &schur, const Options &options, ClassData &data);
-
-void write_matrix(parallel::Buffer &buffer, const dense::Matrix &matrix);
-dense::Matrix read_matrix(parallel::Buffer &buffer);
 } // namespace tessera::substructuring

@@ -5,6 +5,7 @@
 #include "substructuring/parallel/threads.h"
 
 #include <algorithm>
+#include <atomic>
 #include <numeric>
 
 namespace tessera::substructuring
@@ -131,9 +132,18 @@ void add_adaptive_constraints(std::vector<ClassData> &data,
     constraints.rows.push_back(std::move(row));
 }
 
+const double *store(const Matrix &matrix, dense::Arena &arena)
+{
+  const std::size_t rows = dense::padded(matrix.rows());
+  double *const values = arena.allocate(rows * matrix.columns());
+  for (std::size_t j = 0; j < matrix.columns(); ++j)
+    std::copy_n(matrix.column(j), rows, values + j * rows);
+  return values;
+}
+
 /// The rule for each member of a class, given the classical constraints.
 std::vector<PartRule> decide(std::vector<ClassData> &data, Constraints constraints,
-                             const Options &options)
+                             const Options &options, dense::Arena &arena)
 {
   const std::size_t n = data[0].magnitudes.size();
   constraints.magnitudes.resize(n);
@@ -171,9 +181,7 @@ std::vector<PartRule> decide(std::vector<ClassData> &data, Constraints constrain
     rules[m].constraints = shared;
     rules[m].is_complement = deluxe && data.size() == 2 && m == 1;
     if (deluxe)
-      rules[m].deluxe = rules[m].is_complement
-                            ? rules[0].deluxe
-                            : std::make_shared<const Matrix>(std::move(weights[m]));
+      rules[m].deluxe = rules[m].is_complement ? rules[0].deluxe : store(weights[m], arena);
   }
   return rules;
 }
@@ -215,30 +223,7 @@ ClassRules::ClassRules(const Interface &interface, const std::vector<Subdomain> 
     return result;
   };
 
-  parallel::Mail mail;
-  parallel::collectively(
-      interface.communicator(),
-      [&]
-      {
-        parallel::for_each(subdomains.size(),
-                           [&](std::size_t s)
-                           {
-                             data[s] = class_data(interface, s, subdomains[s], schur[s], options);
-                             rules[s].resize(data[s].size());
-                           });
-        for (std::size_t c = interface.n_owned_classes(); c < classes.size(); ++c)
-          for (const Interface::Member &member : classes[c].members)
-          {
-            mail[classes[c].owner].write(classes[c].index_at_owner);
-            take(classes[c], member).write(mail[classes[c].owner]);
-          }
-      });
-  // Messages come by rank and subdomain, as the members do.
   std::vector<std::vector<ClassData>> remote(interface.n_owned_classes());
-  for (auto &[from, buffer] : parallel::exchange(interface.communicator(), std::move(mail)))
-    while (!buffer.at_end())
-      remote[buffer.read<unsigned>()].emplace_back().read(buffer);
-
   std::vector<std::vector<PartRule>> member_rules(remote.size());
   const auto treat = [&](std::size_t index)
   {
@@ -252,10 +237,43 @@ ClassRules::ClassRules(const Interface &interface, const std::vector<Subdomain> 
     Constraints constraints;
     add_classical_constraints(c, subdomains[c.members[0].subdomain], interface, options,
                               constraints);
-    member_rules[index] = decide(members, std::move(constraints), options);
+    member_rules[index] = decide(members, std::move(constraints), options, arena);
+  };
+
+  // A class is treated as soon as all its sharers have reported, so few reports exist at a time.
+  std::vector<std::atomic<unsigned>> reported(classes.size());
+  const auto report = [&](std::size_t s)
+  {
+    data[s] = class_data(interface, s, subdomains[s], schur[s], options);
+    rules[s].resize(data[s].size());
+    for (const Interface::Part &part : interface.boundary(s).parts)
+      if (++reported[part.class_index] == classes[part.class_index].n_sharers)
+        treat(part.class_index);
+  };
+  parallel::Mail mail;
+  parallel::collectively(interface.communicator(),
+                         [&]
+                         {
+                           parallel::for_each(subdomains.size(), report);
+                           for (std::size_t c = interface.n_owned_classes(); c < classes.size();
+                                ++c)
+                             for (const Interface::Member &member : classes[c].members)
+                             {
+                               mail[classes[c].owner].write(classes[c].index_at_owner);
+                               take(classes[c], member).write(mail[classes[c].owner]);
+                             }
+                         });
+  // Messages come by rank and subdomain, as the members do.
+  for (auto &[from, buffer] : parallel::exchange(interface.communicator(), std::move(mail)))
+    while (!buffer.at_end())
+      remote[buffer.read<unsigned>()].emplace_back().read(buffer);
+  const auto treat_remaining = [&](std::size_t index)
+  {
+    if (!remote[index].empty())
+      treat(index);
   };
   parallel::collectively(interface.communicator(),
-                         [&] { parallel::for_each(remote.size(), treat); });
+                         [&] { parallel::for_each(remote.size(), treat_remaining); });
 
   std::vector<unsigned> all(remote.size());
   std::iota(all.begin(), all.end(), 0U);
@@ -268,7 +286,7 @@ std::vector<unsigned> ClassRules::deliver(const std::vector<unsigned> &classes,
 {
   const int rank = parallel::this_rank(interface.communicator());
   std::vector<unsigned> reached;
-  const auto store = [&](const Interface::Member &member, PartRule rule)
+  const auto keep = [&](const Interface::Member &member, PartRule rule)
   {
     PartRule &stored = rules[member.subdomain][member.part];
     if (with_scaling)
@@ -286,7 +304,7 @@ std::vector<unsigned> ClassRules::deliver(const std::vector<unsigned> &classes,
       PartRule &rule = member_rules[c][m];
       if (member.rank == rank)
       {
-        store(member, std::move(rule));
+        keep(member, std::move(rule));
         continue;
       }
       parallel::Buffer &buffer = mail[member.rank];
@@ -294,7 +312,10 @@ std::vector<unsigned> ClassRules::deliver(const std::vector<unsigned> &classes,
       write_constraints(buffer, *rule.constraints);
       buffer.write(rule.weights);
       buffer.write(rule.is_complement);
-      write_matrix(buffer, rule.deluxe ? *rule.deluxe : Matrix());
+      const std::size_t size = interface.classes()[classes[c]].size;
+      const std::size_t n_entries = rule.deluxe != nullptr ? dense::padded(size) * size : 0;
+      buffer.write(n_entries);
+      buffer.write(rule.deluxe, n_entries);
     }
   for (auto &[from, buffer] : parallel::exchange(interface.communicator(), std::move(mail)))
     while (!buffer.at_end())
@@ -304,9 +325,13 @@ std::vector<unsigned> ClassRules::deliver(const std::vector<unsigned> &classes,
       rule.constraints = read_constraints(buffer);
       buffer.read(rule.weights);
       rule.is_complement = buffer.read<bool>();
-      if (Matrix deluxe = read_matrix(buffer); !deluxe.empty())
-        rule.deluxe = std::make_shared<const Matrix>(std::move(deluxe));
-      store(member, std::move(rule));
+      if (const auto n_entries = buffer.read<std::size_t>(); n_entries > 0)
+      {
+        double *const values = arena.allocate(n_entries);
+        buffer.read(values, n_entries);
+        rule.deluxe = values;
+      }
+      keep(member, std::move(rule));
     }
   std::sort(reached.begin(), reached.end());
   reached.erase(std::unique(reached.begin(), reached.end()), reached.end());

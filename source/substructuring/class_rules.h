@@ -24,9 +24,10 @@ struct Constraints
 struct PartRule
 {
   std::shared_ptr<const Constraints> constraints;
-  /// The scaling D_i: its diagonal, or else a full matrix.
+  /// The scaling D_i: its diagonal, or else a full matrix with padded columns, which ClassRules
+  /// owns.
   std::vector<double> weights;
-  std::shared_ptr<const dense::Matrix> deluxe;
+  const double *deluxe = nullptr;
   /// Whether D_i is the identity minus `deluxe`. The two sides of a face share one matrix.
   bool is_complement = false;
 };
@@ -54,6 +55,7 @@ private:
                                 std::vector<std::vector<PartRule>> member_rules, bool with_scaling);
 
   const Interface &interface;
+  dense::Arena arena;
   std::vector<std::vector<PartRule>> rules;
 };
 } // namespace tessera::substructuring

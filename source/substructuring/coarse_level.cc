@@ -1,7 +1,9 @@
 #include "substructuring/coarse_level.h"
 
 #include "substructuring/bddc.h"
+#include "substructuring/direct_solver.h"
 #include "substructuring/parallel/threads.h"
+#include "substructuring/scatter.h"
 
 #include <algorithm>
 #include <cmath>
@@ -128,9 +130,10 @@ Subdomain read_subdomain(parallel::Buffer &buffer)
 class CoarseLevel : public LocalVectorSolver
 {
 public:
-  CoarseLevel(const Interface &finer, const std::vector<Subdomain> &coarse, const Options &options)
+  CoarseLevel(MPI_Comm communicator, const parallel::Ranges &directory,
+              const std::vector<Subdomain> &coarse, const Options &options)
   {
-    MPI_Comm communicator = finer.communicator();
+
     const Options below = options_below(options, coarse, communicator);
     const auto parent = [&](std::uint64_t id) { return parent_of(id, options.grid, below.grid); };
     const auto destination = [&](const Subdomain &subdomain)
@@ -154,7 +157,7 @@ public:
     std::vector<Subdomain> subdomains(families.size());
     parallel::for_each(families.size(), [&](std::size_t f)
                        { subdomains[f] = merge(families[f].first, families[f].second); });
-    interface.emplace(communicator, subdomains, finer.interface_range());
+    interface.emplace(communicator, subdomains, directory);
 
     // Tells each child where its unknowns lie in the concatenation of all ranks' local vectors.
     const parallel::Ranges entries(communicator, interface->offsets().back());
@@ -167,25 +170,21 @@ public:
       for (const unsigned unknown : children[c].unknowns)
         replies[children[c].rank].write(first[c] + unknown);
     replies = parallel::exchange(communicator, std::move(replies));
+    std::vector<std::uint64_t> targets;
     for (const Subdomain &subdomain : coarse)
       for (unsigned i = 0; i < subdomain.size(); ++i)
         targets.push_back(replies[destination(subdomain)].read<std::uint64_t>());
-    halo = parallel::Halo::for_entries(communicator, entries, targets);
-    vector.resize(halo.size());
+    scatter = Scatter(communicator, entries, std::move(targets));
+    vector.resize(entries.local_size());
 
     bddc.emplace(*interface, subdomains, below);
   }
 
   void solve(double *local) const override
   {
-    std::fill(vector.begin(), vector.end(), 0.0);
-    for (std::size_t i = 0; i < targets.size(); ++i)
-      vector[targets[i]] += local[i];
-    halo.add_to_owners(vector.data());
+    scatter.gather(local, vector.data());
     bddc->solve(vector.data());
-    halo.update_copies(vector.data());
-    for (std::size_t i = 0; i < targets.size(); ++i)
-      local[i] = vector[targets[i]];
+    scatter.spread(vector.data(), local);
   }
 
   std::vector<std::uint64_t> coarse_sizes() const override { return bddc->coarse_sizes(); }
@@ -193,17 +192,22 @@ public:
 private:
   std::optional<Interface> interface;
   std::optional<Bddc> bddc;
-  parallel::Halo halo;
-  /// For each entry of the finer level's local vectors, its entry of `vector`.
-  std::vector<std::uint64_t> targets;
+  /// From the finer level's local vector to this one's, which is `vector`.
+  Scatter scatter;
   mutable std::vector<double> vector;
 };
 } // namespace
 
-std::unique_ptr<LocalVectorSolver> make_coarse_level(const Interface &interface,
-                                                     const std::vector<Subdomain> &coarse,
-                                                     const Options &options)
+std::unique_ptr<LocalVectorSolver> make_coarse_solver(MPI_Comm communicator,
+                                                      const parallel::Ranges &directory,
+                                                      const std::vector<Subdomain> &coarse,
+                                                      std::uint64_t n_unknowns,
+                                                      const Options &options)
 {
-  return std::make_unique<CoarseLevel>(interface, coarse, options);
+  const bool recurse = options.levels == 0 ? n_unknowns > options.largest_last_level
+                                           : options.levels > 2 && n_unknowns > 0;
+  if (recurse)
+    return std::make_unique<CoarseLevel>(communicator, directory, coarse, options);
+  return std::make_unique<DirectSolver>(communicator, coarse);
 }
 } // namespace tessera::substructuring

@@ -7,10 +7,13 @@
 
 namespace tessera::substructuring
 {
-/// Collective. Merges the coarse matrices of blocks of subdomains into the subdomains of the next
-/// level, spreads those over the ranks, and returns BDDC on them. @p interface and @p options are
-/// those of the finer level.
-std::unique_ptr<LocalVectorSolver> make_coarse_level(const Interface &interface,
-                                                     const std::vector<Subdomain> &coarse,
-                                                     const Options &options);
+/// Collective. The solver for a sum of coarse matrices, one for each subdomain, with @p n_unknowns
+/// keys from @p directory. It is a direct one on the last level. Otherwise blocks of the matrices
+/// are merged into the subdomains of the next level and spread over the ranks, for BDDC. @p options
+/// are those of the finer level.
+std::unique_ptr<LocalVectorSolver> make_coarse_solver(MPI_Comm communicator,
+                                                      const parallel::Ranges &directory,
+                                                      const std::vector<Subdomain> &coarse,
+                                                      std::uint64_t n_unknowns,
+                                                      const Options &options);
 } // namespace tessera::substructuring

@@ -93,8 +93,7 @@ void ConstrainedProblem::transform(Matrix &s) const
 }
 
 std::vector<unsigned> ConstrainedProblem::factor(const Interface &interface, std::size_t index,
-                                                 const Subdomain &subdomain,
-                                                 const LocalSchur &schur,
+                                                 const Subdomain &subdomain, LocalSchur &schur,
                                                  const std::vector<PartRule> &rules,
                                                  double tolerance, dense::Arena &arena)
 {
@@ -107,6 +106,7 @@ std::vector<unsigned> ConstrainedProblem::factor(const Interface &interface, std
   thread_local Matrix s;
   thread_local Matrix permuted;
   s.resize_lower(n);
+  schur.restore(subdomain);
   schur.extract(0, s);
   transform(s);
   permuted.resize_lower(n);
@@ -134,17 +134,11 @@ std::vector<unsigned> ConstrainedProblem::factor(const Interface &interface, std
   const std::vector<double> pivots =
       dense::eliminate(permuted, n_dual, magnitudes.data(), tolerance);
 
-  // More constraints leave fewer dual unknowns, so the first allocation serves every later factor.
-  if (packed == nullptr)
-    packed = arena.allocate(dense::packed_size(n_dual, n_dual));
   set_coarse_problem(subdomain, permuted, magnitudes);
-  store_weighted(subdomain.coarse_basis.anchors.empty() ? minimal_basis(permuted)
-                                                        : prescribed_basis(subdomain),
-                 arena);
-  // The primal rows that share a tile with dual ones must not reach the packed factor.
-  for (std::size_t j = 0; j < n_dual; ++j)
-    std::fill(permuted.column(j) + n_dual, permuted.column(j) + padded(n_dual), 0.0);
-  dense::kernels().pack(padded(n_dual), n_dual, permuted.column(0), permuted.stride(), packed);
+  is_prescribed = !subdomain.coarse_basis.anchors.empty();
+  store_weighted(is_prescribed ? prescribed_basis(subdomain) : minimal_basis(permuted), arena);
+  packed = schur.surrender();
+  store_factor(permuted, pivots, magnitudes, tolerance);
 
   std::vector<unsigned> unheld;
   for (std::size_t d = 0; d < n_dual; ++d)
@@ -170,6 +164,24 @@ std::vector<unsigned> ConstrainedProblem::factor(const Interface &interface, std
       if (rules[p].constraints->pivots.empty())
         unheld.push_back(boundary->parts[p].begin);
   return unheld;
+}
+
+void ConstrainedProblem::store_factor(Matrix &eliminated, const std::vector<double> &pivots,
+                                      const std::vector<double> &magnitudes, double tolerance)
+{
+  springs.clear();
+  for (unsigned d = 0; d < n_dual; ++d)
+  {
+    std::fill(eliminated.column(d) + d / dense::tile * dense::tile, &eliminated(d, d), 0.0);
+    if (!(pivots[d] > tolerance * magnitudes[d]))
+      springs.emplace_back(d, eliminated(d, d) * eliminated(d, d) - pivots[d]);
+  }
+  const std::size_t n = order.size();
+  dense::kernels().pack(padded(n), n_dual, eliminated.column(0), eliminated.stride(), packed);
+  primal_block.clear();
+  primal_block.reserve((n - n_dual) * (n - n_dual + 1) / 2);
+  for (std::size_t j = n_dual; j < n; ++j)
+    primal_block.insert(primal_block.end(), &eliminated(j, j), eliminated.column(j) + n);
 }
 
 std::vector<double> ConstrainedProblem::kernel_vector(std::size_t dual, double diagonal) const
@@ -256,18 +268,18 @@ void ConstrainedProblem::store_weighted(Matrix rows, dense::Arena &arena)
   {
     const auto &[class_index, begin, size, piece] = boundary->parts[p];
     const PartRule &rule = (*part_rules)[p];
-    if (rule.deluxe)
+    if (rule.deluxe != nullptr)
     {
       weighted.reset(m, size);
       dense::kernels().multiply(padded(m), padded(size), size, 1, rows.column(begin), rows.stride(),
-                                rule.deluxe->column(0), rule.deluxe->stride(), 1,
-                                weighted.column(0), weighted.stride());
+                                rule.deluxe, padded(size), 1, weighted.column(0),
+                                weighted.stride());
     }
     for (std::size_t c = 0; c < m; ++c)
       for (std::size_t i = 0; i < size; ++i)
       {
         const double value = rows(c, begin + i);
-        const double product = rule.deluxe ? weighted(c, i) : rule.weights[i] * value;
+        const double product = rule.deluxe != nullptr ? weighted(c, i) : rule.weights[i] * value;
         basis[c * stride + begin + i] = rule.is_complement ? value - product : product;
       }
   }
@@ -312,7 +324,7 @@ void ConstrainedProblem::scale(double *x, bool transposed) const
     const PartRule &rule = (*part_rules)[p];
     const std::size_t size = boundary->parts[p].size;
     double *values = x + boundary->parts[p].begin;
-    if (!rule.deluxe)
+    if (rule.deluxe == nullptr)
     {
       for (std::size_t i = 0; i < size; ++i)
         values[i] *= rule.weights[i];
@@ -321,11 +333,55 @@ void ConstrainedProblem::scale(double *x, bool transposed) const
     const std::size_t n = padded(size);
     work.assign(2 * n, 0.0);
     std::copy_n(values, size, work.data());
-    dense::kernels().product(n, size, rule.deluxe->column(0), rule.deluxe->stride(), transposed,
-                             work.data(), &work[n]);
+    dense::kernels().product(n, size, rule.deluxe, n, transposed, work.data(), &work[n]);
     for (std::size_t i = 0; i < size; ++i)
       values[i] = rule.is_complement ? values[i] - work[n + i] : work[n + i];
   }
+}
+
+/// T^-1 adds to each pivot what T subtracts.
+void ConstrainedProblem::multiply(double *x) const
+{
+  const dense::Kernels &kernels = dense::kernels();
+  const std::size_t n = order.size();
+  thread_local std::vector<double> work;
+  work.resize(2 * padded(n));
+  double *const in = work.data();
+  double *const out = in + padded(n);
+  for (std::size_t i = 0; i < padded(n); ++i)
+    in[i] = i < n ? x[order[i]] : 0;
+  for (const Block &b : blocks)
+    for (unsigned c = 0; c < b.n_primal; ++c)
+      in[n_dual + b.first_primal + c] +=
+          std::transform_reduce(x + b.begin, x + b.begin + b.size,
+                                &coefficients[b.offset + std::size_t{c} * b.size], 0.0);
+
+  kernels.factored_product(padded(n), n_dual, packed, in, out);
+  for (const auto &[dual, stiffness] : springs)
+    out[dual] -= stiffness * in[dual];
+  const double *entry = primal_block.data();
+  for (std::size_t j = n_dual; j < n; ++j)
+  {
+    double sum = *entry++ * in[j];
+    for (std::size_t i = j + 1; i < n; ++i, ++entry)
+    {
+      sum += *entry * in[i];
+      out[i] += *entry * in[j];
+    }
+    out[j] += sum;
+  }
+
+  for (std::size_t i = 0; i < n; ++i)
+    x[order[i]] = out[i];
+  std::transform(out + n_dual, out + n, in, std::negate<>());
+  subtract_coefficients(in, x);
+}
+
+void ConstrainedProblem::subtract_coefficients(const double *primal, double *x) const
+{
+  for (const Block &b : blocks)
+    dense::kernels().subtract_thin(b.size, 1, b.n_primal, &coefficients[b.offset], b.size,
+                                   primal + b.first_primal, 1, 0, x + b.begin, 0);
 }
 
 void ConstrainedProblem::solve(double *residual, double *coarse_rhs) const
@@ -333,29 +389,31 @@ void ConstrainedProblem::solve(double *residual, double *coarse_rhs) const
   const dense::Kernels &kernels = dense::kernels();
   const std::size_t n = order.size();
   const std::size_t m = n - n_dual;
-  kernels.product(padded(n), m, basis, padded(n), true, residual, coarse_rhs);
+  if (is_prescribed)
+    kernels.product(padded(n), m, basis, padded(n), true, residual, coarse_rhs);
   scale(residual, true);
 
   thread_local std::vector<double> work;
-  work.resize(std::max(padded(n_dual), m));
+  work.resize(padded(n));
   for (std::size_t c = 0; c < m; ++c)
     work[c] = residual[order[n_dual + c]];
-  for (const Block &b : blocks)
-    kernels.subtract_thin(b.size, 1, b.n_primal, &coefficients[b.offset], b.size,
-                          &work[b.first_primal], 1, 0, residual + b.begin, 0);
-  for (std::size_t i = 0; i < padded(n_dual); ++i)
-    work[i] = i < n_dual ? residual[order[i]] : 0;
-  kernels.forward(padded(n_dual), n_dual, packed, work.data());
+  subtract_coefficients(work.data(), residual);
+  for (std::size_t i = 0; i < padded(n); ++i)
+    work[i] = i < n ? residual[order[i]] : 0;
+  kernels.forward(padded(n), n_dual, packed, work.data());
+  if (!is_prescribed)
+    std::copy_n(work.data() + n_dual, m, coarse_rhs);
+  std::fill_n(work.data() + n_dual, m, 0.0);
   substitute_back(work.data(), residual);
   scale(residual, false);
 }
 
 void ConstrainedProblem::substitute_back(double *dual, double *result) const
 {
-  dense::kernels().backward(padded(n_dual), n_dual, packed + dense::packed_size(n_dual, n_dual),
-                            dual);
-  for (std::size_t i = 0; i < order.size(); ++i)
-    result[order[i]] = i < n_dual ? dual[i] : 0;
+  const std::size_t n = order.size();
+  dense::kernels().backward(padded(n), n_dual, packed + dense::packed_size(n, n_dual), dual);
+  for (std::size_t i = 0; i < n; ++i)
+    result[order[i]] = dual[i];
   for (const Block &b : blocks)
     for (unsigned c = 0; c < b.n_primal; ++c)
       result[order[n_dual + b.first_primal + c]] =

@@ -9,7 +9,7 @@ namespace tessera::substructuring
 /// The change of basis u = T (u_D, u_P) makes each primal constraint an unknown. A partial Cholesky
 /// factorization of T^T S T eliminates the dual unknowns u_D and leaves the subdomain's coarse
 /// matrix; its rows for u_P give the energy-minimal coarse basis (Li and Widlund's block Cholesky
-/// form of BDDC).
+/// form of BDDC). The factor takes the place of S in memory, and serves for products with S too.
 class ConstrainedProblem
 {
 public:
@@ -17,13 +17,16 @@ public:
   /// the unknowns that must become primal because the constraints leave a kernel that matters.
   /// @p tolerance is the relative size below which a pivot belongs to the kernel.
   std::vector<unsigned> factor(const Interface &interface, std::size_t index,
-                               const Subdomain &subdomain, const LocalSchur &schur,
+                               const Subdomain &subdomain, LocalSchur &schur,
                                const std::vector<PartRule> &rules, double tolerance,
                                dense::Arena &arena);
 
   /// Hands over this subdomain's share of the coarse problem. A coarse unknown's key is the
   /// interface number of its pivot.
   Subdomain take_coarse_problem() { return std::move(coarse); }
+
+  /// x := S x.
+  void multiply(double *x) const;
 
   /// Writes the coarse right-hand side, and replaces @p residual, which is padded to whole tiles,
   /// by the weighted solution of the constrained problem. Both substitutions follow each other, so
@@ -48,10 +51,14 @@ private:
   /// Each returns the coarse basis functions as rows.
   dense::Matrix minimal_basis(const dense::Matrix &eliminated) const;
   dense::Matrix prescribed_basis(const Subdomain &subdomain);
+  void store_factor(dense::Matrix &eliminated, const std::vector<double> &pivots,
+                    const std::vector<double> &magnitudes, double tolerance);
   void store_weighted(dense::Matrix rows, dense::Arena &arena);
   void scale(double *x, bool transposed) const;
-  /// Backward substitution on @p dual, which it overwrites, and the change back to the original
-  /// basis.
+  /// x -= E primal.
+  void subtract_coefficients(const double *primal, double *x) const;
+  /// Backward substitution on @p dual, which it overwrites and whose primal entries are zero, and
+  /// the change back to the original basis.
   void substitute_back(double *dual, double *result) const;
   /// The vector with a 1 at a zero pivot, whose entry in the factor is @p diagonal.
   std::vector<double> kernel_vector(std::size_t dual, double diagonal) const;
@@ -64,7 +71,11 @@ private:
   std::size_t n_dual = 0;
   std::vector<Block> blocks;
   std::vector<double> coefficients;
+  /// T^T S T is L L^T, less the springs, plus the primal block.
   double *packed = nullptr;
+  std::vector<std::pair<unsigned, double>> springs;
+  std::vector<double> primal_block;
+  bool is_prescribed = false;
   /// The weighted coarse basis functions, one padded column each, and the room for them.
   double *basis = nullptr;
   std::size_t basis_capacity = 0;

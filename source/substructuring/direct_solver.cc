@@ -2,6 +2,7 @@
 
 #include "substructuring/parallel/communication.h"
 #include "substructuring/parallel/failure.h"
+#include "substructuring/scatter.h"
 
 #include <cholmod.h>
 #include <dlfcn.h>
@@ -138,9 +139,7 @@ struct DirectSolver::Cholmod
 DirectSolver::DirectSolver(MPI_Comm communicator, const std::vector<Subdomain> &subdomains)
     : communicator(communicator)
 {
-  std::vector<Key> keys;
-  for (const Subdomain &subdomain : subdomains)
-    keys.insert(keys.end(), subdomain.keys.begin(), subdomain.keys.end());
+  const std::vector<Key> keys = local_keys(subdomains);
   const Gathered<Key> all_keys(communicator, keys);
   KeyMap numbers(all_keys.values.size());
   std::vector<unsigned> all_rows;

@@ -319,9 +319,8 @@ double Interface::norm(const double *local) const
                     { squares[s] += local[i] * local[i]; });
   sum_on_interface(local);
   const double interior = std::accumulate(squares.begin(), squares.end(), 0.0);
-  return std::sqrt(
-      parallel::sum(comm, std::inner_product(scratch.data(), scratch.data() + exchanger.n_owned(),
-                                             scratch.data(), interior)));
+  return std::sqrt(parallel::sum(comm, interior) +
+                   parallel::dot(comm, exchanger.n_owned(), scratch.data(), scratch.data()));
 }
 
 void Interface::distribute(const double *owned, double *local) const
@@ -330,12 +329,14 @@ void Interface::distribute(const double *owned, double *local) const
                     { local[to] = owned[from]; });
   std::copy_n(owned + interior_starts.back(), exchanger.n_owned(), scratch.data());
   exchanger.update_copies(scratch.data());
-  for (std::size_t s = 0; s < boundaries.size(); ++s)
-  {
-    restrict_to(s, scratch.data(), share(s));
-    for (std::size_t i = 0; i < boundaries[s].unknowns.size(); ++i)
-      local[starts[s] + boundaries[s].unknowns[i]] = share(s)[i];
-  }
+  parallel::for_each(boundaries.size(),
+                     [&](std::size_t s)
+                     {
+                       restrict_to(s, scratch.data(), share(s));
+                       const double *value = share(s);
+                       for (const unsigned i : boundaries[s].unknowns)
+                         local[starts[s] + i] = *value++;
+                     });
 }
 
 std::vector<std::uint64_t> Interface::global_numbers() const

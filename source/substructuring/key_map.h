@@ -16,6 +16,12 @@ inline std::uint64_t scramble(std::uint64_t x)
   return x ^ (x >> 31);
 }
 
+/// A random number between -1 and 1 that depends only on the key.
+inline double seeded_value(Key key)
+{
+  return static_cast<double>(scramble(key + 1)) * 0x1p-63 - 1;
+}
+
 /// Numbers keys in the order in which they first appear.
 class KeyMap
 {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <stdexcept>
+#include <utility>
 
 namespace tessera::substructuring
 {
@@ -46,18 +47,33 @@ LocalSchur::LocalSchur(const Subdomain &subdomain, std::shared_ptr<const Elimina
                        dense::Arena &arena)
     : tree(std::move(shared)), n_unknowns(subdomain.size())
 {
-  const dense::Kernels &kernels = dense::kernels();
-  const std::size_t n_interface = padded(size());
   factor = arena.allocate(tree->factor_size + tree->couplings.size());
   couplings = factor + tree->factor_size;
   std::transform(tree->couplings.begin(), tree->couplings.end(), couplings,
                  [&](const auto &coupling) { return subdomain.matrix.values[coupling.value]; });
-  schur_complement = arena.allocate(dense::packed_size(n_interface, n_interface));
+  schur_complement = arena.allocate(dense::packed_size(size(), padded(size())));
+  for (unsigned i = 0; i < subdomain.size(); ++i)
+    largest = std::max(largest, subdomain.magnitude(i));
+  interface_magnitudes.reserve(size());
+  for (const unsigned i : tree->fronts.back().rows)
+    interface_magnitudes.push_back(subdomain.magnitude(i));
+  restore(subdomain);
+}
+
+double *LocalSchur::surrender()
+{
+  has_complement = false;
+  return schur_complement;
+}
+
+void LocalSchur::restore(const Subdomain &subdomain)
+{
+  if (std::exchange(has_complement, true))
+    return;
+  const dense::Kernels &kernels = dense::kernels();
   double *const work = thread_workspace(tree->workspace_size + 2 * tree->largest_front);
   double *const magnitudes = work + tree->workspace_size;
   double *const pivots = magnitudes + tree->largest_front;
-  for (unsigned i = 0; i < subdomain.size(); ++i)
-    largest = std::max(largest, subdomain.magnitude(i));
 
   for (const EliminationTree::Front &front : tree->fronts)
   {
@@ -87,15 +103,7 @@ LocalSchur::LocalSchur(const Subdomain &subdomain, std::shared_ptr<const Elimina
                        front.run.data(), work + parent.workspace_offset,
                        dense::stride_for(parent.rows.size()));
   }
-
-  const std::size_t stride = dense::stride_for(n_interface);
-  for (std::size_t j = 0; j < n_interface; ++j)
-    for (std::size_t i = j / tile * tile; i < j; ++i)
-      work[j * stride + i] = work[i * stride + j];
-  kernels.pack(n_interface, n_interface, work, stride, schur_complement);
-  interface_magnitudes.reserve(size());
-  for (const unsigned i : tree->fronts.back().rows)
-    interface_magnitudes.push_back(subdomain.magnitude(i));
+  kernels.pack(padded(size()), padded(size()), work, dense::stride_for(size()), schur_complement);
 }
 
 void LocalSchur::solve_interior(double *x) const
@@ -132,11 +140,6 @@ void LocalSchur::extend(double *x) const
   for (const EliminationTree::Coupling &coupling : tree->couplings)
     x[coupling.interior] -= *value++ * x[coupling.interface];
   solve_interior(x);
-}
-
-void LocalSchur::multiply(const double *x, double *y) const
-{
-  dense::kernels().symmetric_product(padded(size()), schur_complement, x, y);
 }
 
 void LocalSchur::extract(std::size_t begin, dense::Matrix &block) const

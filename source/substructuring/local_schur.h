@@ -34,12 +34,14 @@ public:
   /// x_I := A_II^-1 (x_I - A_IG x_G).
   void extend(double *x) const;
 
-  /// y := S x for padded vectors.
-  void multiply(const double *x, double *y) const;
-
   /// Writes the lower triangle of the diagonal block of S from @p begin on, of the size of
   /// @p block.
   void extract(std::size_t begin, dense::Matrix &block) const;
+
+  /// Gives up S, and returns its storage: a packed triangle.
+  double *surrender();
+  /// Computes S again if it was given up.
+  void restore(const Subdomain &subdomain);
 
 private:
   void solve_interior(double *x) const;
@@ -50,6 +52,7 @@ private:
   /// The values of EliminationTree::couplings.
   double *couplings = nullptr;
   double *schur_complement = nullptr;
+  bool has_complement = false;
   std::vector<double> interface_magnitudes;
   double largest = 0;
 };

@@ -71,14 +71,6 @@ void test_products(const Kernels &kernels, std::size_t n, std::size_t k)
   Matrix z(k, 1);
   kernels.product(padded(n), k, a.column(0), a.stride(), true, y.column(0), z.column(0));
   compare("product", z, plain_product(a.transposed(), y));
-
-  Matrix symmetric = random_matrix(n, n);
-  symmetric.mirror();
-  AlignedVector packed(packed_size(padded(n), padded(n)));
-  kernels.pack(padded(n), padded(n), symmetric.column(0), symmetric.stride(), packed.data());
-  const Matrix x = random_matrix(n, 1);
-  kernels.symmetric_product(padded(n), packed.data(), x.column(0), y.column(0));
-  compare("symmetric_product", y, plain_product(symmetric, x));
 }
 
 void test_factorization(const Kernels &kernels, std::size_t n, std::size_t k)
@@ -101,6 +93,11 @@ void test_factorization(const Kernels &kernels, std::size_t n, std::size_t k)
   y = plain_product(l.transposed(), x);
   kernels.backward(padded(n), k, packed.data() + packed.size(), y.column(0));
   compare("backward", y, x);
+
+  kernels.pack(padded(n), k, l.column(0), l.stride(), packed.data());
+  kernels.factored_product(padded(n), k, packed.data(), x.column(0), y.column(0));
+  const Matrix columns = l.block(0, 0, n, k);
+  compare("factored_product", y, plain_product(columns, plain_product(columns.transposed(), x)));
 
   const Matrix rows = random_matrix(13, k);
   Matrix product = plain_product(rows, l.block(0, 0, k, k).transposed());

@@ -339,35 +339,45 @@ class KernelSet
     }
   }
 
-  static void symmetric_product(Size n, const double *packed, const double *x, double *y)
+  template <Size columns>
+  static void factored_panel(Size n, const double *l, const double *x, double *y)
   {
+    Vector sum[columns] = {};
+    for (Size i = 0; i < n; i += width)
+    {
+      const double *block = l + (i / tile) * columns * tile + i % tile;
+      const Vector v = load(x + i);
+#pragma GCC unroll 8
+      for (Size c = 0; c < columns; ++c)
+      {
+        __builtin_prefetch(block + c * tile + lookahead, 0, 2);
+        sum[c] += load(block + c * tile) * v;
+      }
+    }
+    double right[columns];
+#pragma GCC unroll 8
+    for (Size c = 0; c < columns; ++c)
+      right[c] = total(sum[c]);
+    for (Size i = 0; i < n; i += width)
+    {
+      const double *block = l + (i / tile) * columns * tile + i % tile;
+      Vector v = load(y + i);
+#pragma GCC unroll 8
+      for (Size c = 0; c < columns; ++c)
+        v += load(block + c * tile) * right[c];
+      store(y + i, v);
+    }
+  }
+
+  static void factored_product(Size n, Size k, const double *packed, const double *x, double *y)
+  {
+    static constexpr decltype(&factored_panel<1>) panels[] = {
+        factored_panel<1>, factored_panel<2>, factored_panel<3>, factored_panel<4>,
+        factored_panel<5>, factored_panel<6>, factored_panel<7>, factored_panel<8>};
     for (Size i = 0; i < n; i += width)
       store(y + i, Vector{});
-    for (Size j = 0; j < n; j += tile)
-    {
-      Vector sum[tile] = {};
-      double right[tile];
-      for (Size c = 0; c < tile; ++c)
-        right[c] = x[j + c];
-      for (Size i = j; i < n; i += tile, packed += tile * tile)
-        for (Size h = 0; h < tile; h += width)
-        {
-          const Vector below = i == j ? Vector{} : load(x + i + h);
-          Vector v = load(y + i + h);
-#pragma GCC unroll 8
-          for (Size c = 0; c < tile; ++c)
-          {
-            __builtin_prefetch(packed + c * tile + lookahead, 0, 2);
-            const Vector column = load(packed + c * tile + h);
-            v += column * right[c];
-            sum[c] += column * below;
-          }
-          store(y + i + h, v);
-        }
-#pragma GCC unroll 8
-      for (Size c = 0; c < tile; ++c)
-        y[j + c] += total(sum[c]);
-    }
+    for (Size j = 0; j < k; packed += (n - j) * tile, j += tile)
+      panels[smaller(tile, k - j) - 1](n - j, packed, x + j, y + j);
   }
 
   template <Size columns>
@@ -451,9 +461,9 @@ class KernelSet
 public:
   static constexpr Kernels table(const char *name)
   {
-    return {
-        name, multiply, subtract_thin, cholesky,          divide,  divide_transposed, clear_lower,
-        pack, forward,  backward,      symmetric_product, product, extend_add};
+    return {name,        multiply, subtract_thin, cholesky, divide,           divide_transposed,
+            clear_lower, pack,     forward,       backward, factored_product, product,
+            extend_add};
   }
 };
 } // namespace tessera::dense

@@ -60,8 +60,9 @@ struct Kernels
   /// The transpose of `forward`: x1 := L11^-T (x1 - L21^T x2). @p end is the end of the stream.
   void (*backward)(std::size_t n, std::size_t k, const double *end, double *x);
 
-  /// y := A x for a packed symmetric matrix with padded size n and whole diagonal tiles.
-  void (*symmetric_product)(std::size_t n, const double *packed, const double *x, double *y);
+  /// y := L L^T x for a packed factor that has zeros above its diagonal, in one pass over it.
+  void (*factored_product)(std::size_t n, std::size_t k, const double *packed, const double *x,
+                           double *y);
 
   /// y := A x or A^T x for a matrix with padded m rows and n columns.
   void (*product)(std::size_t m, std::size_t n, const double *a, std::size_t lda, bool transposed,

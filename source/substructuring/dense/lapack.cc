@@ -1,6 +1,8 @@
 #include "substructuring/dense/matrix.h"
 
 #include <algorithm>
+#include <cmath>
+#include <limits>
 #include <stdexcept>
 #include <string>
 
@@ -12,6 +14,10 @@ extern "C"
   void dsytd2_(const char *uplo, const int *n, double *a, const int *lda, double *d, double *e,
                double *tau, int *info, std::size_t);
   void dsterf_(const int *n, double *d, double *e, int *info);
+  void dstebz_(const char *range, const char *order, const int *n, const double *vl,
+               const double *vu, const int *il, const int *iu, const double *abstol,
+               const double *d, const double *e, int *m, int *nsplit, double *w, int *iblock,
+               int *isplit, double *work, int *iwork, int *info, std::size_t, std::size_t);
   void dstein_(const int *n, const double *d, const double *e, const int *m, const double *w,
                const int *iblock, const int *isplit, double *z, const int *ldz, double *work,
                int *iwork, int *ifail, int *info);
@@ -78,25 +84,40 @@ std::vector<double> eigenvalues(Matrix a)
 Eigenpairs eigenpairs_below(Matrix a, double bound, std::size_t at_least)
 {
   const Tridiagonal t(a);
+  const int n = static_cast<int>(a.rows());
   Eigenpairs result;
-  result.values = eigenvalues(t.diagonal, t.off_diagonal);
-  const std::size_t below =
-      std::lower_bound(result.values.begin(), result.values.end(), bound) - result.values.begin();
-  result.values.resize(std::min(a.rows(), std::max(below, at_least)));
-  result.vectors.reset(a.rows(), result.values.size());
-  if (result.values.empty())
+  result.values.resize(a.rows());
+  std::vector<int> block(a.rows());
+  std::vector<int> split(a.rows());
+  std::vector<int> integers(3 * a.rows());
+  std::vector<double> work(5 * a.rows());
+  int m = 0;
+  int info = 0;
+  // Few eigenvalues are wanted, and bisection finds just those.
+  const auto bisect = [&](const char *range, int last)
+  {
+    const double lowest = std::numeric_limits<double>::lowest();
+    const double tolerance = 1e-12 * std::abs(bound);
+    const int first = 1;
+    int n_blocks = 0;
+    dstebz_(range, "B", &n, &lowest, &bound, &first, &last, &tolerance, t.diagonal.data(),
+            t.off_diagonal.data(), &m, &n_blocks, result.values.data(), block.data(), split.data(),
+            work.data(), integers.data(), &info, 1, 1);
+    expect_success(info, "dstebz");
+  };
+  bisect("V", n);
+  if (const int least = std::min(n, static_cast<int>(at_least)); m < least)
+    bisect("I", least);
+  result.values.resize(m);
+  result.vectors.reset(a.rows(), m);
+  if (m == 0)
     return result;
 
-  const int n = static_cast<int>(a.rows());
-  const int m = static_cast<int>(result.values.size());
   const int ld = static_cast<int>(a.stride());
-  const std::vector<int> block(n, 1);
-  std::vector<int> integers(2 * a.rows());
-  std::vector<double> work(5 * a.rows());
-  int info = 0;
   // A vector that has not converged is still a valid constraint, so dstein's status is not needed.
-  dstein_(&n, t.diagonal.data(), t.off_diagonal.data(), &m, result.values.data(), block.data(), &n,
-          result.vectors.column(0), &ld, work.data(), integers.data(), integers.data() + n, &info);
+  dstein_(&n, t.diagonal.data(), t.off_diagonal.data(), &m, result.values.data(), block.data(),
+          split.data(), result.vectors.column(0), &ld, work.data(), integers.data(),
+          integers.data() + n, &info);
   const int reflectors = n - 1;
   dorm2r_("L", "N", &reflectors, &m, &reflectors, &a(1, 0), &ld, t.tau.data(),
           &result.vectors(1, 0), &ld, work.data(), &info, 1, 1);

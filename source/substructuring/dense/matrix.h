@@ -97,7 +97,8 @@ struct Eigenpairs
   Matrix vectors;
 };
 
-/// The eigenpairs of a symmetric matrix below @p bound, and at least the @p at_least smallest.
+/// The eigenpairs of a symmetric matrix below @p bound, and at least the @p at_least smallest, in
+/// any order.
 Eigenpairs eigenpairs_below(Matrix a, double bound, std::size_t at_least = 0);
 
 /// The eigenvalues of a symmetric matrix, in increasing order.

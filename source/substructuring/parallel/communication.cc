@@ -34,6 +34,11 @@ std::uint64_t messages_sent()
   return message_count;
 }
 
+double dot(MPI_Comm communicator, std::size_t n, const double *a, const double *b)
+{
+  return sum(communicator, std::transform_reduce(a, a + n, b, 0.0));
+}
+
 Ranges::Ranges(MPI_Comm communicator, std::uint64_t local_size)
     : starts(n_ranks(communicator) + 1), rank(this_rank(communicator))
 {
@@ -135,6 +140,22 @@ Halo Halo::for_entries(MPI_Comm communicator, const Ranges &ranges,
   return {communicator, ranges, copies};
 }
 
+Halo Halo::widened(std::size_t width) const
+{
+  Halo wide = *this;
+  wide.owned *= width;
+  wide.total *= width;
+  for (std::vector<Run> *runs : {&wide.copy_runs, &wide.owner_runs})
+    for (Run &run : *runs)
+      run = {run.rank, run.begin * width, run.size * width};
+  wide.copied_entries.clear();
+  for (const std::size_t entry : copied_entries)
+    for (std::size_t i = 0; i < width; ++i)
+      wide.copied_entries.push_back(entry * width + i);
+  wide.staging.resize(wide.copied_entries.size());
+  return wide;
+}
+
 void Halo::transfer(const std::vector<Run> &sent, const double *from,
                     const std::vector<Run> &received, double *to) const
 {
@@ -149,10 +170,10 @@ void Halo::transfer(const std::vector<Run> &sent, const double *from,
   MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
 }
 
-void Halo::update_copies(double *vector) const
+void Halo::update_copies(const double *owned_entries, double *vector) const
 {
   for (std::size_t i = 0; i < staging.size(); ++i)
-    staging[i] = vector[copied_entries[i]];
+    staging[i] = owned_entries[copied_entries[i]];
   transfer(owner_runs, staging.data(), copy_runs, vector);
 }
 

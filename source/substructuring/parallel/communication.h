@@ -72,6 +72,9 @@ inline bool any(MPI_Comm communicator, bool value)
   return maximum(communicator, value ? 1 : 0) == 1;
 }
 
+/// Collective. The inner product of two vectors of which this rank has @p n entries.
+double dot(MPI_Comm communicator, std::size_t n, const double *a, const double *b);
+
 /// Consecutive ranges of numbers, one for each rank.
 class Ranges
 {
@@ -185,11 +188,17 @@ public:
   static Halo for_entries(MPI_Comm communicator, const Ranges &ranges,
                           std::vector<std::uint64_t> &numbers);
 
+  /// The halo of a vector with @p width consecutive entries for each of this one's.
+  Halo widened(std::size_t width) const;
+
+  bool has_neighbors() const { return !requests.empty(); }
   std::size_t n_owned() const { return owned; }
   std::size_t size() const { return total; }
 
   /// Overwrites the copies with their owners' values.
-  void update_copies(double *vector) const;
+  void update_copies(double *vector) const { update_copies(vector, vector); }
+  /// The same where the owned entries are in another array, of which @p vector leaves the room.
+  void update_copies(const double *owned_entries, double *vector) const;
   /// Adds the copies to their owners' values.
   void add_to_owners(double *vector) const;
 
