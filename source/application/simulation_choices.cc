@@ -26,8 +26,12 @@ double automatic_threshold(const SimulationPlan &plan)
                                                                                : facet_threshold;
 }
 
-/// The levels' condition numbers multiply, and eigenproblems on the small levels cost little.
-constexpr double automatic_coarse_threshold = 2;
+/// The levels' condition numbers multiply, and eigenproblems on the small levels cost little. Where
+/// each face brings one unknown, even a nearly exact level shrinks the problem fast enough.
+double automatic_coarse_threshold(const SimulationPlan &plan, double threshold)
+{
+  return plan.method.family == Family::facet && threshold == 0 ? 1.1 : 2;
+}
 
 /// The dimension of the polynomials of total degree @p degree.
 double n_polynomials(unsigned dimension, unsigned degree)
@@ -302,7 +306,7 @@ BddcChoice choose_bddc(const SimulationPlan &plan, const PartitionPlan &partitio
                             27 * plan.mesh_builder.cells_per_cube() * partition.count()));
     is_rough = !is_classical && needs_eigenproblems(plan, data);
     options.threshold = !is_classical && (is_ragged || is_rough) ? automatic_threshold(plan) : 0;
-    options.coarse_threshold = automatic_coarse_threshold;
+    options.coarse_threshold = automatic_coarse_threshold(plan, options.threshold);
   }
   choice.on_cell_means = uses_cell_means(plan, data, is_rough);
   if (choice.on_cell_means)
