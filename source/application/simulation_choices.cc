@@ -48,8 +48,8 @@ double preferred_subdomain_size(const SimulationPlan &plan)
 {
   const double trace = unknown_counts(plan).per_interface_facet;
   if (plan.parameters.dimension == 2)
-    return std::pow(trace <= 2 ? 20 : (trace <= 4 ? 16 : (trace <= 6 ? 12 : 8)), 2);
-  return std::pow(trace <= 1 ? 6 : (trace <= 12 ? 4 : 3), 3);
+    return std::pow(trace <= 2 ? 20 : (trace <= 4 ? 16 : (trace <= 6 ? 10 : 8)), 2);
+  return std::pow(trace <= 1 ? 4.6 : (trace <= 12 ? 4 : 3), 3);
 }
 
 /// The sides of a grid's cells in the metric in which the mean coefficient is isotropic.

@@ -154,7 +154,7 @@ void Cycle::set_up_solver(const BddcChoice &bddc, const PartitionPlan &partition
     if (bddc.on_cell_means)
       solver->use_cell_means(method->keys_per_cell(), bddc.options);
     else
-      solver->use_bddc(bddc.options);
+      solver->use_bddc(bddc.options, system.rhs);
     break;
   case Preconditioner::bddc_split:
   {

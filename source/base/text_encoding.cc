@@ -75,10 +75,29 @@ void refuse_other_formats(std::string_view bytes, const std::string &path)
                        ". Unpack it or save it as plain text.");
 }
 
+/// The place of the first byte that @p matches, or the text's size. Blocks of a fixed size let the
+/// compiler test many bytes at once.
+template <typename Predicate>
+std::size_t find_byte(std::string_view text, Predicate matches)
+{
+  constexpr std::size_t block = 64;
+  std::size_t start = 0;
+  for (; start + block <= text.size(); start += block)
+  {
+    unsigned char count = 0;
+    for (std::size_t i = 0; i < block; ++i)
+      count += matches(text[start + i]) ? 1 : 0;
+    if (count > 0)
+      break;
+  }
+  return std::find_if(text.begin() + start, text.end(), matches) - text.begin();
+}
+
 bool is_utf8(const std::string &text)
 {
   namespace utf = boost::locale::utf;
-  for (const char *c = text.data(), *end = c + text.size(); c != end;)
+  const std::size_t n_ascii = find_byte(text, [](unsigned char c) { return c >= 0x80; });
+  for (const char *c = text.data() + n_ascii, *end = text.data() + text.size(); c != end;)
     if (static_cast<unsigned char>(*c) < 0x80)
       ++c;
     else if (!utf::is_valid_codepoint(utf::utf_traits<char>::decode(c, end)))
@@ -132,8 +151,11 @@ std::string decode_text(std::string bytes, const std::string &path)
 
   std::string text = to_utf8(std::move(bytes));
   unify_line_ends(text);
-  const auto control = std::find_if(
-      text.begin(), text.end(), [](unsigned char c) { return c < '\t' || (c > '\r' && c < ' '); });
+  const auto control =
+      text.begin() +
+      static_cast<std::ptrdiff_t>(
+          find_byte(text, [](unsigned char c)
+                    { return c < ' ' && static_cast<unsigned char>(c - '\t') > '\r' - '\t'; }));
   if (control != text.end())
     throw InputError("The file \"" + path + "\" is not text: line " +
                      std::to_string(1 + std::count(text.begin(), control, '\n')) +

@@ -152,13 +152,21 @@ void Mesh::decompose(const std::vector<unsigned> &subdomain, unsigned n_subdomai
   patch_list.assign(parallel::block_start(rank + 1, n_subdomains, n_ranks) - first, {});
   drop_imports();
   parallel::Mail mail;
-  for (unsigned c = 0; c < n_home(); ++c)
+  parallel::for_each_item(n_home(), [&](unsigned c) { cells[c].subdomain = subdomain[c]; });
+  // Neighbouring cells are mostly in one subdomain, so they are added in runs.
+  for (unsigned begin = 0, end = 0; begin < n_home(); begin = end)
   {
-    cells[c].subdomain = subdomain[c];
-    if (subdomain[c] - first < patch_list.size())
-      patch_list[subdomain[c] - first].cells.push_back(c);
+    while (end < n_home() && subdomain[end] == subdomain[begin])
+      ++end;
+    if (subdomain[begin] - first < patch_list.size())
+    {
+      std::vector<unsigned> &list = patch_list[subdomain[begin] - first].cells;
+      list.resize(list.size() + (end - begin));
+      std::iota(list.end() - (end - begin), list.end(), begin);
+    }
     else
-      mail[parallel::block_owner(subdomain[c], n_subdomains, n_ranks)].write(cells[c].id);
+      for (unsigned c = begin; c < end; ++c)
+        mail[parallel::block_owner(subdomain[c], n_subdomains, n_ranks)].write(cells[c].id);
   }
 
   import_neighbors_of_home();

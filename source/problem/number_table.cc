@@ -4,6 +4,8 @@
 #include "base/text.h"
 
 #include <algorithm>
+#include <charconv>
+#include <cmath>
 
 namespace tessera
 {
@@ -226,6 +228,32 @@ public:
     return *value;
   }
 
+  /// Appends the numbers of a row that has nothing but plain ones between blanks, on which large
+  /// files spend their time. Appends nothing to @p values for any other row.
+  bool read_plain_row(std::string_view row, unsigned line, std::vector<double> &values)
+  {
+    const std::size_t before = values.size();
+    for (const char *c = row.data(), *end = c + row.size(); c != end;)
+    {
+      if (is_blank(*c))
+      {
+        ++c;
+        continue;
+      }
+      const auto [next, error] = std::from_chars(c, end, values.emplace_back());
+      if (error != std::errc() || !std::isfinite(values.back()) ||
+          (next != end && !is_blank(*next)))
+      {
+        values.resize(before);
+        return false;
+      }
+      c = next;
+    }
+    if (line_with_point == 0 && row.find('.') != nowhere)
+      line_with_point = line;
+    return true;
+  }
+
   /// To be called after the last number.
   bool had_decimal_commas() const
   {
@@ -307,12 +335,16 @@ void NumberTable::read_freely(std::string_view text, unsigned line_number, const
   for (; !text.empty(); ++line_number)
   {
     const std::string_view line = take_line(text);
-    cut_fields(line, separator, fields);
-    if (fields.empty())
+    const std::size_t start = values.size();
+    if (!reader.read_plain_row(line, line_number, values))
+    {
+      cut_fields(line, separator, fields);
+      for (const std::string_view field : fields)
+        values.push_back(reader.read(field, line_number));
+    }
+    if (values.size() == start)
       continue;
-    rows.push_back({values.size(), line_number});
-    for (const std::string_view field : fields)
-      values.push_back(reader.read(field, line_number));
+    rows.push_back({start, line_number});
     if (commas_in_doubt)
     {
       const auto count = count_possible_decimal_commas(line);

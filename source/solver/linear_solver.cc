@@ -46,9 +46,9 @@ LinearSolver::LinearSolver(MPI_Comm communicator, const std::vector<Subdomain> &
 {
 }
 
-void LinearSolver::use_bddc(const Options &options)
+void LinearSolver::use_bddc(const Options &options, const std::vector<double> &rhs)
 {
-  on_interface = std::make_unique<Bddc>(whole, subdomains, options);
+  on_interface = std::make_unique<Bddc>(whole, subdomains, options, rhs.data());
   system = interface_operator(whole, *on_interface);
 }
 
@@ -96,11 +96,13 @@ void LinearSolver::add_product(double factor, const double *x, double *y) const
 void LinearSolver::iterate_on_whole_system(const LocalVectorSolver *preconditioner)
 {
   local_in.resize(whole.offsets().back());
+  local_out.resize(local_in.size());
   system.range = whole.full_range();
   system.multiply = [this](const double *in, double *out)
   {
     whole.distribute(in, local_in.data());
-    local_out.assign(local_in.size(), 0.0);
+    parallel::for_each_item(static_cast<unsigned>(local_out.size()),
+                            [this](unsigned i) { local_out[i] = 0; });
     add_product(1, local_in.data(), local_out.data());
     whole.assemble(local_out.data(), out);
   };
@@ -117,11 +119,16 @@ void LinearSolver::iterate_on_whole_system(const LocalVectorSolver *precondition
   whole.assemble(local_in.data(), shares.data());
   system.precondition = [this, preconditioner, shares](const double *in, double *out)
   {
-    std::transform(in, in + shares.size(), shares.begin(), out, std::divides<>());
+    const auto divide = [&](const double *from)
+    {
+      parallel::for_each_item(static_cast<unsigned>(shares.size()),
+                              [&](unsigned i) { out[i] = from[i] / shares[i]; });
+    };
+    divide(in);
     whole.distribute(out, local_in.data());
     preconditioner->solve(local_in.data());
     whole.assemble(local_in.data(), out);
-    std::transform(out, out + shares.size(), shares.begin(), out, std::divides<>());
+    divide(out);
   };
 }
 

@@ -28,7 +28,8 @@ public:
   LinearSolver(MPI_Comm communicator, const std::vector<substructuring::Subdomain> &subdomains,
                const parallel::Ranges &directory);
 
-  void use_bddc(const substructuring::Options &options);
+  /// Prepares for the local right-hand side @p rhs, which must outlive this object.
+  void use_bddc(const substructuring::Options &options, const std::vector<double> &rhs);
   void use_cell_means(unsigned unknowns_per_cell, const substructuring::Options &options);
   void use_split(substructuring::Subspace continuous, substructuring::Subspace jumps,
                  const substructuring::Options &options);

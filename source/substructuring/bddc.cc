@@ -11,7 +11,7 @@
 namespace tessera::substructuring
 {
 Bddc::Bddc(const Interface &interface, const std::vector<Subdomain> &subdomains,
-           const Options &options)
+           const Options &options, const double *only_load)
     : interface(interface), schur(subdomains.size()), constrained(subdomains.size()),
       ghosted(interface.halo().size()), owned(interface.halo().n_owned())
 {
@@ -21,7 +21,7 @@ Bddc::Bddc(const Interface &interface, const std::vector<Subdomain> &subdomains,
       options.progress(phase);
   };
   announce("local Schur complements");
-  factor_interiors(subdomains);
+  factor_interiors(subdomains, only_load);
   announce(options.threshold > 0 ? "scaling and eigenproblems" : "scaling and constraints");
   rules.emplace(interface, subdomains, schur, options);
   announce("constrained problems");
@@ -46,7 +46,7 @@ Bddc::Bddc(const Interface &interface, const std::vector<Subdomain> &subdomains,
                                      n_coarse, options);
 }
 
-void Bddc::factor_interiors(const std::vector<Subdomain> &subdomains)
+void Bddc::factor_interiors(const std::vector<Subdomain> &subdomains, const double *only_load)
 {
   std::vector<const std::vector<unsigned> *> boundaries;
   for (std::size_t s = 0; s < subdomains.size(); ++s)
@@ -56,8 +56,14 @@ void Bddc::factor_interiors(const std::vector<Subdomain> &subdomains)
                          {
                            const auto trees = analyze(subdomains, boundaries);
                            parallel::for_each(
-                               subdomains.size(), [&](std::size_t s)
-                               { schur[s] = LocalSchur(subdomains[s], trees[s], arena); });
+                               subdomains.size(),
+                               [&](std::size_t s)
+                               {
+                                 const double *load = only_load != nullptr
+                                                          ? only_load + interface.offsets()[s]
+                                                          : nullptr;
+                                 schur[s] = LocalSchur(subdomains[s], trees[s], load, arena);
+                               });
                          });
 }
 

@@ -21,8 +21,12 @@ class Bddc : public LocalVectorSolver
 public:
   /// @p interface must outlive this object; @p subdomains need not. Throws
   /// parallel::SharedFailure if a matrix is not positive semidefinite.
-  Bddc(const Interface &interface, const std::vector<Subdomain> &subdomains,
-       const Options &options);
+  ///
+  /// Naming the local right-hand side @p only_load saves memory, and makes others slower. Then it
+  /// and
+  /// @p subdomains must outlive this object too.
+  Bddc(const Interface &interface, const std::vector<Subdomain> &subdomains, const Options &options,
+       const double *only_load = nullptr);
 
   /// Eliminates the interior unknowns from a local right-hand side, in place.
   void condense(double *local, double *interface_rhs) const;
@@ -44,7 +48,7 @@ public:
   std::vector<double> coarse_basis_function(std::uint64_t number) const;
 
 private:
-  void factor_interiors(const std::vector<Subdomain> &subdomains);
+  void factor_interiors(const std::vector<Subdomain> &subdomains, const double *only_load);
   void factor_constrained_problems(const std::vector<Subdomain> &subdomains,
                                    const Options &options);
   /// The interface vector with these owned entries.

@@ -16,7 +16,7 @@ double front_cost(double k, double u)
 {
   const double n = k + u + dense::tile / 2.0;
   const double arithmetic = (k * u * u + k * k * u + k * k * k / 3) / 50;
-  const double storage = 3 * k * (n - (k + u) / 2 + dense::tile / 2.0);
+  const double storage = k * (n - (k + u) / 2 + dense::tile / 2.0);
   return 200 + 0.06 * n * n + 0.25 * u * u + arithmetic + storage;
 }
 
@@ -151,11 +151,12 @@ std::vector<unsigned> make_fronts(const Supernodes &tree, const std::vector<unsi
 } // namespace
 
 EliminationTree::EliminationTree(const SparseMatrix &matrix, const std::vector<unsigned> &interface,
-                                 bool thorough)
+                                 std::size_t n_uses)
 {
   const Graph graph(matrix);
   Supernodes tree(graph, interface, false);
-  if (thorough)
+  // Dissection takes some microseconds for each unknown, and saves much only on large matrices.
+  if (static_cast<double>(n_uses) * tree.cost > 3e5 * matrix.size() || matrix.size() > 20000)
     if (Supernodes dissected(graph, interface, true); dissected.cost < tree.cost)
       tree = std::move(dissected);
   const std::vector<unsigned> place = make_fronts(tree, interface, fronts);
@@ -196,6 +197,11 @@ EliminationTree::EliminationTree(const SparseMatrix &matrix, const std::vector<u
       const auto [column, row] = std::minmax(position[where], position[matrix.columns[value]]);
       where = static_cast<unsigned>(column * dense::stride_for(n) + row);
     }
+    front.n_interior_entries =
+        std::partition(front.entries.begin(), front.entries.end(),
+                       [&](const auto &entry)
+                       { return entry.second % dense::stride_for(n) < front.n_interior; }) -
+        front.entries.begin();
     for (const unsigned c : children[f])
     {
       Front &child = fronts[c];
@@ -268,11 +274,9 @@ analyze(const std::vector<Subdomain> &subdomains,
   parallel::for_each(n,
                      [&](std::size_t s)
                      {
-                       // Dissection costs about as much as 50 small factorizations.
-                       const bool thorough = users[s] >= 100 || subdomains[s].size() > 20000;
                        if (users[s] > 0)
                          trees[s] = std::make_shared<EliminationTree>(subdomains[s].matrix,
-                                                                      *interfaces[s], thorough);
+                                                                      *interfaces[s], users[s]);
                      });
   for (std::size_t s = 0; s < n; ++s)
     trees[s] = trees[model[s]];

@@ -20,8 +20,10 @@ struct EliminationTree
     unsigned parent = 0;
     /// Where the rows after the pivots lie in the parent, for Kernels::extend_add.
     std::vector<unsigned> position, run;
-    /// Matrix entries: the index of the value, and its place in the front.
+    /// Matrix entries: the index of the value, and its place in the front. Those of the interior
+    /// come first.
     std::vector<std::pair<unsigned, unsigned>> entries;
+    std::size_t n_interior_entries = 0;
     /// The fronts whose first descendant this one is, itself included: they start here.
     std::vector<unsigned> opens;
     std::size_t workspace_offset = 0, factor_offset = 0;
@@ -33,10 +35,10 @@ struct EliminationTree
     unsigned value, interior, interface;
   };
 
-  /// @p interface lists the unknowns that are kept, in the order of the Schur complement. With
-  /// @p thorough, several orderings are compared.
+  /// @p interface lists the unknowns that are kept, in the order of the Schur complement. Nested
+  /// dissection is tried too where it could pay off over @p n_uses factorizations.
   EliminationTree(const SparseMatrix &matrix, const std::vector<unsigned> &interface,
-                  bool thorough);
+                  std::size_t n_uses);
 
   /// Children come before parents. The last front is the interface, and has no pivots.
   std::vector<Front> fronts;

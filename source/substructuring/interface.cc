@@ -22,12 +22,11 @@ struct Claim
 std::vector<Claim> claims_of(const Subdomain &subdomain)
 {
   UnionFind pieces(subdomain.size());
-  subdomain.matrix.for_each_entry(
-      [&](unsigned i, unsigned j, double)
-      {
-        if (i != j)
-          pieces.unite(i, j);
-      });
+  const SparseMatrix &matrix = subdomain.matrix;
+  for (unsigned i = 0; i < matrix.size(); ++i)
+    for (unsigned e = matrix.row_start[i]; e + 1 < matrix.row_start[i + 1]; ++e)
+      if (!pieces.have_one_parent(i, matrix.columns[e]))
+        pieces.unite(i, matrix.columns[e]);
   std::vector<Claim> claims;
   for (unsigned i = 0; i < subdomain.size(); ++i)
     if (subdomain.is_private.empty() || !subdomain.is_private[i])

@@ -15,13 +15,15 @@ void require_semidefinite(double pivot, double magnitude, double largest);
 /// S = A_GG - A_GI A_II^-1 A_IG on its interface G.
 ///
 /// The factor's rows for G are most of its size, and are dropped once S is formed; the sparse A_GI
-/// takes their place.
+/// takes their place. Where only one load is expected, a small factor is dropped whole: computing
+/// it again in cache costs no more than a round trip to memory.
 class LocalSchur
 {
 public:
   LocalSchur() = default;
+  /// @p only_load may be null. If not, it and @p subdomain must outlive this object.
   LocalSchur(const Subdomain &subdomain, std::shared_ptr<const EliminationTree> tree,
-             dense::Arena &arena);
+             const double *only_load, dense::Arena &arena);
 
   std::size_t size() const { return tree->fronts.back().rows.size(); }
   /// See Subdomain::magnitudes; in the order of the interface.
@@ -44,16 +46,26 @@ public:
   void restore(const Subdomain &subdomain);
 
 private:
-  void solve_interior(double *x) const;
+  /// Writes the factor and the values of EliminationTree::couplings to @p factor, and S to
+  /// @p complement. Either may be null.
+  void factorize(const Subdomain &subdomain, double *factor, double *complement) const;
+  /// The kept factor, or one that is valid until this thread's next call.
+  const double *interior_factor() const;
+  void solve_interior(const double *factor, double *x) const;
+  void condense(const double *factor, double *x) const;
+  bool is_zero(const double *x) const;
 
   std::shared_ptr<const EliminationTree> tree;
   std::size_t n_unknowns = 0;
-  double *factor = nullptr;
-  /// The values of EliminationTree::couplings.
-  double *couplings = nullptr;
+  double *kept_factor = nullptr;
   double *schur_complement = nullptr;
-  bool has_complement = false;
+  bool has_complement = true;
   std::vector<double> interface_magnitudes;
   double largest = 0;
+
+  /// Without a kept factor: where it comes from, and the expected load before and after condense().
+  const Subdomain *source = nullptr;
+  const double *load = nullptr;
+  std::vector<double> condensed_load;
 };
 } // namespace tessera::substructuring

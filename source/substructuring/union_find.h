@@ -19,6 +19,9 @@ public:
     return i;
   }
 
+  /// A quick test that two numbers are in one set, which may miss some.
+  bool have_one_parent(unsigned a, unsigned b) const { return parent[a] == parent[b]; }
+
   void unite(unsigned a, unsigned b)
   {
     a = find(a);

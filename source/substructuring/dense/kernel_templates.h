@@ -339,20 +339,27 @@ class KernelSet
     }
   }
 
+  /// Both passes over the panel request half of the one after it, so that memory is never idle.
   template <Size columns>
   static void factored_panel(Size n, const double *l, const double *x, double *y)
   {
+    const double *upcoming = l + n * columns + lookahead / 2;
+    const auto request = [&upcoming]
+    {
+#pragma GCC unroll 8
+      for (Size e = 0; e < columns * width / 2; e += tile)
+        __builtin_prefetch(upcoming + e, 0, 2);
+      upcoming += columns * width / 2;
+    };
     Vector sum[columns] = {};
     for (Size i = 0; i < n; i += width)
     {
+      request();
       const double *block = l + (i / tile) * columns * tile + i % tile;
       const Vector v = load(x + i);
 #pragma GCC unroll 8
       for (Size c = 0; c < columns; ++c)
-      {
-        __builtin_prefetch(block + c * tile + lookahead, 0, 2);
         sum[c] += load(block + c * tile) * v;
-      }
     }
     double right[columns];
 #pragma GCC unroll 8
@@ -360,6 +367,7 @@ class KernelSet
       right[c] = total(sum[c]);
     for (Size i = 0; i < n; i += width)
     {
+      request();
       const double *block = l + (i / tile) * columns * tile + i % tile;
       Vector v = load(y + i);
 #pragma GCC unroll 8
@@ -426,7 +434,7 @@ class KernelSet
     // A strip of consecutive rows at a time, across all columns that reach it.
     for (Size i = 0; i < n;)
     {
-      const Size rows = smaller(run[i], width);
+      const Size rows = smaller(smaller(run[i], n - i), width);
       const double *from = a + i;
       double *to = c + position[i];
       if (rows == 1)
