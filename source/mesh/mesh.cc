@@ -4,6 +4,7 @@
 #include "substructuring/parallel/threads.h"
 
 #include <algorithm>
+#include <numeric>
 
 namespace tessera
 {
