@@ -286,7 +286,7 @@ BddcChoice choose_bddc(const SimulationPlan &plan, const PartitionPlan &partitio
   substructuring::Options &options = choice.options;
   options.dimension = dimension;
   options.levels = settings.levels.value_or(0);
-  std::copy(partition.grid.begin(), partition.grid.end(), options.grid.begin());
+  options.grid = partition.grid;
   choice.hints.exponent = settings.scaling_exponent;
   choice.hints.grid = plan.mesh_builder.box_grid();
 

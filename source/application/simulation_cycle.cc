@@ -103,7 +103,7 @@ Cycle::Cycle(const SimulationPlan &plan, Mesh cells, unsigned threads, std::ostr
   const Preconditioner preconditioner = parameters.solver.preconditioner;
   Stopwatch watch(communicator);
   report.cells = mesh.ids().size();
-  const PartitionPlan boxes = partition_mesh(plan, mesh);
+  boxes = partition_mesh(plan, mesh);
   report.subdomains = parallel::sum<std::uint64_t>(communicator, mesh.patches().size());
   report.subdomain_width =
       std::pow(static_cast<double>(report.cells) / static_cast<double>(report.subdomains) /
@@ -137,12 +137,12 @@ Cycle::Cycle(const SimulationPlan &plan, Mesh cells, unsigned threads, std::ostr
       << std::endl;
   if (report.dofs >= large_system)
     bddc.options.progress = [&log](const std::string &phase) { log << "  " << phase << std::endl; };
-  with_stability_check([&] { set_up_solver(bddc, boxes, threads, watch, report); });
+  with_stability_check([&] { set_up_solver(bddc, threads, watch, report); });
   report.seconds.setup += watch.lap();
 }
 
-void Cycle::set_up_solver(const BddcChoice &bddc, const PartitionPlan &partition, unsigned threads,
-                          Stopwatch &watch, RunReport &report)
+void Cycle::set_up_solver(const BddcChoice &bddc, unsigned threads, Stopwatch &watch,
+                          RunReport &report)
 {
   const SolverSettings &settings = plan.parameters.solver;
   std::string name = "BDDC";
@@ -160,7 +160,7 @@ void Cycle::set_up_solver(const BddcChoice &bddc, const PartitionPlan &partition
   {
     name = "BDDC on the continuous part";
     Splitting splitting = split_space(*method, *data, system, plan.mesh_builder.domain(),
-                                      partition.grid, settings.bddc.scaling_exponent);
+                                      boxes.grid, settings.bddc.scaling_exponent);
     solver->use_split(std::move(splitting.continuous), std::move(splitting.jumps), bddc.options);
     break;
   }

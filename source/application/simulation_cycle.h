@@ -39,14 +39,14 @@ public:
 
   const SimulationPlan &plan;
   Mesh mesh;
+  PartitionPlan boxes;
   std::unique_ptr<CellData> data;
   std::unique_ptr<Method> method;
   System system;
   std::optional<LinearSolver> solver;
 
 private:
-  void set_up_solver(const BddcChoice &bddc, const PartitionPlan &partition, unsigned threads,
-                     Stopwatch &watch, RunReport &report);
+  void set_up_solver(const BddcChoice &bddc, unsigned threads, Stopwatch &watch, RunReport &report);
   /// Runs @p work, and blames the penalty if a matrix is indefinite and the user chose one.
   void with_stability_check(const std::function<void()> &work) const;
 

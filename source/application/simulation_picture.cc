@@ -185,7 +185,14 @@ Picture make_picture(const Cycle &cycle, const Solution &solution,
   painter.add_function(solution, "solution", "flux");
   add_coefficient(*cycle.data, painter);
   painter.add_cell_field("subdomain", 1,
-                         [&](unsigned cell, unsigned) { return cycle.mesh.cell(cell).subdomain; });
+                         [&](unsigned cell, unsigned)
+                         {
+                           // Users count boxes with x fastest.
+                           const Index3 &grid = cycle.boxes.grid;
+                           const Index3 index = substructuring::BoxOrder(grid).index(
+                               cycle.mesh.cell(cell).subdomain);
+                           return index[0] + grid[0] * (index[1] + grid[1] * index[2]);
+                         });
   const int rank = parallel::this_rank(cycle.mesh.communicator());
   painter.add_cell_field("rank", 1, [&](unsigned, unsigned) { return rank; });
   if (squared_indicators)

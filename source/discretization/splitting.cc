@@ -1,6 +1,7 @@
 #include "discretization/splitting.h"
 
 #include "base/errors.h"
+#include "substructuring/box_order.h"
 #include "substructuring/parallel/failure.h"
 #include "substructuring/union_find.h"
 
@@ -181,11 +182,17 @@ std::optional<std::array<int, 2>> box_corner(const Point &p, const Domain &domai
 void add_corner_hints(const NodeGroups &groups, const Domain &domain, const Index3 &boxes,
                       substructuring::Subdomain &subdomain)
 {
+  const substructuring::BoxOrder order(boxes);
+  std::vector<std::uint64_t> later_neighbors;
+  for (unsigned d = 0; d < 2; ++d)
+    if (Index3 index = order.index(subdomain.id); ++index[d] < boxes[d])
+      later_neighbors.push_back(order.number(index));
+
   unsigned n_corners = 0;
   for (unsigned i = 0; i < subdomain.size(); ++i)
     if (box_corner(groups.position(groups.node_of(subdomain.keys[i])), domain, boxes))
     {
-      for (const std::uint64_t neighbor : {subdomain.id + 1, subdomain.id + boxes[0]})
+      for (const std::uint64_t neighbor : later_neighbors)
         subdomain.averages.push_back({neighbor, n_corners, i, 1});
       ++n_corners;
     }

@@ -59,7 +59,7 @@ RowPreconditioner::RowPreconditioner(MPI_Comm communicator, const CellStore &cel
   parallel::collectively(communicator, compare);
 
   from_cells.resize(n_rows());
-  options.grid = {subdomain_count, 1, 1};
+  options.grid = {static_cast<unsigned>(subdomain_count), 1, 1};
   interface.emplace(communicator, subdomains, rows);
   bddc.emplace(*interface, subdomains, options);
 }

@@ -1,16 +1,25 @@
 #include "mesh/box_grid.h"
 
+#include "substructuring/box_order.h"
+
 #include <algorithm>
 #include <stdexcept>
 
 namespace tessera
 {
+using substructuring::BoxOrder;
+
 namespace
 {
 /// The first of @p cells cells whose centre lies in block @p b of @p blocks or beyond.
 unsigned first_of_block(std::uint64_t b, std::uint64_t blocks, std::uint64_t cells)
 {
   return static_cast<unsigned>((2 * b * cells + blocks - 1) / (2 * blocks));
+}
+
+unsigned colour_at(const Index3 &index)
+{
+  return (index[0] + index[1] + index[2]) % 2;
 }
 
 /// The corners of a cube on one side, as bits.
@@ -21,23 +30,16 @@ unsigned corners_of_side(unsigned side)
 }
 } // namespace
 
-unsigned box_of(const Point &p, const Domain &domain, const Index3 &boxes)
+Index3 box_of(const Point &p, const Domain &domain, const Index3 &boxes)
 {
-  unsigned number = 0;
-  for (unsigned d = domain.dimension; d-- > 0;)
+  Index3 index{};
+  for (unsigned d = 0; d < domain.dimension; ++d)
   {
     // A centre on the border between two boxes belongs to the upper one, whatever the rounding.
     const double t = (p[d] - domain.lower[d]) / (domain.upper[d] - domain.lower[d]) + 1e-13;
-    number = number * boxes[d] + static_cast<unsigned>(std::clamp(t * boxes[d], 0., boxes[d] - 1.));
+    index[d] = static_cast<unsigned>(std::clamp(t * boxes[d], 0., boxes[d] - 1.));
   }
-  return number;
-}
-
-Index3 box_index(std::uint64_t number, const Index3 &boxes)
-{
-  return {static_cast<unsigned>(number % boxes[0]),
-          static_cast<unsigned>(number / boxes[0] % boxes[1]),
-          static_cast<unsigned>(number / boxes[0] / boxes[1])};
+  return index;
 }
 
 BoxGrid::BoxGrid(const Domain &domain, const Index3 &cells, const Index3 &blocks,
@@ -89,16 +91,20 @@ BoxGrid::BoxGrid(const Domain &domain, const Index3 &cells, const Index3 &blocks
 
 unsigned BoxGrid::colour(unsigned block) const
 {
-  const Index3 index = box_index(block, blocks);
-  return (index[0] + index[1] + index[2]) % 2;
+  return colour_at(BoxOrder(blocks).index(block));
 }
 
 BoxGrid::Block BoxGrid::block(unsigned number) const
 {
-  Block result{box_index(number, blocks), {0, 0, 0}, {1, 1, 1}, {1, 1, 1}};
+  return block_at(BoxOrder(blocks).index(number));
+}
+
+BoxGrid::Block BoxGrid::block_at(const Index3 &index) const
+{
+  Block result{index, {0, 0, 0}, {1, 1, 1}, {1, 1, 1}};
   for (unsigned d = 0; d < domain.dimension; ++d)
   {
-    result.total[d] = block_cells ? (*block_cells)[colour(number)] * blocks[d] : cells[d];
+    result.total[d] = block_cells ? (*block_cells)[colour_at(index)] * blocks[d] : cells[d];
     result.first[d] = first_of_block(result.index[d], blocks[d], result.total[d]);
     result.count[d] =
         first_of_block(result.index[d] + 1, blocks[d], result.total[d]) - result.first[d];
@@ -189,9 +195,10 @@ void BoxGrid::add_facets_across(Mesh &mesh, const Place &place, unsigned face,
     return;
   }
 
-  const unsigned step = Index3{1, blocks[0], blocks[0] * blocks[1]}[d];
-  other.block_number = up ? place.block_number + step : place.block_number - step;
-  other.block = block(other.block_number);
+  Index3 index = own.index;
+  index[d] = up ? index[d] + 1 : index[d] - 1;
+  other.block_number = static_cast<unsigned>(BoxOrder(blocks).number(index));
+  other.block = block_at(index);
   Index3 low{};
   Index3 high{};
   for (unsigned e = 0; e < 3; ++e)

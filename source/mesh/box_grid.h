@@ -8,15 +8,13 @@ namespace tessera
 {
 using Index3 = std::array<unsigned, 3>;
 
-/// The box of @p boxes over the domain that holds @p p, numbered with x fastest.
-unsigned box_of(const Point &p, const Domain &domain, const Index3 &boxes);
-
-/// The index in each direction of box @p number.
-Index3 box_index(std::uint64_t number, const Index3 &boxes);
+/// The box of @p boxes over the domain that holds @p p.
+Index3 box_of(const Point &p, const Domain &domain, const Index3 &boxes);
 
 /// A box made of blocks, each a uniform grid of squares or cubes that may be cut into simplices.
-/// The blocks are the box subdomains, so each rank creates just the cells that it will assemble.
-/// This is the forest of a box with no local refinement, without the cost of building one.
+/// The blocks are the box subdomains, in BoxOrder, so each rank creates just the cells that it will
+/// assemble. This is the forest of a box with no local refinement, without the cost of building
+/// one.
 class BoxGrid
 {
 public:
@@ -68,6 +66,7 @@ private:
     unsigned corners;
   };
 
+  Block block_at(const Index3 &index) const;
   unsigned split_of(const Place &place) const;
   CellId first_cell(const Place &place) const;
   Point corner(const Place &place, unsigned number) const;

@@ -1,11 +1,13 @@
 #include "mesh/partition.h"
 
+#include "substructuring/box_order.h"
 #include "substructuring/ordering.h"
 #include "substructuring/parallel/threads.h"
 
 #include <algorithm>
 #include <limits>
 #include <numeric>
+#include <utility>
 
 namespace tessera
 {
@@ -72,6 +74,28 @@ std::vector<unsigned> metis_subdomains(Mesh &mesh, unsigned count)
     }
   return subdomain;
 }
+
+std::vector<unsigned> box_subdomains(const Mesh &mesh, const Domain &domain, const Index3 &boxes)
+{
+  constexpr std::size_t batch = 4096;
+  std::vector<unsigned> subdomain(mesh.n_home());
+  const auto assign = [&](std::size_t b)
+  {
+    // Most cells lie in the box of the one before.
+    Index3 last{};
+    unsigned number = 0;
+    for (auto c = static_cast<unsigned>(b * batch); c < std::min((b + 1) * batch, subdomain.size());
+         ++c)
+    {
+      if (const Index3 index = box_of(mesh.geometry(c).centre(), domain, boxes);
+          std::exchange(last, index) != index)
+        number = static_cast<unsigned>(substructuring::BoxOrder(boxes).number(index));
+      subdomain[c] = number;
+    }
+  };
+  parallel::for_each((subdomain.size() + batch - 1) / batch, assign);
+  return subdomain;
+}
 } // namespace
 
 void partition(Mesh &mesh, const Domain &domain, const PartitionPlan &plan)
@@ -80,16 +104,11 @@ void partition(Mesh &mesh, const Domain &domain, const PartitionPlan &plan)
   std::vector<unsigned> subdomain(mesh.n_home());
   if (plan.kind == Kind::metis)
     subdomain = metis_subdomains(mesh, plan.count());
+  else if (plan.kind == Kind::boxes)
+    subdomain = box_subdomains(mesh, domain, plan.grid);
   else
-    parallel::for_each_item(mesh.n_home(),
-                            [&](unsigned c)
-                            {
-                              subdomain[c] =
-                                  plan.kind == Kind::boxes
-                                      ? box_of(mesh.geometry(c).centre(), domain, plan.grid)
-                                      : static_cast<unsigned>(mesh.cell(c).id * plan.count() /
-                                                              mesh.ids().size());
-                            });
+    for (unsigned c = 0; c < mesh.n_home(); ++c)
+      subdomain[c] = static_cast<unsigned>(mesh.cell(c).id * plan.count() / mesh.ids().size());
   mesh.decompose(subdomain, plan.count());
 }
 

@@ -12,50 +12,24 @@ namespace tessera::substructuring
 {
 namespace
 {
-using Grid = std::array<std::uint64_t, 3>;
-
-std::uint64_t n_boxes(const Grid &grid)
-{
-  return grid[0] * grid[1] * grid[2];
-}
-
-/// Doubles the narrowest side of a block until it holds enough subdomains. Blocks are smaller where
+/// How often the grid is bisected into the next level's subdomains. Those are smaller where
 /// subdomains have many coarse unknowns, as their Schur complements are dense.
-Grid coarser_grid(const Options &options, double unknowns_per_subdomain)
+unsigned depth_of_parents(const Options &options, const std::vector<Subdomain> &coarse,
+                          MPI_Comm communicator)
 {
-  const double wanted =
-      options.levels == 0
-          ? std::clamp(800 / unknowns_per_subdomain, 8.0, 48.0)
-          : std::pow(static_cast<double>(n_boxes(options.grid)), 1.0 / (options.levels - 1)) - 0.01;
-  Grid width{1, 1, 1};
-  Grid grid = options.grid;
-  do
-  {
-    unsigned d = 0;
-    for (unsigned other = 1; other < 3; ++other)
-      if (grid[other] > 1 && (grid[d] == 1 || width[other] < width[d]))
-        d = other;
-    width[d] *= 2;
-    grid[d] = (options.grid[d] + width[d] - 1) / width[d];
-  } while (static_cast<double>(n_boxes(width)) < wanted && n_boxes(grid) > 1);
-  return grid;
+  const double unknowns_per_subdomain =
+      parallel::sum(communicator, static_cast<double>(local_offsets(coarse).back())) /
+      parallel::sum(communicator, static_cast<double>(coarse.size()));
+  const auto n_boxes = static_cast<double>(BoxOrder(options.grid).size());
+  const double fewest_children =
+      options.levels == 0 ? std::clamp(800 / unknowns_per_subdomain, 6.0, 40.0)
+                          : std::max(2.0, std::pow(n_boxes, 1.0 / (options.levels - 1)) - 0.01);
+  return static_cast<unsigned>(std::max(0, std::ilogb(n_boxes / fewest_children)));
 }
 
-std::uint64_t parent_of(std::uint64_t id, const Grid &fine, const Grid &coarse)
+Options options_below(Options options, unsigned depth)
 {
-  const Grid index{id % fine[0], id / fine[0] % fine[1], id / fine[0] / fine[1]};
-  std::uint64_t parent = 0;
-  for (unsigned d = 3; d-- > 0;)
-    parent = parent * coarse[d] + index[d] * coarse[d] / fine[d];
-  return parent;
-}
-
-Options options_below(Options options, const std::vector<Subdomain> &coarse, MPI_Comm communicator)
-{
-  const auto unknowns = static_cast<double>(local_offsets(coarse).back());
-  options.grid =
-      coarser_grid(options, parallel::sum(communicator, unknowns) /
-                                parallel::sum(communicator, static_cast<double>(coarse.size())));
+  options.grid = {1U << depth, 1, 1};
   options.scaling = Scaling::deluxe;
   options.threshold = options.coarse_threshold;
   options.vertices = options.edges = options.faces = options.threshold == 0;
@@ -134,11 +108,12 @@ public:
               const std::vector<Subdomain> &coarse, const Options &options)
   {
 
-    const Options below = options_below(options, coarse, communicator);
-    const auto parent = [&](std::uint64_t id) { return parent_of(id, options.grid, below.grid); };
+    const unsigned depth = depth_of_parents(options, coarse, communicator);
+    const Options below = options_below(options, depth);
+    const auto parent = [&](std::uint64_t id) { return BoxOrder(options.grid).region(id, depth); };
     const auto destination = [&](const Subdomain &subdomain)
     {
-      return parallel::block_owner(parent(subdomain.id), n_boxes(below.grid),
+      return parallel::block_owner(parent(subdomain.id), below.grid[0],
                                    parallel::n_ranks(communicator));
     };
 
@@ -172,8 +147,11 @@ public:
     replies = parallel::exchange(communicator, std::move(replies));
     std::vector<std::uint64_t> targets;
     for (const Subdomain &subdomain : coarse)
+    {
+      parallel::Buffer &reply = replies[destination(subdomain)];
       for (unsigned i = 0; i < subdomain.size(); ++i)
-        targets.push_back(replies[destination(subdomain)].read<std::uint64_t>());
+        targets.push_back(reply.read<std::uint64_t>());
+    }
     scatter = Scatter(communicator, entries, std::move(targets));
     vector.resize(entries.local_size());
 

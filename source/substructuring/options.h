@@ -1,6 +1,7 @@
 #pragma once
 
-#include <array>
+#include "substructuring/box_order.h"
+
 #include <cstdint>
 #include <functional>
 #include <string>
@@ -34,9 +35,9 @@ struct Options
   /// The number of levels, counting the finest, or 0 to add levels until the last is small.
   unsigned levels = 0;
   std::uint64_t largest_last_level = 5000;
-  /// Subdomain ids number the boxes of this grid, x fastest. Subdomains along a curve form a grid
-  /// with one row. Blocks of the grid are the subdomains of the next level.
-  std::array<std::uint64_t, 3> grid{1, 1, 1};
+  /// Subdomain ids number the boxes of this grid in BoxOrder. Subdomains along a curve form a grid
+  /// with one row. Regions of the grid are the subdomains of the next level.
+  BoxOrder::Index grid{1, 1, 1};
   /// Told of each phase of the set-up as it starts. May be empty.
   std::function<void(const std::string &)> progress;
 };

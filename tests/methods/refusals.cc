@@ -10,6 +10,7 @@ int main(int, char **argv)
   const MpiSession session(argv[0]);
   const std::string mixed = "Discretization/Method=raviart-thomas";
   const std::string boxes = "Decomposition/Subdomains=2, 2";
+  const std::string means = "Solver/BDDC/Space=cell-means";
   const std::string split = "Solver/Preconditioner=bddc-split";
   for (const Entries &entries :
        std::vector<Entries>{{"Discretization/Degree=0"},
@@ -35,6 +36,9 @@ int main(int, char **argv)
                             {"Decomposition/Subdomains=17, 1"},
                             {"Mesh/Cells=100000"},
                             {"Output/Coarse basis functions=1000"},
+                            {mixed, means},
+                            {means, "Solver/BDDC/Constraints=faces"},
+                            {means, "Discretization/Penalty=0.3"},
                             {"Discretization/Penalty=0.3"},
                             {"Discretization/Penalty=0.3", "Solver/Preconditioner=direct"},
                             {"Discretization/Penalty=0.3", "Solver/Preconditioner=none"}})

@@ -73,6 +73,8 @@ int main(int, char **argv)
   }
   test("METIS on an adaptive L-shape",
        rough + Entries{"Mesh/Source=l-shape", "Mesh/Adaptive cycles=2"});
+  test("cell means",
+       rough + hanging + Entries{"Solver/BDDC/Space=cell-means", "Solver/BDDC/Levels=3"});
   test("bddc-split",
        Entries{"Solver/Preconditioner=bddc-split", "Decomposition/Subdomains=4, 4"} + hanging);
 
