@@ -1,7 +1,8 @@
 """Measures Tessera and its peers on one case, in alternation, and ranks them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
 from functools import partial
 
 from .cases import TOLERANCE, Case
@@ -24,6 +25,8 @@ LARGEST_ROUNDING = 100 * TOLERANCE
 class Comparison:
     case: Case
     series: list[Series]
+    # Two independent runs of Tessera at the same time, one on each core.
+    side_by_side: list[Series] = field(default_factory=list)
 
     @property
     def accepted_residual(self) -> float:
@@ -49,11 +52,25 @@ class Comparison:
         peer = self.fastest_peer(one.layout.cores)
         return one.seconds / peer.seconds if peer and self.counts(one) else None
 
-    def speed_up(self, one: Series) -> float | None:
-        for serial in self.tessera():
-            if serial.layout.cores == 1 < one.layout.cores and self.counts(serial):
-                return serial.seconds / one.seconds if self.counts(one) else None
+    def serial_seconds(self) -> float | None:
+        for one in self.tessera():
+            if one.layout.cores == 1 and self.counts(one):
+                return one.seconds
         return None
+
+    def speed_up(self, one: Series) -> float | None:
+        serial = self.serial_seconds()
+        if serial is None or one.layout.cores == 1 or not self.counts(one):
+            return None
+        return serial / one.seconds
+
+    def machine_speed_up(self, one: Series) -> float | None:
+        """What the cores give to work that shares nothing. Ranks wait for the slowest core."""
+        serial, runs = self.serial_seconds(), self.side_by_side
+        if serial is None or len(runs) != one.layout.cores or not all(map(self.counts, runs)):
+            return None
+        rates = [serial / run.seconds for run in runs]
+        return min(rates) * len(rates) if one.layout.ranks > 1 else sum(rates)
 
     def assembly_ratio(self, one: Series) -> float | None:
         peer = self.fastest_peer(one.layout.cores)
@@ -82,6 +99,17 @@ def record(one: Series, measure: Callable[[], Sample], label: str) -> None:
     )
 
 
+def measure_side_by_side(case: Case, tessera: Tessera, repeats: int) -> list[Series]:
+    def run(one: Series) -> None:
+        record(one, partial(tessera.measure, case, one.layout, {}), f"{case.name}, side by side")
+
+    series = [Series(TESSERA, Layout(spared_cores=spared)) for spared in range(2)]
+    with ThreadPoolExecutor(len(series)) as pool:
+        for _ in range(repeats):
+            list(pool.map(run, series))
+    return series
+
+
 def compare(
     case: Case, tessera: Tessera, peers: Peers, system: System, cores: list[int], repeats: int
 ) -> Comparison:
@@ -104,4 +132,7 @@ def compare(
                     f"Tessera's {case.name} is not the exported system. Run with --refresh, and "
                     "use --set only for the solver and the decomposition."
                 )
+    # These come last, so that the memory they free does not speed up one of the others.
+    if {1, 2} <= set(cores):
+        comparison.side_by_side = measure_side_by_side(case, tessera, repeats)
     return comparison

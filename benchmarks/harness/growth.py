@@ -95,10 +95,11 @@ def weak_scaling(tessera: Tessera, cases: list[Case], ranks: list[int]) -> Repor
         series = measure_in_turn(tessera, case, runs, repeats=1)
         for count, one in zip(ranks, series):
             run = one.samples[0]
-            counts = [count, run.unknowns, run.iterations, run.rank_memory_mb, run.rank_messages]
+            counts = [count, run.unknowns, run.levels, run.iterations, run.rank_memory_mb]
+            counts.append(run.rank_messages)
             rows.append([case.name, *(f"{value:,.0f}" for value in counts)])
         data[case.name] = [asdict(one) for one in series]
-    header = ["case", "ranks", "unknowns", "iterations", "memory (MB)", "messages"]
+    header = ["case", "ranks", "unknowns", "levels", "iterations", "memory (MB)", "messages"]
     note = (
         "Memory and messages are the largest of any rank. The ranks share the machine's cores, so "
         "their times mean nothing."

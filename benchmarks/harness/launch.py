@@ -21,6 +21,8 @@ class BenchmarkError(Exception):
 class Layout:
     ranks: int = 1
     threads: int = 1
+    # A layout takes the last cores but for this many.
+    spared_cores: int = 0
 
     @property
     def cores(self) -> int:
@@ -85,7 +87,7 @@ def environment(layout: Layout) -> dict[str, str]:
 
 def launch(command: list[str], layout: Layout = Layout()) -> str:
     """Returns what the command prints. A failure raises BenchmarkError."""
-    cores = ",".join(map(str, available_cores()[-layout.cores :]))
+    cores = ",".join(map(str, available_cores()[::-1][layout.spared_cores :][: layout.cores]))
     mpirun = ["mpirun", "-n", str(layout.ranks)] if layout.ranks > 1 else []
     limit = ["timeout", "--foreground", "--verbose", "--kill-after=10", str(SECONDS_ALLOWED)]
     result = subprocess.run(

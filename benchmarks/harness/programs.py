@@ -63,6 +63,7 @@ class Tessera:
             seconds["mesh"] + seconds["assembly"],
             run["largest_rank_memory_mb"],
             run["largest_rank_messages"],
+            len(run["coarse_dofs"]) + 1,
         )
 
 

@@ -30,7 +30,8 @@ def speed_up_row(comparison: Comparison, one: Series) -> list[str]:
     target = ""
     if speed_up is not None and one.layout.cores == 2:
         target = f"{SPEED_UP_TARGET} {verdict(speed_up >= SPEED_UP_TARGET)}"
-    return [comparison.case.title, str(one.layout), number(speed_up), target]
+    machine = number(comparison.machine_speed_up(one))
+    return [comparison.case.title, str(one.layout), number(speed_up), target, machine]
 
 
 def assembly_row(comparison: Comparison, one: Series) -> list[str]:
@@ -85,7 +86,8 @@ def comparison_markdown(comparisons: list[Comparison]) -> list[str]:
         ),
     ]
     if rows := [speed_up_row(c, one) for c, one in ours if c.speed_up(one) is not None]:
-        parts += ["## Speed-up over one core", table(["case", "on", "speed-up", "target"], rows)]
+        header = ["case", "on", "speed-up", "target", "of independent runs side by side"]
+        parts += ["## Speed-up over one core", table(header, rows)]
     parts += [
         "## Mesh and assembly",
         table(
@@ -103,6 +105,7 @@ def comparison_data(comparison: Comparison) -> dict[str, Any]:
         if one in comparison.tessera():
             data["ratio"] = comparison.ratio(one)
             data["speed_up"] = comparison.speed_up(one)
+            data["machine_speed_up"] = comparison.machine_speed_up(one)
             data["assembly_ratio"] = comparison.assembly_ratio(one)
         return data
 

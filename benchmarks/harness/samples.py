@@ -19,6 +19,7 @@ class Sample:
     mesh_and_assembly: float = 0
     rank_memory_mb: float = 0
     rank_messages: int = 0
+    levels: int = 0
 
     @property
     def seconds(self) -> float:
