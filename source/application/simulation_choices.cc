@@ -317,6 +317,8 @@ BddcChoice choose_bddc(const SimulationPlan &plan, const PartitionPlan &partitio
     choice.description = {{"space", "cell-means"}, describe_threshold(options.coarse_threshold)};
     return choice;
   }
+  if (dimension == 3 && plan.method.family == Family::discontinuous)
+    choice.description.emplace_back("space", "full");
   const bool adaptive = options.threshold > 0;
 
   // On boxes of face elements, deluxe scaling saves no iterations.

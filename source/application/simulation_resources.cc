@@ -77,8 +77,9 @@ double needed_memory(const SimulationPlan &plan, double n_cells, bool on_full_sp
   const double size = cubes / n_subdomains;
   const double inner_sides = 2 * dimension * (1 - std::pow(n_subdomains, -1.0 / dimension));
   const double interface = inner_sides * std::pow(size, 1 - 1.0 / dimension) * trace * 0.8;
-  return bytes + 8 * n_subdomains *
-                     (interface * interface / 2 + factor_entries(dimension, size, separator) / 2);
+  // Small interior factors are not kept.
+  const double factor = factor_entries(dimension, size, separator) / 2;
+  return bytes + 8 * n_subdomains * (interface * interface / 2 + (factor > 1e6 ? factor : 0));
 }
 } // namespace
 

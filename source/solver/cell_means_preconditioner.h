@@ -9,8 +9,7 @@
 namespace tessera
 {
 /// For discontinuous Galerkin systems: BDDC on the functions that are constant in each cell,
-/// between two Chebyshev smoothings with the cells' blocks. The constants are the coarse space of
-/// Dobrev, Lazarov, Vassilevski and Zikatanov; the polynomial is Lottes's, of the fourth kind.
+/// between two smoothings with the cells' blocks, by a Chebyshev polynomial of the fourth kind.
 ///
 /// It needs no dense matrix of the traces, but relies on each cell's Poincare inequality, which
 /// weakens as cells are stretched or the coefficient is anisotropic.
