@@ -8,8 +8,8 @@ namespace tessera::substructuring
 using dense::Matrix;
 using dense::padded;
 
-void ConstrainedProblem::set_basis(const Interface &interface, std::size_t index,
-                                   const Subdomain &subdomain)
+std::vector<unsigned> ConstrainedProblem::set_basis(const Interface &interface, std::size_t index,
+                                                    const Subdomain &subdomain)
 {
   boundary = &interface.boundary(index);
   const auto n = static_cast<unsigned>(boundary->unknowns.size());
@@ -18,7 +18,7 @@ void ConstrainedProblem::set_basis(const Interface &interface, std::size_t index
   coarse = {};
   coarse.id = subdomain.id;
   std::vector<unsigned> pivots;
-  std::vector<bool> is_pivot(n);
+
   for (std::size_t p = 0; p < boundary->parts.size(); ++p)
   {
     const Interface::Part &part = boundary->parts[p];
@@ -30,7 +30,6 @@ void ConstrainedProblem::set_basis(const Interface &interface, std::size_t index
     for (unsigned c = 0; c < block.n_primal; ++c)
     {
       pivots.push_back(part.begin + constraints.pivots[c]);
-      is_pivot[pivots.back()] = true;
       coarse.keys.push_back(interface.classes()[part.class_index].first_number +
                             constraints.pivots[c]);
     }
@@ -50,13 +49,18 @@ void ConstrainedProblem::set_basis(const Interface &interface, std::size_t index
             column[i] = constraints.rows[c][part.size + o];
     }
   }
-  order.clear();
-  order.reserve(n);
-  for (unsigned i = 0; i < n; ++i)
-    if (!is_pivot[i])
-      order.push_back(i);
-  n_dual = order.size();
-  order.insert(order.end(), pivots.begin(), pivots.end());
+  n_dual = n - pivots.size();
+  order.resize(n);
+  std::iota(order.begin(), order.end(), 0U);
+  std::vector<unsigned> position = order;
+  std::vector<unsigned> swaps;
+  for (std::size_t c = 0; c < pivots.size(); ++c)
+  {
+    swaps.push_back(position[pivots[c]]);
+    position[order[n_dual + c]] = swaps.back();
+    std::swap(order[swaps.back()], order[n_dual + c]);
+  }
+  return swaps;
 }
 
 /// With E the coefficients and P the pivots, T^T S T = S - Z E^T - E Z^T, where
@@ -98,27 +102,18 @@ std::vector<unsigned> ConstrainedProblem::factor(const Interface &interface, std
                                                  double tolerance, dense::Arena &arena)
 {
   part_rules = &rules;
-  set_basis(interface, index, subdomain);
+  const std::vector<unsigned> swaps = set_basis(interface, index, subdomain);
   const std::size_t n = order.size();
   if (n == 0)
     return {};
 
   thread_local Matrix s;
-  thread_local Matrix permuted;
   s.resize_lower(n);
   schur.restore(subdomain);
   schur.extract(0, s);
   transform(s);
-  permuted.resize_lower(n);
-  for (std::size_t j = 0; j < n; ++j)
-  {
-    const double *from = s.column(order[j]);
-    double *to = permuted.column(j);
-    for (std::size_t i = j; i < n_dual; ++i)
-      to[i] = from[order[i]];
-    for (std::size_t i = std::max(j, n_dual); i < n; ++i)
-      to[i] = s(std::max(order[i], order[j]), std::min(order[i], order[j]));
-  }
+  for (std::size_t c = 0; c < swaps.size(); ++c)
+    s.swap_in_lower(swaps[c], n_dual + c);
 
   std::vector<double> by_place = schur.magnitudes();
   for (const Block &b : blocks)
@@ -131,20 +126,19 @@ std::vector<unsigned> ConstrainedProblem::factor(const Interface &interface, std
   std::vector<double> magnitudes(n);
   std::transform(order.begin(), order.end(), magnitudes.begin(),
                  [&](unsigned place) { return by_place[place]; });
-  const std::vector<double> pivots =
-      dense::eliminate(permuted, n_dual, magnitudes.data(), tolerance);
+  const std::vector<double> pivots = dense::eliminate(s, n_dual, magnitudes.data(), tolerance);
 
-  set_coarse_problem(subdomain, permuted, magnitudes);
+  set_coarse_problem(subdomain, s, magnitudes);
   is_prescribed = !subdomain.coarse_basis.anchors.empty();
-  store_weighted(is_prescribed ? prescribed_basis(subdomain) : minimal_basis(permuted), arena);
+  store_weighted(is_prescribed ? prescribed_basis(subdomain) : minimal_basis(s), arena);
   packed = schur.surrender();
-  store_factor(permuted, pivots, magnitudes, tolerance);
+  store_factor(s, pivots, magnitudes, tolerance);
 
   std::vector<unsigned> unheld;
   for (std::size_t d = 0; d < n_dual; ++d)
     if (!(pivots[d] > tolerance * magnitudes[d]))
     {
-      const std::vector<double> z = kernel_vector(d, permuted(d, d));
+      const std::vector<double> z = kernel_vector(d, s(d, d));
       // After a pivot that is more than noise, the later ones may be anything.
       if (unheld.empty())
       {

@@ -44,7 +44,10 @@ private:
     std::size_t offset;
   };
 
-  void set_basis(const Interface &interface, std::size_t index, const Subdomain &subdomain);
+  /// Returns, for each primal unknown in turn, the position that is swapped with its own to give
+  /// `order`.
+  std::vector<unsigned> set_basis(const Interface &interface, std::size_t index,
+                                  const Subdomain &subdomain);
   void transform(dense::Matrix &s) const;
   void set_coarse_problem(const Subdomain &subdomain, const dense::Matrix &eliminated,
                           const std::vector<double> &magnitudes);

@@ -67,6 +67,19 @@ void Matrix::mirror()
         (*this)(j, i) = (*this)(i, j);
 }
 
+void Matrix::swap_in_lower(std::size_t first, std::size_t second)
+{
+  if (first == second)
+    return;
+  const auto [i, j] = std::minmax(first, second);
+  Matrix &a = *this;
+  std::swap(a(i, i), a(j, j));
+  for (std::size_t k = 0; k < j; ++k)
+    if (k != i)
+      std::swap(k < i ? a(i, k) : a(k, i), a(j, k));
+  std::swap_ranges(column(i) + j + 1, column(i) + n_rows, column(j) + j + 1);
+}
+
 void Matrix::symmetrize()
 {
   for (std::size_t j = 0; j < n_rows; ++j)

@@ -59,6 +59,8 @@ public:
   void scale(double factor);
   /// Copies the lower triangle to the upper one.
   void mirror();
+  /// Swaps two rows and columns of a symmetric matrix that is held in the lower triangle.
+  void swap_in_lower(std::size_t first, std::size_t second);
   /// Replaces the matrix by its symmetric part.
   void symmetrize();
 
