@@ -1,5 +1,6 @@
 #include "substructuring/direct_solver.h"
 
+#include "substructuring/metis_turn.h"
 #include "substructuring/parallel/communication.h"
 #include "substructuring/parallel/failure.h"
 #include "substructuring/scatter.h"
@@ -112,7 +113,11 @@ struct DirectSolver::Cholmod
     cholmod_l_free_triplet(&triplets, &common);
     check_status();
     const WithoutOpenMp serial;
-    factor = cholmod_l_analyze(matrix, &common);
+    {
+      // CHOLMOD tries METIS where minimum degree leaves much fill.
+      const MetisTurn turn;
+      factor = cholmod_l_analyze(matrix, &common);
+    }
     if (factor != nullptr)
       cholmod_l_factorize(matrix, factor, &common);
     const int status = common.status;

@@ -1,11 +1,12 @@
 #include "substructuring/ordering.h"
 
+#include "substructuring/metis_turn.h"
+
 #include <camd.h>
 #include <metis.h>
 
 #include <algorithm>
 #include <array>
-#include <mutex>
 #include <new>
 #include <numeric>
 
@@ -14,9 +15,6 @@ namespace tessera::substructuring
 namespace
 {
 static_assert(std::is_same_v<idx_t, int>, "METIS must have 32-bit indices");
-
-/// METIS keeps its random state in a global, so results repeat only if calls take turns.
-std::mutex metis_mutex;
 
 /// Splits @p vertices at a separator until they are few. Each piece and each separator gets the
 /// next number in @p set, in the order of elimination.
@@ -43,7 +41,7 @@ void dissect_recursively(const Graph &graph, const std::vector<int> &vertices,
       int n = part.size();
       int separator_size = 0;
       std::vector<int> side(n);
-      const std::lock_guard lock(metis_mutex);
+      const MetisTurn turn;
       METIS_ComputeVertexSeparator(&n, part.start.data(), part.neighbors.data(), nullptr, nullptr,
                                    &separator_size, side.data());
       for (int v = 0; v < n; ++v)
@@ -141,7 +139,7 @@ std::vector<int> partition_graph(const Graph &graph, int n_parts,
   // METIS does not write to its input but declares no constness.
   const auto input = [](const std::vector<int> &v)
   { return v.empty() ? nullptr : const_cast<int *>(v.data()); };
-  const std::lock_guard lock(metis_mutex);
+  const MetisTurn turn;
   if (METIS_PartGraphRecursive(&n, &n_constraints, input(graph.start), input(graph.neighbors),
                                nullptr, nullptr, input(edge_weights), &n_parts, nullptr, nullptr,
                                nullptr, &cut, part.data()) != METIS_OK)

@@ -2,6 +2,7 @@
 // several right-hand sides, constraints across ranks, and the refusal of wrong use.
 
 #include "application/mpi_session.h"
+#include "substructuring/direct_solver.h"
 #include "support/checks.h"
 
 #include <tessera/precondition_bddc.h>
@@ -86,6 +87,38 @@ void print_error(Work work)
     print(error.what());
   }
 }
+
+/// Whether rand() goes on after @p work as it does without it.
+template <typename Work>
+bool keeps_random_numbers(Work work)
+{
+  std::srand(7);
+  const std::array<int, 3> expected{std::rand(), std::rand(), std::rand()};
+  std::srand(7);
+  const int first = std::rand();
+  work();
+  return std::array<int, 3>{first, std::rand(), std::rand()} == expected;
+}
+
+/// Minimum degree leaves so much fill on a large cube that CHOLMOD tries METIS.
+void factorize_cube()
+{
+  constexpr unsigned side = 28;
+  constexpr unsigned size = side * side * side;
+  using namespace tessera::substructuring;
+  MatrixBuilder laplacian;
+  std::vector<Subdomain> cube(1);
+  for (unsigned i = 0; i < size; ++i)
+  {
+    cube[0].keys.push_back(i);
+    laplacian.add(i, i, 6);
+    for (const unsigned step : {1U, side, side * side})
+      if (i / step % side > 0)
+        laplacian.add(i, i - step, -1);
+  }
+  cube[0].matrix = laplacian.finish(size);
+  const DirectSolver solver(MPI_COMM_SELF, cube);
+}
 } // namespace
 
 int main(int, char **argv)
@@ -106,7 +139,9 @@ int main(int, char **argv)
   tessera::PreconditionBDDC::AdditionalData data;
   data.cells_per_subdomain = 10;
   data.levels = 3;
-  bddc.initialize(chain.matrix, data);
+  expect("initialize() leaves rand() alone",
+         keeps_random_numbers([&] { bddc.initialize(chain.matrix, data); }));
+  expect("so does the direct solver", keeps_random_numbers(factorize_cube));
   expect_near("the number of subdomains", static_cast<double>(bddc.n_subdomains()), 60, 0.02);
   expect_near("the number of coarse levels", static_cast<double>(bddc.coarse_sizes().size()), 2, 0);
   for (const unsigned node : {n, n / 2 + 1})
