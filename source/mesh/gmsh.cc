@@ -13,6 +13,9 @@ namespace tessera
 {
 namespace
 {
+/// A repair that changes the size of a material by a larger share gives another problem.
+constexpr double tolerated_volume_change = 1e-3;
+
 using Cell = CoarseMesh::Cell;
 /// Numbers of physical groups. 0 stands for none.
 using GroupSet = std::set<int>;
@@ -270,6 +273,12 @@ private:
     const auto repair = untangle(mesh, interior_faces, boundary_faces);
     if (!repair)
       fail("folds over itself: " + example + ". Mesh that region again.");
+    if (repair->largest_volume_change > tolerated_volume_change)
+      fail("folds over itself: " + example +
+           ". Moving nodes to undo the folds would change the size of the material of element " +
+           std::to_string(elements[repair->most_changed_cell].number) + " by " +
+           to_text(100 * repair->largest_volume_change, 3) + "%, and at most " +
+           to_text(100 * tolerated_volume_change) + "% is accepted. Mesh that region again.");
     mesh.notes.push_back("The mesh is tangled, with " + std::to_string(repair->n_inverted_cells) +
                          " of its cells turned over; for one, " + example + ". To undo that, " +
                          std::to_string(repair->n_moved_vertices) +

@@ -47,19 +47,58 @@ double smallest_jacobian(const CoarseMesh &mesh, const Cell &cell)
   return smallest;
 }
 
-/// By the trapezoidal rule, which is exact but for distorted hexahedra.
-std::vector<double> material_volumes(const CoarseMesh &mesh)
+/// Negative for a cell that is turned over.
+double signed_volume(const CoarseMesh &mesh, const Cell &cell)
 {
-  std::vector<double> volumes(mesh.domain.materials.groups_of_label.size());
-  for (const Cell &cell : mesh.cells)
+  const double first = Corner(mesh, cell, 0).jacobian;
+  if (is_simplex(cell.shape))
+    return first / (cell.shape == Shape::triangle ? 2 : 6);
+  if (cell.shape == Shape::quadrilateral)
+    return (first + Corner(mesh, cell, 3).jacobian) / 2;
+  // The divergence theorem, for which the centre of a bilinear face is an exact rule.
+  double volume = 0;
+  for (unsigned f = 0; f < n_faces(cell.shape); ++f)
   {
-    const double divisor = cell.shape == Shape::triangle      ? 2
-                           : cell.shape == Shape::tetrahedron ? 6
-                                                              : n_vertices(cell.shape);
-    for (unsigned v = 0; v < n_distinct_corners(cell.shape); ++v)
-      volumes[cell.material] += Corner(mesh, cell, v).jacobian / divisor;
+    const auto x = [&](unsigned v)
+    {
+      return mesh.vertices[cell.vertices[face_vertex(cell.shape, f, v)]] -
+             mesh.vertices[cell.vertices[0]];
+    };
+    const double outward = (f % 2 == 1) != (f / 2 == 1) ? 1 : -1;
+    volume += outward * dot(x(0) + x(1) + x(2) + x(3), cross(x(3) - x(0), x(2) - x(1))) / 24;
   }
-  return volumes;
+  return volume;
+}
+
+/// Fills in how the materials of @p mesh differ in size from those of @p first.
+void compare_volumes(const CoarseMesh &first, const CoarseMesh &mesh, Untangling &result)
+{
+  struct Material
+  {
+    double volume = 0, change = 0, largest_cell_change = 0;
+    unsigned most_changed_cell = 0;
+  };
+  std::vector<Material> materials(mesh.domain.materials.groups_of_label.size());
+  for (unsigned c = 0; c < mesh.cells.size(); ++c)
+  {
+    Material &material = materials[mesh.cells[c].material];
+    const double volume = signed_volume(first, first.cells[c]);
+    const double change = signed_volume(mesh, mesh.cells[c]) - volume;
+    material.volume += volume;
+    material.change += change;
+    if (std::abs(change) > material.largest_cell_change)
+    {
+      material.largest_cell_change = std::abs(change);
+      material.most_changed_cell = c;
+    }
+  }
+  for (const Material &material : materials)
+    if (const double change = std::abs(material.change / material.volume);
+        change > result.largest_volume_change)
+    {
+      result.largest_volume_change = change;
+      result.most_changed_cell = material.most_changed_cell;
+    }
 }
 
 /// The cells that are wound against the bulk of their connected part, or nothing if there is no
@@ -185,23 +224,19 @@ std::optional<Untangling> untangle(CoarseMesh &mesh,
   Relaxation relaxation(mesh, boundary_faces);
   for (const unsigned c : *inverted)
     mirror(mesh.cells[c]);
-  const std::vector<Point> first_vertices = mesh.vertices;
-  const std::vector<double> first_volumes = material_volumes(mesh);
+  const CoarseMesh first = mesh;
   if (!relaxation.run(*inverted))
     return std::nullopt;
 
   Untangling result;
   result.n_inverted_cells = inverted->size();
-  for (std::size_t v = 0; v < first_vertices.size(); ++v)
+  for (std::size_t v = 0; v < first.vertices.size(); ++v)
   {
-    const double move = norm(mesh.vertices[v] - first_vertices[v]);
+    const double move = norm(mesh.vertices[v] - first.vertices[v]);
     result.n_moved_vertices += move > 0 ? 1 : 0;
     result.largest_move = std::max(result.largest_move, move);
   }
-  const std::vector<double> volumes = material_volumes(mesh);
-  for (std::size_t m = 0; m < volumes.size(); ++m)
-    result.largest_volume_change =
-        std::max(result.largest_volume_change, std::abs(volumes[m] / first_volumes[m] - 1));
+  compare_volumes(first, mesh, result);
   return result;
 }
 } // namespace tessera

@@ -15,6 +15,8 @@ struct Untangling
   double largest_move = 0;
   /// Relative, over all materials.
   double largest_volume_change = 0;
+  /// Of the material with that change, the cell whose size changes most.
+  unsigned most_changed_cell = 0;
 };
 
 /// Mesh generators can leave a few cells turned over, so that they lie on top of their neighbours;

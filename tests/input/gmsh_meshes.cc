@@ -84,6 +84,11 @@ void wrong_meshes()
   mesh("not convex", format_2(six_nodes + "; 7 0.2 0.2 0", "3 1 1 2 7 4"));
   mesh("three cells at a face", format_2(six_nodes, "2 1 1 2 5; 2 1 2 3 5; 2 1 2 6 5"));
   mesh("folded", format_2(six_nodes, "2 1 1 2 4; 2 1 1 2 5"));
+  // The triangle right of node 5 has the area -0.01, and the repair gives it 0.4 of that size. So
+  // material 2 grows from 0.49 by 0.014, which is 2.86%.
+  mesh("a repair that changes a material",
+       format_2("1 0 0 0; 2 1 0 0; 3 1 1 0; 4 0 1 0; 5 1.02 0.5 0",
+                "1 1 1 2; 2 2 1 2 5; 2 2 2 3 5; 2 2 3 4 5; 2 1 4 1 5"));
   mesh("duplicate nodes", format_2(six_nodes + "; 7 1 0 0; 8 1 1 0", "3 1 1 2 5 4; 3 1 7 3 6 8"));
   mesh("a hanging node",
        format_2(six_nodes + "; 7 1 0.5 0; 8 2 0.5 0", "3 1 1 2 5 4; 3 1 2 3 8 7; 3 1 7 8 6 5"));

@@ -35,13 +35,22 @@ int main(int argc, char **argv)
   for (const auto &[name, dimension] :
        {std::pair{"ferrite_matrix-inclusion", 2}, std::pair{"gridap_elasticFlag", 2},
         std::pair{"petsc_square_bin_physnames", 2}, std::pair{"petsc_square_quad", 2},
-        std::pair{"dumux_complex_equi_coarse_quad", 2},
         std::pair{"petsc_mesh-3d-box-innersphere", 3}, std::pair{"palace_dielectric_grating", 3}})
   {
     const CoarseMesh mesh = read_gmsh(data + "/meshes/" + name + ".msh", dimension);
     lines.push_back(name + (": " + summary(mesh)));
     lines.push_back("  split: " + std::to_string(split_into_tensor_cells(mesh).cells.size()) +
                     " cells");
+  }
+  try
+  {
+    read_gmsh(data + "/meshes/dumux_complex_equi_coarse_quad.msh", 2);
+  }
+  catch (const InputError &error)
+  {
+    const std::string message = error.what();
+    if (message.find("would change the size of the material of element") != std::string::npos)
+      lines.emplace_back("dumux_complex_equi_coarse_quad: too tangled to be repaired");
   }
   const std::string model_2 = data + "/spe10/spe_perm.dat.gz";
   lines.push_back("model 2: " + corner_values(model_2, "60, 220, 85", "all", 3));

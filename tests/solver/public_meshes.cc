@@ -15,7 +15,6 @@ int main(int, char **argv)
                                                      {"gridap_elasticFlag", 2},
                                                      {"petsc_square_bin_physnames", 2},
                                                      {"petsc_square_quad", 2},
-                                                     {"dumux_complex_equi_coarse_quad", 2},
                                                      {"petsc_mesh-3d-box-innersphere", 3},
                                                      {"palace_dielectric_grating", 3}})
   {
