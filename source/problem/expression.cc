@@ -44,6 +44,9 @@ struct Evaluator
     define("fmod", [](double a, double b) { return std::fmod(a, b); });
     define("mod", [](double a, double b) { return a - b * std::floor(a / b); });
     define("if", [](double condition, double a, double b) { return condition != 0 ? a : b; });
+    // muparser's optimizer truncates constant operands of && and || to integers, so that 0.3 would
+    // be false there and true everywhere else.
+    parser.EnableOptimizer(text.find_first_of("&|") == std::string::npos);
     parser.SetExpr(text);
   }
 
