@@ -1,18 +1,17 @@
 #include "application/simulation_resources.h"
 
+#include "application/machine.h"
 #include "application/simulation_choices.h"
 #include "application/simulation_space.h"
 #include "base/errors.h"
 #include "output/escape.h"
 #include "substructuring/parallel/failure.h"
+#include "substructuring/parallel/threads.h"
 
 #include <sys/resource.h>
-#include <tbb/info.h>
-#include <unistd.h>
 
 #include <climits>
 #include <fstream>
-#include <thread>
 
 extern "C" void openblas_set_num_threads(int);
 
@@ -20,33 +19,6 @@ namespace tessera
 {
 namespace
 {
-unsigned ranks_on_this_machine(MPI_Comm communicator)
-{
-  MPI_Comm machine = MPI_COMM_NULL;
-  MPI_Comm_split_type(communicator, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
-  const int ranks = parallel::n_ranks(machine);
-  MPI_Comm_free(&machine);
-  return ranks;
-}
-
-unsigned share_of_cores(MPI_Comm communicator)
-{
-  const unsigned share = std::thread::hardware_concurrency() / ranks_on_this_machine(communicator);
-  // TBB counts only the cores that this process is bound to.
-  return std::clamp(share, 1U, static_cast<unsigned>(tbb::info::default_concurrency()));
-}
-
-double machine_memory()
-{
-  double bytes =
-      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  for (const char *file :
-       {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"})
-    if (double limit = 0; std::ifstream(file) >> limit)
-      bytes = std::min(bytes, limit);
-  return bytes;
-}
-
 /// The entries of a nested-dissection factor for a block of @p cubes squares or cubes with
 /// @p trace unknowns on each facet of a separator.
 double factor_entries(unsigned dimension, double cubes, double trace)
@@ -84,8 +56,9 @@ double needed_memory(const SimulationPlan &plan, double n_cells, bool on_full_sp
 } // namespace
 
 ThreadLimit::ThreadLimit(MPI_Comm communicator, std::optional<unsigned> threads)
-    : n_threads(threads ? *threads : share_of_cores(communicator)),
-      control(tbb::global_control::max_allowed_parallelism, n_threads)
+    : control(tbb::global_control::max_allowed_parallelism,
+              threads ? *threads : share_of_cores(communicator, cpu_quota())),
+      n_threads(parallel::n_threads())
 {
   set_blas_threads(1);
 }
