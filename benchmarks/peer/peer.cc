@@ -3,10 +3,10 @@
 #include "subdomains.h"
 
 #include <petscksp.h>
-#include <sys/resource.h>
 
 #include <cstdio>
 #include <ctime>
+#include <fstream>
 #include <string>
 
 namespace
@@ -135,13 +135,21 @@ PetscErrorCode solve(const System &system, Cost &cost)
   return KSPDestroy(&solver);
 }
 
+/// Not from getrusage(), whose peak survives exec and so may be that of the harness.
+double peak_memory_mb()
+{
+  std::ifstream status("/proc/self/status");
+  for (std::string line; getline(status, line);)
+    if (line.rfind("VmHWM:", 0) == 0)
+      return std::stod(line.substr(line.find(':') + 1)) / 1024;
+  return 0;
+}
+
 PetscErrorCode print(const System &system, const Cost &cost)
 {
   PetscCheck(!PetscIsInfOrNanReal(cost.residual), PETSC_COMM_WORLD, PETSC_ERR_NOT_CONVERGED,
              "The solver broke down.");
-  rusage usage{};
-  getrusage(RUSAGE_SELF, &usage);
-  double sums[] = {static_cast<double>(usage.ru_maxrss) / 1024, cost.cpu};
+  double sums[] = {peak_memory_mb(), cost.cpu};
   MPI_Allreduce(MPI_IN_PLACE, sums, 2, MPI_DOUBLE, MPI_SUM, PETSC_COMM_WORLD);
   PetscInt unknowns = 0;
   PetscCall(VecGetSize(system.rhs, &unknowns));

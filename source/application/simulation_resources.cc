@@ -8,8 +8,6 @@
 #include "substructuring/parallel/failure.h"
 #include "substructuring/parallel/threads.h"
 
-#include <sys/resource.h>
-
 #include <climits>
 #include <fstream>
 
@@ -94,9 +92,13 @@ void require_feasible_size(const SimulationPlan &plan, double n_cells, MPI_Comm 
 
 double peak_memory_mb()
 {
-  rusage usage{};
-  getrusage(RUSAGE_SELF, &usage);
-  return static_cast<double>(usage.ru_maxrss) / 1024;
+  // The peak of getrusage() survives exec, so it may be that of the program that started this one.
+  std::ifstream status("/proc/self/status");
+  double kilobytes = 0;
+  for (std::string line; getline(status, line);)
+    if (line.rfind("VmHWM:", 0) == 0)
+      kilobytes = std::stod(line.substr(line.find(':') + 1));
+  return kilobytes / 1024;
 }
 
 double Stopwatch::lap()

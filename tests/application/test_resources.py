@@ -18,6 +18,12 @@ class Resources(ProgramTest):
             for wrapper in (one_core, ["env", "DEAL_II_NUM_THREADS=1"]):
                 self.assertEqual(self.threads(f"Solver/Threads={asked}", wrapper=wrapper), 1)
 
+    def test_peak_memory_is_not_that_of_the_parent(self):
+        ballast = b"x" * (600 * 2**20)
+        (run,) = self.solve(SMALL)
+        self.assertGreater(run["peak_memory_mb"], 10)
+        self.assertLess(run["peak_memory_mb"], len(ballast) / 2**20)
+
 
 if __name__ == "__main__":
     unittest.main()
