@@ -19,6 +19,9 @@ void shorten_serial_start()
     if (std::getenv(variable) != nullptr)
       return;
   setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  // Nor does it need a session directory. All such processes of a user would get the same one, and
+  // one that ends would remove it under another that starts.
+  setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
   setenv("OMPI_MCA_pml", "ob1", 0);
   setenv("OMPI_MCA_btl", "self", 0);
 }

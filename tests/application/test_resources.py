@@ -1,6 +1,7 @@
 """What a run takes from its machine, and what it reports of that."""
 
 import os
+import subprocess
 import unittest
 
 from harness import SMALL, ProgramTest
@@ -23,6 +24,23 @@ class Resources(ProgramTest):
         (run,) = self.solve(SMALL)
         self.assertGreater(run["peak_memory_mb"], 10)
         self.assertLess(run["peak_memory_mb"], len(ballast) / 2**20)
+
+    def test_a_serial_run_has_no_temporary_directory_to_share(self):
+        temporary = self.directory / "temporary"
+        temporary.mkdir()
+        os.mkfifo(self.directory / "case.prm")
+        with subprocess.Popen(
+            [os.environ["TESSERA"], "case.prm"],
+            cwd=self.directory,
+            env=os.environ | {"TMPDIR": str(temporary)},
+            stdout=subprocess.DEVNULL,
+        ) as process:
+            # The pipe opens once the program reads it, which is after MPI has started.
+            with open(self.directory / "case.prm", "w") as pipe:
+                while_running = list(temporary.iterdir())
+                pipe.write(SMALL)
+        self.assertEqual(process.returncode, 0)
+        self.assertEqual(while_running + list(temporary.iterdir()), [])
 
 
 if __name__ == "__main__":
