@@ -75,8 +75,11 @@ void require_feasible_size(const SimulationPlan &plan, double n_cells, MPI_Comm 
   {
     const double unknowns = n_cells * unknown_counts(plan).per_cell;
     const std::string request =
-        "Mesh/Cells, the refinements and Discretization/Degree ask for about " +
-        formatted("%.3g", n_cells) + " cells and " + formatted("%.3g", unknowns) + " unknowns";
+        std::string(plan.parameters.mesh.local_refinements > 0
+                        ? "Mesh/Local refinements, Mesh/Refine where, Mesh/Cells"
+                        : "Mesh/Cells, the refinements") +
+        " and Discretization/Degree ask for about " + formatted("%.3g", n_cells) + " cells and " +
+        formatted("%.3g", unknowns) + " unknowns";
     if (std::max(unknowns, n_cells) > INT_MAX)
       throw InputError(request + ", more than the 2.1e+09 that 32-bit indices can number. Use a "
                                  "coarser mesh or a lower degree.");

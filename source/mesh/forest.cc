@@ -50,10 +50,7 @@ public:
     const std::vector<CellId> ids = curve_numbers(leaves, mesh.ids());
     for (const Iterator &cell : leaves)
     {
-      std::array<Point, 8> vertices;
-      for (const unsigned v : cell->vertex_indices())
-        vertices[v] = convert(cell->vertex(v));
-      mesh.add_cell(shape, vertices.data(), cell->material_id());
+      mesh.add_cell(shape, corners(cell).data(), cell->material_id());
       for (const unsigned f : cell->face_indices())
       {
         const auto add = [&](const Iterator &neighbor, Facet::Kind kind)
@@ -89,6 +86,16 @@ public:
     return points;
   }
 
+  std::vector<Corners> marked_cells(const std::vector<int> &marks) const override
+  {
+    const std::vector<Iterator> leaves = own_leaves();
+    std::vector<Corners> cells;
+    for (std::size_t c = 0; c < leaves.size(); ++c)
+      if (marks[c] > 0)
+        cells.push_back(corners(leaves[c]));
+    return cells;
+  }
+
   void adapt(const std::vector<int> &marks) override
   {
     const std::vector<Iterator> leaves = own_leaves();
@@ -104,6 +111,14 @@ private:
   static Point convert(const dealii::Point<dim> &p)
   {
     return {p[0], p[1], dim == 3 ? p[dim - 1] : 0};
+  }
+
+  static Corners corners(const Iterator &cell)
+  {
+    Corners vertices;
+    for (const unsigned v : cell->vertex_indices())
+      vertices[v] = convert(cell->vertex(v));
+    return vertices;
   }
 
   template <typename Face>

@@ -2,6 +2,7 @@
 
 #include "mesh/coarse_mesh.h"
 #include "mesh/mesh.h"
+#include "mesh/refinement_forecast.h"
 
 #include <memory>
 
@@ -25,6 +26,9 @@ public:
 
   /// Not collective. The centres of the cells, or of their ancestors on the base level.
   virtual std::vector<Point> centres(bool of_base_cells) const = 0;
+
+  /// Not collective. The cells whose entry of @p marks is positive.
+  virtual std::vector<Corners> marked_cells(const std::vector<int> &marks) const = 0;
 
   /// Refines where @p marks is positive and coarsens where it is negative, as far as the 2:1
   /// balance and the levels allow, and repartitions.

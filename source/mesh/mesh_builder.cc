@@ -9,6 +9,11 @@ namespace tessera
 {
 namespace
 {
+/// One sample may be unlucky, so a refinement is refused only if so many in a row are too large. By
+/// Markov's inequality, all exceed k times the true count with a probability of at most k^-12,
+/// whatever the region.
+constexpr unsigned forecasts_to_refuse = 12;
+
 Domain box_domain(unsigned dimension, const MeshSettings &settings)
 {
   Domain domain;
@@ -30,6 +35,20 @@ Domain box_domain(unsigned dimension, const MeshSettings &settings)
   }
   domain.materials.groups_of_label.emplace_back();
   return domain;
+}
+
+/// This rank's part of the cells, which must be quadrilaterals or hexahedra.
+std::vector<Corners> share_of_cells(const CoarseMesh &mesh, MPI_Comm communicator)
+{
+  std::vector<Corners> cells;
+  for (std::size_t c = parallel::this_rank(communicator); c < mesh.cells.size();
+       c += parallel::n_ranks(communicator))
+  {
+    Corners &corners = cells.emplace_back();
+    for (unsigned v = 0; v < n_vertices(mesh.cells[c].shape); ++v)
+      corners[v] = mesh.vertices[mesh.cells[c].vertices[v]];
+  }
+  return cells;
 }
 } // namespace
 
@@ -169,19 +188,57 @@ Mesh MeshBuilder::build(MPI_Comm communicator, const PartitionPlan &plan,
     return finish(distribute(coarse, comm));
   }
 
-  forest = Forest::create(coarse, level, comm);
-  for (unsigned pass = 0; pass < settings.local_refinements; ++pass)
+  grow_forest(level, refine_where);
+  return finish(forest->create_mesh());
+}
+
+void MeshBuilder::grow_forest(unsigned base_level, const Predicate &refine_where)
+{
+  const unsigned dimension = description.dimension;
+  const Predicate refines = [&](const Point &p) { return !hole_at(p) && refine_where(p); };
+  if (settings.local_refinements > 0)
+  {
+    const std::vector<Corners> trees = share_of_cells(coarse, comm);
+    check_forecast(trees.size(), trees,
+                   {dimension, base_level, settings.local_refinements, refines});
+  }
+  forest = Forest::create(coarse, base_level, comm);
+  for (unsigned left = settings.local_refinements; left > 0; --left)
   {
     std::vector<int> marks;
     parallel::collectively(comm,
                            [&]
                            {
                              for (const Point &centre : forest->centres(false))
-                               marks.push_back(!hole_at(centre) && refine_where(centre) ? 1 : 0);
+                               marks.push_back(refines(centre) ? 1 : 0);
                            });
+    // An earlier sample may have missed a small region, or the balance has only now led into one.
+    if (left > 1)
+      check_forecast(marks.size(), forest->marked_cells(marks), {dimension, 1, left - 1, refines});
     adapt_forest(marks);
   }
-  return finish(forest->create_mesh());
+}
+
+/// Checks the size of a mesh of which this rank has @p n_cells, once @p cells of them are refined.
+void MeshBuilder::check_forecast(std::size_t n_cells, const std::vector<Corners> &cells,
+                                 const Refinement &refinement) const
+{
+  std::mt19937 random(parallel::this_rank(comm));
+  for (unsigned attempt = 1;; ++attempt)
+  {
+    double added = 0;
+    parallel::collectively(comm, [&] { added = forecast_added_cells(cells, refinement, random); });
+    try
+    {
+      size_check(parallel::sum(comm, static_cast<double>(n_cells) + added));
+      return;
+    }
+    catch (const parallel::SharedFailure &)
+    {
+      if (attempt == forecasts_to_refuse)
+        throw;
+    }
+  }
 }
 
 void MeshBuilder::adapt_forest(const std::vector<int> &marks)

@@ -36,7 +36,8 @@ public:
 
   /// Collective. Builds the first mesh. Only a BoxGrid looks at @p plan. Cells whose centre is not
   /// @p active are left out; the predicate may be empty. @p check_size sees the number of cells
-  /// that a refinement is about to give, and may throw.
+  /// that a refinement is about to give, and forecasts of the final number. It refuses one by
+  /// throwing parallel::SharedFailure.
   Mesh build(MPI_Comm communicator, const PartitionPlan &plan, const Predicate &refine_where,
              Predicate active, std::function<void(double)> check_size);
 
@@ -52,6 +53,9 @@ private:
   std::optional<unsigned> hole_at(const Point &p) const;
   bool has_holes() const;
   Mesh finish(Mesh mesh);
+  void grow_forest(unsigned base_level, const Predicate &refine_where);
+  void check_forecast(std::size_t n_cells, const std::vector<Corners> &cells,
+                      const Refinement &refinement) const;
   void adapt_forest(const std::vector<int> &marks);
 
   MeshSettings settings;
