@@ -2,6 +2,8 @@
 
 #include "base/text.h"
 
+#include <boost/locale/utf.hpp>
+
 #include <algorithm>
 #include <array>
 #include <charconv>
@@ -9,6 +11,47 @@
 
 namespace tessera
 {
+namespace
+{
+/// Whether LaTeX's default fonts have the character: most of Latin-1 and Latin Extended-A.
+bool is_known_to_latex(char32_t c)
+{
+  constexpr std::u32string_view missing = U"«»ÐÞðþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲų";
+  constexpr std::u32string_view others = U"ȘșȚț–—‘’“”…€";
+  return c < 0x80 || (c >= 0xA0 && c < 0x17F && missing.find(c) == std::u32string_view::npos) ||
+         others.find(c) != std::u32string_view::npos;
+}
+
+/// A formula for a Greek letter or a minus sign, and the code point of any other character.
+std::string latex_stand_in(char32_t c)
+{
+  constexpr std::u32string_view symbols = U"αβγδεζηθικλμνξοπρςστυφχψωΓΔΘΛΞΠΣΥΦΨΩ−";
+  static const std::vector<std::string> formulas =
+      split(R"(\alpha \beta \gamma \delta \varepsilon \zeta \eta \theta \iota \kappa \lambda \mu )"
+            R"(\nu \xi o \pi \rho \varsigma \sigma \tau \upsilon \varphi \chi \psi \omega )"
+            R"(\Gamma \Delta \Theta \Lambda \Xi \Pi \Sigma \Upsilon \Phi \Psi \Omega -)",
+            ' ');
+  if (const std::size_t index = symbols.find(c); index != std::u32string_view::npos)
+    return "$" + formulas[index] + "$";
+  std::array<char, 16> buffer{};
+  std::snprintf(buffer.data(), buffer.size(), "{[}U+%04X]", static_cast<unsigned>(c));
+  return buffer.data();
+}
+
+/// @p text must be valid UTF-8.
+std::string with_latex_stand_ins(const std::string &text)
+{
+  std::string result;
+  for (auto next = text.begin(); next != text.end();)
+  {
+    const auto start = next;
+    const char32_t c = boost::locale::utf::utf_traits<char>::decode(next, text.end());
+    result += is_known_to_latex(c) ? std::string(start, next) : latex_stand_in(c);
+  }
+  return result;
+}
+} // namespace
+
 std::string substituted(const std::string &text, const std::map<char, std::string> &replacements)
 {
   std::string result;
@@ -43,21 +86,22 @@ std::string xml_text(const std::string &text)
 std::string latex_text(const std::string &text)
 {
   // The braces keep [ and * from being read as options of the line break before them.
-  return substituted(printable(text), {{'\\', "\\textbackslash{}"},
-                                       {'{', "\\{"},
-                                       {'}', "\\}"},
-                                       {'$', "\\$"},
-                                       {'&', "\\&"},
-                                       {'#', "\\#"},
-                                       {'%', "\\%"},
-                                       {'_', "\\_"},
-                                       {'^', "\\textasciicircum{}"},
-                                       {'~', "\\textasciitilde{}"},
-                                       {'<', "\\textless{}"},
-                                       {'>', "\\textgreater{}"},
-                                       {'|', "\\textbar{}"},
-                                       {'[', "{[}"},
-                                       {'*', "{*}"}});
+  const std::string escaped = substituted(printable(text), {{'\\', "\\textbackslash{}"},
+                                                            {'{', "\\{"},
+                                                            {'}', "\\}"},
+                                                            {'$', "\\$"},
+                                                            {'&', "\\&"},
+                                                            {'#', "\\#"},
+                                                            {'%', "\\%"},
+                                                            {'_', "\\_"},
+                                                            {'^', "\\textasciicircum{}"},
+                                                            {'~', "\\textasciitilde{}"},
+                                                            {'<', "\\textless{}"},
+                                                            {'>', "\\textgreater{}"},
+                                                            {'|', "\\textbar{}"},
+                                                            {'[', "{[}"},
+                                                            {'*', "{*}"}});
+  return with_latex_stand_ins(escaped);
 }
 
 std::string csv_field(const std::string &text)

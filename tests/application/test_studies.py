@@ -121,6 +121,13 @@ class Studies(ProgramTest):
             self.assertEqual(self.last.stderr.count("did not converge in 1 of 2 solves"), 1)
             self.assertIn(" >2 ", self.last.stdout)
 
+    def test_the_latex_table_has_only_characters_that_pdflatex_knows(self):
+        names = {"ρΩ": r"$\rho$$\Omega$", "岩😀": "{[}U+5CA9]{[}U+1F600]", "éð": "é{[}U+00F0]"}
+        self.solve(SMALL, "Study/Vary=Mesh/File: " + " | ".join(f"/{name}" for name in names))
+        table = (self.output / "study.tex").read_text(encoding="utf-8")
+        for written in names.values():
+            self.assertIn(f"\n/{written} & ", table)
+
     def test_adaptive_cycles_make_a_table_and_a_plot(self):
         self.solve(SINE, "Mesh/Adaptive cycles=2")
         self.assertEqual([row["cycle"] for row in self.table()], ["0", "1", "2"])
