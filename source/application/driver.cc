@@ -75,6 +75,21 @@ void solve_case(const Case &one, unsigned number, ResultWriter &writer, MPI_Comm
   with_context(one.entries, one.varied, [&] { simulate(one.parameters, communicator, log, sink); });
 }
 
+std::string save_finished_solves(ResultWriter &writer, const std::string &record,
+                                 const std::string &failure)
+{
+  const std::string start = "The run is incomplete. The results of its " +
+                            counted(writer.runs().size(), "finished solve");
+  try
+  {
+    return start + " are in " + writer.salvage({{record_name, record}}, failure).string() + ".";
+  }
+  catch (const std::exception &error)
+  {
+    return start + " are lost. " + error.what();
+  }
+}
+
 void require_convergence(const std::vector<RunRecord> &runs)
 {
   std::vector<const RunRecord *> failed;
@@ -124,12 +139,18 @@ void run_study(const Study &study, MPI_Comm communicator, std::ostream &log)
   log << "Tessera " << version() << " on " << counted(parallel::n_ranks(communicator), "rank")
       << std::endl;
 
-  std::optional<ResultWriter> writer;
+  std::shared_ptr<ResultWriter> writer;
   with_context(study.entries, {},
-               [&] { writer.emplace(output_directory(study), has_cases, communicator); });
+               [&] {
+                 writer = std::make_shared<ResultWriter>(output_directory(study), has_cases,
+                                                         communicator);
+               });
   if (has_cases)
     check_cases(study, communicator, log);
 
+  const std::string record = record_heading + std::string(version()) +
+                             ". This file repeats it.\n\n" +
+                             parameter_file_text(study.entries, false);
   try
   {
     for (unsigned number = 0; number < study.cases.size(); ++number)
@@ -141,20 +162,18 @@ void run_study(const Study &study, MPI_Comm communicator, std::ostream &log)
       solve_case(one, number, *writer, communicator, log);
     }
   }
-  catch (const SharedFailure &)
+  catch (const std::exception &)
   {
-    if (!writer->runs().empty())
-      log << "\nThe solves before the failure, which are not saved:\n"
-          << terminal_table(writer->runs()) << std::flush;
-    throw;
+    if (writer->runs().empty())
+      throw;
+    log << "\nThe solves before the failure:\n" << terminal_table(writer->runs()) << std::flush;
+    throw Interruption{std::current_exception(), [writer, record](const std::string &failure)
+                       { return save_finished_solves(*writer, record, failure); }};
   }
 
   if (needs_table(writer->runs()))
     log << terminal_table(writer->runs()) << '\n';
   log << timing_table(writer->runs()) << std::endl;
-  const std::string record = record_heading + std::string(version()) +
-                             ". This file repeats it.\n\n" +
-                             parameter_file_text(study.entries, false);
   const std::vector<std::string> files = writer->finish({{record_name, record}});
   log << "Results are in " << output_directory(study) << ": " << join(files) << std::endl;
   require_convergence(writer->runs());

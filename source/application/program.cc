@@ -95,18 +95,25 @@ bool all_ranks_arrive(MPI_Comm communicator)
   return arrived != 0;
 }
 
+/// The first rank of @p communicator calls @p save, if there is one, and prints the message.
 /// Returns the exit status.
-int report(const SharedFailure &failure, bool print)
+int report(const SharedFailure &failure, const Interruption::Save &save, MPI_Comm communicator)
 {
   std::cout.flush();
-  if (print)
-    std::cerr << "Error: " + std::string(failure.what()) + "\n" << std::flush;
+  if (parallel::this_rank(communicator) == 0)
+  {
+    const std::string message = failure.what();
+    std::cerr << "Error: " + message + "\n" + (save ? save(message) + "\n" : "") << std::flush;
+  }
+  // A rank that went on would discard the files that are being saved.
+  MPI_Barrier(communicator);
   return failure.cause == SharedFailure::Cause::input ? 2 : 1;
 }
 
 /// Reports an error of which other ranks may not know. If they all have one, the run ends in order;
 /// if not, they are waiting for this rank, and it aborts. @p communicator has no other use.
-int report_unshared(const std::exception_ptr &error, MPI_Comm communicator)
+int report_unshared(const std::exception_ptr &error, Interruption::Save &save,
+                    MPI_Comm communicator)
 {
   const bool all_failed = all_ranks_arrive(communicator);
   MPI_Comm failed = all_failed ? communicator : MPI_COMM_SELF;
@@ -117,11 +124,29 @@ int report_unshared(const std::exception_ptr &error, MPI_Comm communicator)
   }
   catch (const SharedFailure &failure)
   {
-    status = report(failure, parallel::this_rank(failed) == 0);
+    status = report(failure, save, failed);
   }
+  // This removes the hidden folder of the results, which no destructor would do after an abort.
+  save = nullptr;
   if (!all_failed)
     MPI_Abort(MPI_COMM_WORLD, status);
   return status;
+}
+
+int report(Interruption &interruption, MPI_Comm communicator)
+{
+  try
+  {
+    std::rethrow_exception(interruption.error);
+  }
+  catch (const SharedFailure &failure)
+  {
+    return report(failure, interruption.save, communicator);
+  }
+  catch (const std::exception &)
+  {
+    return report_unshared(interruption.error, interruption.save, communicator);
+  }
 }
 } // namespace
 
@@ -141,13 +166,14 @@ int run_program(int argc, char **argv)
   {
     execute({argv + 1, argv + argc}, MPI_COMM_WORLD, log);
   }
-  catch (const SharedFailure &failure)
+  catch (Interruption &interruption)
   {
-    status = report(failure, parallel::this_rank(MPI_COMM_WORLD) == 0);
+    status = report(interruption, for_failures);
   }
   catch (const std::exception &)
   {
-    status = report_unshared(std::current_exception(), for_failures);
+    Interruption with_nothing_to_save{std::current_exception(), {}};
+    status = report(with_nothing_to_save, for_failures);
   }
   MPI_Comm_free(&for_failures);
   return status;

@@ -7,6 +7,7 @@
 
 #include <fcntl.h>
 #include <sys/file.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -140,8 +141,9 @@ void ResultDirectory::discard() noexcept
   std::error_code error;
   if (!staging.empty())
     fs::remove_all(staging, error);
-  if (lock >= 0)
-    close(lock);
+  for (const int descriptor : {lock, turn})
+    if (descriptor >= 0)
+      close(descriptor);
   for (const fs::path &folder : created)
     rmdir(folder.c_str()); // Fails, as it should, if the folder holds results.
 }
@@ -171,13 +173,27 @@ void ResultDirectory::write(const std::string &name, const std::vector<std::stri
     fail_to_write(directory / name, error);
 }
 
-std::vector<std::string> ResultDirectory::written_files() const
+void ResultDirectory::take_turn()
 {
-  std::vector<std::string> names;
-  for (const auto &item : fs::directory_iterator(staging))
-    names.push_back(item.path().filename());
-  std::sort(names.begin(), names.end());
-  return names;
+  turn = open((staging / "turn").c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
+  if (turn >= 0)
+    flock(turn, LOCK_EX);
+}
+
+void ResultDirectory::remove(const std::string &name) const
+{
+  unlink((staging / name).c_str());
+}
+
+void ResultDirectory::move(const std::vector<std::string> &files, const fs::path &folder) const
+{
+  std::error_code error;
+  for (const std::string &name : files)
+  {
+    fs::rename(staging / name, folder / name, error);
+    if (error)
+      fail_to_write(folder / name, error);
+  }
 }
 
 void ResultDirectory::commit(const std::vector<std::string> &files,
@@ -187,15 +203,28 @@ void ResultDirectory::commit(const std::vector<std::string> &files,
   for (const std::string &name : files)
     if (fs::is_directory(fs::symlink_status(directory / name, error)))
       fail_to_write(directory / name, std::make_error_code(std::errc::is_a_directory));
-  for (const std::string &name : files)
-  {
-    fs::rename(staging / name, directory / name, error);
-    if (error)
-      fail_to_write(directory / name, error);
-  }
+  move(files, directory);
   const std::set<std::string> current(files.begin(), files.end());
   for (const std::string &name : earlier_files)
     if (current.count(name) == 0 && name.find('/') == std::string::npos)
       unlink((directory / name).c_str());
+}
+
+fs::path ResultDirectory::commit_beside(const std::vector<std::string> &files) const
+{
+  const auto is_taken = [](const fs::path &path) { return fs::exists(fs::symlink_status(path)); };
+  fs::path folder = directory;
+  if (std::any_of(files.begin(), files.end(),
+                  [&](const std::string &name) { return is_taken(directory / name); }))
+    for (unsigned number = 1;; ++number)
+    {
+      folder = directory / ("incomplete-" + std::to_string(number));
+      if (mkdir(folder.c_str(), 0777) == 0)
+        break;
+      if (errno != EEXIST)
+        fail_to_write(folder, last_error());
+    }
+  move(files, folder);
+  return folder;
 }
 } // namespace tessera

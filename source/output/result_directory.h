@@ -14,7 +14,7 @@ namespace tessera
 void check_writable(const std::filesystem::path &directory);
 
 /// The output directory, which all ranks must see. Files are written into a hidden folder inside it
-/// and take the place of earlier results only in commit(), so a run that fails changes nothing.
+/// and take the place of earlier results only in commit(), so a run that fails loses none of those.
 class ResultDirectory
 {
 public:
@@ -31,15 +31,23 @@ public:
   void write(const std::string &name, const std::vector<std::string_view> &parts,
              std::uint64_t offset = 0) const;
 
-  /// The sorted names of the files that all ranks have written.
-  std::vector<std::string> written_files() const;
+  /// Waits until each rank that called this before has destroyed its object.
+  void take_turn();
+
+  /// Takes back a file that may have been written.
+  void remove(const std::string &name) const;
 
   /// Moves @p files into the directory in order, and removes those of @p earlier_files that they do
   /// not replace. For one rank to call. Throws std::runtime_error.
   void commit(const std::vector<std::string> &files,
               const std::vector<std::string> &earlier_files) const;
 
+  /// Like commit(), but replaces nothing: if one of @p files exists, all go into a new subfolder.
+  /// Returns the folder that holds them.
+  std::filesystem::path commit_beside(const std::vector<std::string> &files) const;
+
 private:
+  void move(const std::vector<std::string> &files, const std::filesystem::path &folder) const;
   void create();
   void discard() noexcept;
 
@@ -48,5 +56,7 @@ private:
   std::vector<std::filesystem::path> created;
   /// Holds a lock on the hidden folder, which tells other runs that it is not abandoned.
   int lock = -1;
+  /// Holds the lock of take_turn().
+  int turn = -1;
 };
 } // namespace tessera

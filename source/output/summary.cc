@@ -77,13 +77,17 @@ Json to_json(const RunRecord &run)
 } // namespace
 
 std::string summary_file(const std::vector<RunRecord> &runs, int n_ranks,
-                         const std::vector<std::string> &files)
+                         const std::vector<std::string> &files,
+                         const std::optional<std::string> &failure)
 {
-  Json json{{"format", format},
-            {"version", version()},
-            {"ranks", n_ranks},
-            {"runs", Json::array()},
-            {"files", files}};
+  Json json{{"format", format}, {"version", version()}, {"ranks", n_ranks}};
+  if (failure)
+  {
+    json["incomplete"] = true;
+    json["failure"] = to_utf8(*failure);
+  }
+  json["runs"] = Json::array();
+  json["files"] = files;
   for (const RunRecord &run : runs)
     json["runs"].push_back(to_json(run));
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";

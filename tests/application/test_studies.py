@@ -1,6 +1,7 @@
 """Study/Vary: its cases, tables and plots."""
 
 import csv
+import shutil
 import unittest
 
 from harness import SINE, SMALL, ProgramTest
@@ -120,6 +121,67 @@ class Studies(ProgramTest):
             self.assertEqual([run["converged"] for run in runs], [False, True])
             self.assertEqual(self.last.stderr.count("did not converge in 1 of 2 solves"), 1)
             self.assertIn(" >2 ", self.last.stdout)
+
+    def fail_in_third_case(self, folder, ranks):
+        result = self.rejects(
+            SMALL,
+            "Discretization/Penalty: 0.3 is too small",
+            "The run is incomplete",
+            f"2 finished solves are in {folder}.",
+            sets=["Study/Vary=Discretization/Penalty: 10 | 20 | 0.3 | 30"],
+            ranks=ranks,
+        )
+        summary = self.summary(folder)
+        self.assertIs(summary["incomplete"], True)
+        self.assertIn(summary["failure"], result.stderr)
+        self.assertEqual(
+            [run["varied"]["Discretization/Penalty"] for run in summary["runs"]], ["10", "20"]
+        )
+        self.assertLessEqual(
+            {"parameters.prm", "study.csv", "study.tex", "solution.pvd", "solution-0001.pvtu"},
+            set(summary["files"]),
+        )
+        self.assertEqual(
+            {*summary["files"], "summary.json"},
+            {path.name for path in (self.directory / folder).iterdir()},
+        )
+
+    def test_a_failed_study_saves_its_finished_solves_and_replaces_nothing(self):
+        for ranks in (1, 3):
+            self.fail_in_third_case("output", ranks)
+            self.solve(SMALL)
+            self.assertFalse({"incomplete", "failure"} & self.summary().keys())
+            before = self.snapshot()
+            self.assertNotIn("study.csv", before)
+            for folder in ("output/incomplete-1", "output/incomplete-2"):
+                self.fail_in_third_case(folder, ranks)
+            for folder in ("output/incomplete-1", "output/incomplete-2"):
+                shutil.rmtree(self.directory / folder)
+            self.assertEqual(self.snapshot(), before)
+            shutil.rmtree(self.output)
+
+    def test_files_of_the_half_finished_solve_are_not_kept(self):
+        # The second picture fits into 100 kB, and the matrix that follows it does not.
+        self.rejects(
+            SMALL,
+            "matrix-0001.mtx cannot be written",
+            "1 finished solve are in output.",
+            status=1,
+            sets=["Study/Vary=Mesh/Cells: 4 | 20", "Output/Export system=true"],
+            wrapper=["prlimit", "--fsize=100000"],
+        )
+        self.assertEqual({*self.summary()["files"], "summary.json"}, self.snapshot().keys())
+        self.assertEqual([name for name in self.snapshot() if "0001" in name], [])
+        self.assertNotIn(b"0001", self.snapshot()["solution.pvd"])
+
+    def test_finished_adaptive_cycles_are_saved(self):
+        # The source has no value in a strip along x = 0, which only small cells sample.
+        runs = self.solve(
+            SMALL, "Mesh/Adaptive cycles=12", "Problem/Source term=1/sqrt(x - 0.004)", status=2
+        )
+        self.assertIs(self.summary()["incomplete"], True)
+        self.assertEqual([row["cycle"] for row in self.table()], [str(r["cycle"]) for r in runs])
+        self.assertEqual(runs[0]["cells"], 64)
 
     def test_the_latex_table_has_only_characters_that_pdflatex_knows(self):
         names = {"ρΩ": r"$\rho$$\Omega$", "岩😀": "{[}U+5CA9]{[}U+1F600]", "éð": "é{[}U+00F0]"}
