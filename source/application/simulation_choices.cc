@@ -1,12 +1,9 @@
 #include "application/simulation_choices.h"
 
+#include "application/cell_survey.h"
 #include "application/simulation_space.h"
 #include "base/errors.h"
 #include "output/escape.h"
-#include "substructuring/parallel/threads.h"
-
-#include <atomic>
-#include <limits>
 
 namespace tessera
 {
@@ -120,43 +117,26 @@ double stretch(const Geometry &geometry)
 bool is_rough_patch(const SimulationPlan &plan, const CellData &data, const Mesh::Patch &patch)
 {
   const Mesh &mesh = data.mesh;
-  double largest = 0;
-  double smallest = std::numeric_limits<double>::infinity();
-  // Gershgorin's bounds on the eigenvalues.
-  const auto include = [&](const Tensor &rho)
-  {
-    for (unsigned d = 0; d < mesh.dimension(); ++d)
-    {
-      const double radius = std::abs(rho[d][(d + 1) % 3]) + std::abs(rho[d][(d + 2) % 3]);
-      largest = std::max(largest, rho[d][d] + radius);
-      smallest = std::min(smallest, rho[d][d] - radius);
-    }
-  };
+  EigenvalueBounds bounds;
   for (const unsigned cell : patch.cells)
   {
-    include(data.coefficient(cell));
+    bounds.include(data.coefficient(cell), mesh.dimension());
     // A DG form holds the neighbours' traces, and the penalty on them.
     if (plan.method.family != Family::facet && mesh.cell(cell).interface_faces != 0)
       for (const Facet &facet : mesh.facets(cell))
         if (!facet.at_boundary())
-          include(data.coefficient(mesh.local(facet.neighbor)));
+          bounds.include(data.coefficient(mesh.local(facet.neighbor)), mesh.dimension());
     if (cell == patch.cells.front() || !plan.mesh_builder.is_uniform_grid())
       if (stretch(mesh.geometry(cell)) > 3 || !mesh.geometry(cell).has_planar_faces())
         return true;
   }
-  return largest > 10 * smallest;
+  return bounds.span_more_than(10);
 }
 
 bool needs_eigenproblems(const SimulationPlan &plan, const CellData &data)
 {
-  std::atomic<bool> rough = false;
-  parallel::for_each(data.mesh.patches().size(),
-                     [&](std::size_t p)
-                     {
-                       if (!rough && is_rough_patch(plan, data, data.mesh.patches()[p]))
-                         rough = true;
-                     });
-  return parallel::any(data.mesh.communicator(), rough);
+  return any_patch(data.mesh,
+                   [&](const Mesh::Patch &patch) { return is_rough_patch(plan, data, patch); });
 }
 
 std::pair<std::string, std::string> describe_threshold(double threshold)

@@ -1,11 +1,8 @@
 #include "application/simulation_space.h"
 
+#include "application/cell_survey.h"
 #include "application/simulation_choices.h"
 #include "base/errors.h"
-#include "substructuring/parallel/threads.h"
-
-#include <atomic>
-#include <limits>
 
 namespace tessera
 {
@@ -45,16 +42,12 @@ bool is_isotropic_cube(const Geometry &geometry, const Tensor &rho)
   if (is_simplex(geometry.shape))
     return false;
   const Tensor pull_back = inverse(geometry.jacobian(reference_centre(geometry.shape)));
-  double largest = 0;
-  double smallest = std::numeric_limits<double>::infinity();
+  Tensor on_cube;
   for (unsigned d = 0; d < 3; ++d)
-  {
-    const Point row = pull_back * (rho * pull_back[d]);
-    const double radius = std::abs(row[(d + 1) % 3]) + std::abs(row[(d + 2) % 3]);
-    largest = std::max(largest, row[d] + radius);
-    smallest = std::min(smallest, row[d] - radius);
-  }
-  return largest <= largest_anisotropy * smallest;
+    on_cube[d] = pull_back * (rho * pull_back[d]);
+  EigenvalueBounds bounds;
+  bounds.include(on_cube, 3);
+  return !bounds.span_more_than(largest_anisotropy);
 }
 } // namespace
 
@@ -92,14 +85,9 @@ bool uses_cell_means(const SimulationPlan &plan, const CellData &data, bool is_r
   // Only harmonic weights keep the penalty on a staircase in proportion to the softer side.
   if (is_rough && plan.method.name != "sipg")
     return false;
-  std::atomic<bool> fails = false;
-  parallel::for_each(mesh.patches().size(),
-                     [&](std::size_t p)
-                     {
-                       for (const unsigned cell : mesh.patches()[p].cells)
-                         if (!is_isotropic_cube(mesh.geometry(cell), data.coefficient(cell)))
-                           fails = true;
-                     });
-  return !parallel::any(mesh.communicator(), fails);
+  const auto is_isotropic = [&](unsigned cell)
+  { return is_isotropic_cube(mesh.geometry(cell), data.coefficient(cell)); };
+  return !any_patch(mesh, [&](const Mesh::Patch &patch)
+                    { return !std::all_of(patch.cells.begin(), patch.cells.end(), is_isotropic); });
 }
 } // namespace tessera
