@@ -129,6 +129,20 @@ void add_coefficient(const CellData &data, Painter &painter)
                            { return d < dimension ? data.coefficient(cell)[d][d] : 0; });
 }
 
+/// Users count boxes with x fastest.
+void add_subdomains(const Cycle &cycle, Painter &painter)
+{
+  const Index3 &grid = cycle.boxes.grid;
+  std::vector<unsigned> numbers(cycle.mesh.n_local());
+  for (const Mesh::Patch &patch : cycle.mesh.patches())
+  {
+    const Index3 index = substructuring::BoxOrder(grid).index(patch.id);
+    for (const unsigned cell : patch.cells)
+      numbers[cell] = index[0] + grid[0] * (index[1] + grid[1] * index[2]);
+  }
+  painter.add_cell_field("subdomain", 1, [&](unsigned cell, unsigned) { return numbers[cell]; });
+}
+
 /// Each cell shows the class with the most sharers among those of its form's unknowns.
 void add_interface_fields(const Cycle &cycle, Painter &painter)
 {
@@ -184,15 +198,7 @@ Picture make_picture(const Cycle &cycle, const Solution &solution,
   Painter painter(cycle);
   painter.add_function(solution, "solution", "flux");
   add_coefficient(*cycle.data, painter);
-  painter.add_cell_field("subdomain", 1,
-                         [&](unsigned cell, unsigned)
-                         {
-                           // Users count boxes with x fastest.
-                           const Index3 &grid = cycle.boxes.grid;
-                           const Index3 index = substructuring::BoxOrder(grid).index(
-                               cycle.mesh.cell(cell).subdomain);
-                           return index[0] + grid[0] * (index[1] + grid[1] * index[2]);
-                         });
+  add_subdomains(cycle, painter);
   const int rank = parallel::this_rank(cycle.mesh.communicator());
   painter.add_cell_field("rank", 1, [&](unsigned, unsigned) { return rank; });
   if (squared_indicators)

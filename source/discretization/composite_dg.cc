@@ -1,5 +1,7 @@
 #include "discretization/dg_method.h"
 
+#include <unordered_map>
+
 namespace tessera
 {
 namespace
@@ -20,6 +22,10 @@ public:
                  linear_space(*context.grid, context.data.mesh.dimension(), 1),
                  linear_space(*context.grid, context.data.mesh.dimension(), 0), true)
   {
+    const Mesh &mesh = context.data.mesh;
+    for (unsigned cell = 0; cell < mesh.n_local(); ++cell)
+      if (const unsigned number = mesh.cell(cell).subdomain; blocks.count(number) == 0)
+        blocks.emplace(number, context.grid->block(number));
   }
 
   /// A block has no more vertices than this for each of its cells.
@@ -30,7 +36,7 @@ private:
   Key key(unsigned cell, unsigned /*i*/, const Point &node) const override
   {
     const unsigned number = context.data.mesh.cell(cell).subdomain;
-    const BoxGrid::Block block = context.grid->block(number);
+    const BoxGrid::Block &block = blocks.at(number);
     const Index3 index = context.grid->vertex_index(block, node);
     return context.grid->first_cell(number) * keys_per_cell() + index[0] +
            Key{block.count[0] + 1} * (index[1] + Key{block.count[1] + 1} * index[2]);
@@ -38,13 +44,16 @@ private:
 
   bool on_rim(unsigned cell, const Point &node) const override
   {
-    const BoxGrid::Block block = context.grid->block(context.data.mesh.cell(cell).subdomain);
+    const BoxGrid::Block &block = blocks.at(context.data.mesh.cell(cell).subdomain);
     const Index3 index = context.grid->vertex_index(block, node);
     unsigned n_sides = 0;
     for (unsigned d = 0; d < context.data.mesh.dimension(); ++d)
       n_sides += index[d] % block.count[d] == 0 ? 1 : 0;
     return n_sides > 1;
   }
+
+  /// Those of this rank's cells, by subdomain. The grid would walk its bisection for each request.
+  std::unordered_map<unsigned, BoxGrid::Block> blocks;
 };
 } // namespace
 
