@@ -36,6 +36,7 @@ class Tessera:
             **entries,
             "Solver/Threads": layout.threads,
             "Solver/Tolerance": TOLERANCE,
+            "Solver/Stopping criterion": "full",
             "Output/Directory": directory,
         }.items():
             command += ["--set", f"{entry}={value}"]

@@ -103,12 +103,12 @@ void require_convergence(const std::vector<RunRecord> &runs)
   if (!first.varied.empty())
     subject += " in " + std::to_string(failed.size()) + " of " + std::to_string(runs.size()) +
                " solves, first with " + describe(first.varied);
-  throw SharedFailure(SharedFailure::Cause::other,
-                      subject + ": the relative residual is " +
-                          formatted("%.2e", first.report.relative_residual) + " after " +
-                          counted(first.report.iterations, "iteration") +
-                          ". Raise Solver/Maximum iterations or Solver/Tolerance, or choose a "
-                          "stronger preconditioner.");
+  throw SharedFailure(
+      SharedFailure::Cause::other,
+      subject + ": the relative residual is " + formatted("%.2e", first.report.relative_residual) +
+          " after " + counted(first.report.iterations, "iteration") +
+          ", and the fluxes are certain to " + counted(first.report.flux_digits, "digit") + ". " +
+          first.report.accuracy_limit);
 }
 } // namespace
 

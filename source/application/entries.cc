@@ -199,6 +199,7 @@ void declare_decomposition(Section section, DecompositionSettings &decomposition
 void declare_solver(Section section, SolverSettings &solver)
 {
   using Kind = SolverSettings::Preconditioner;
+  using Criterion = SolverSettings::Criterion;
   section.add("Preconditioner", solver.preconditioner,
               choice<Kind>({{"bddc", Kind::bddc},
                             {"bddc-split", Kind::bddc_split},
@@ -211,10 +212,14 @@ void declare_solver(Section section, SolverSettings &solver)
   section.add("Tolerance", solver.tolerance,
               number("a number above 0 and below 1", [](double x) { return x > 0 && x < 1; }),
               "The relative residual at which the iteration stops.");
-  section.add("Stopping criterion", solver.relative_to_interface,
-              choice<bool>({{"full", false}, {"interface", true}}),
-              "Whether the residual is relative to the right-hand side of the full system or of "
-              "the interface problem.");
+  section.add("Stopping criterion", solver.criterion,
+              choice<Criterion>({{"error", Criterion::error},
+                                 {"full", Criterion::full},
+                                 {"interface", Criterion::interface}}),
+              "With full and interface, the residual is relative to the right-hand side of the "
+              "full system or of the interface problem, with the lowest Dirichlet value taken as "
+              "zero. error goes on from full until the errors of the fluxes and of the solution "
+              "are at most 1000 times the tolerance, or as small as rounding allows.");
   section.add("Maximum iterations", solver.maximum_iterations, whole_number(1),
               "A solve that needs more has failed.");
   section.add("Spectrum", solver.converged_spectrum,
@@ -222,7 +227,8 @@ void declare_solver(Section section, SolverSettings &solver)
               "The extreme eigenvalues of the preconditioned operator: estimated from the solve's "
               "coefficients, or converged to 4 digits from a seeded random start.");
   section.add("Threads", solver.threads, optional("auto", whole_number(1, 1024)),
-              "The threads on each rank. With auto a machine's cores are shared among its ranks.");
+              "The most threads on each rank. With auto, the cores that the job may use on a "
+              "machine are shared among its ranks.");
 }
 
 Syntax<BddcSettings::Constraints> constraint_list()

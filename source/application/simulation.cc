@@ -42,9 +42,9 @@ std::vector<std::pair<std::string, double>> flux_by_name(const Labels &boundarie
   return fluxes;
 }
 
-/// Flux x length / (area x pressure drop), if the problem is a permeameter.
-std::optional<double> effective_coefficient(const SimulationPlan &plan,
-                                            const std::vector<double> &flux)
+/// Flux x length / (area x pressure drop), if the problem is a permeameter. The flux is taken from
+/// the @p energy, flux x drop, whose error is the square of the solution's.
+std::optional<double> effective_coefficient(const SimulationPlan &plan, double energy)
 {
   const Problem &problem = plan.problem;
   const Domain &domain = plan.mesh_builder.domain();
@@ -68,14 +68,10 @@ std::optional<double> effective_coefficient(const SimulationPlan &plan,
   if (first == second)
     return {};
 
-  // If the other side is at 0, the flux here is the energy, whose error is the square of PCG's.
-  const bool at_first = std::abs(first) > std::abs(second);
-  const double inflow_per_drop =
-      flux[driven[at_first ? 0 : 1]] / (at_first ? second - first : first - second);
   const Point extent = domain.upper - domain.lower;
   const double length = extent[driven[0] / 2];
   const double volume = extent[0] * extent[1] * (domain.dimension == 3 ? extent[2] : 1);
-  return inflow_per_drop * length * length / volume;
+  return energy / (first - second) / (first - second) * length * length / volume;
 }
 
 void export_system(const Cycle &cycle, unsigned number, const ResultSink &sink)
@@ -85,23 +81,22 @@ void export_system(const Cycle &cycle, unsigned number, const ResultSink &sink)
       (cycle.plan.parameters.mesh.adaptive_cycles > 0 ? "-" + std::to_string(number) : "") + ".mtx";
   sink.text_file("matrix" + suffix,
                  AssembledMatrix(interface, cycle.system.subdomains).matrix_market());
-  std::vector<double> rhs(interface.full_range().local_size());
-  interface.assemble(cycle.system.rhs.data(), rhs.data());
+  const Unknowns zero{std::vector<double>(cycle.system.datum.size()), {}};
+  const std::vector<double> rhs = cycle.solver->assembled(balance(cycle.system, zero).residual);
   sink.text_file("rhs" + suffix,
                  matrix_market(interface.communicator(), interface.full_range(), rhs));
 }
 
 /// Computes and writes all that follows from a solution. Returns the home cells' squared error
 /// indicators if the mesh is adaptive.
-std::vector<double> evaluate(const Cycle &cycle, LinearSolver::Result result, RunReport &report,
+std::vector<double> evaluate(const Cycle &cycle, const SolveResult &result, RunReport &report,
                              const ResultSink &sink)
 {
   const SimulationPlan &plan = cycle.plan;
   const bool is_adaptive = plan.parameters.mesh.adaptive_cycles > 0;
-  Solution solution(*cycle.method, *cycle.data, cycle.system, std::move(result.solution));
-  report.boundary_flux =
-      flux_by_name(plan.mesh_builder.domain().boundaries, solution.boundary_flux());
-  report.effective_coefficient = effective_coefficient(plan, solution.boundary_flux());
+  Solution solution(*cycle.method, *cycle.data, cycle.system, result.solution);
+  report.boundary_flux = flux_by_name(plan.mesh_builder.domain().boundaries, result.boundary_flux);
+  report.effective_coefficient = effective_coefficient(plan, result.energy);
   if (plan.problem.exact_solution)
   {
     const auto [l2, h1] = error_norms(solution, *plan.problem.exact_solution);
@@ -153,10 +148,10 @@ void simulate(const Parameters &parameters, MPI_Comm communicator, std::ostream 
                                                                   settings.coarsen_fraction));
     report.seconds.mesh = phase.lap();
 
-    const Cycle cycle(*plan, std::move(mesh), threads.count(), log, report);
-    LinearSolver::Result result = cycle.solve(report);
+    Cycle cycle(*plan, std::move(mesh), log, report);
+    const SolveResult result = cycle.solve(threads.count(), report);
     phase.lap();
-    indicators = evaluate(cycle, std::move(result), report, sink);
+    indicators = evaluate(cycle, result, report, sink);
     report.seconds.output = phase.lap();
     report.seconds.total = whole.lap();
     report.peak_memory_mb = parallel::sum(communicator, peak_memory_mb());
@@ -175,7 +170,7 @@ void check(const Parameters &parameters, MPI_Comm communicator, std::ostream &lo
   const std::unique_ptr<SimulationPlan> plan = make_plan(parameters, communicator, log);
   // The coefficient and the wells are judged on the cells of the first mesh.
   Mesh mesh = build_first_mesh(*plan, communicator);
-  partition_mesh(*plan, mesh);
-  discretize(*plan, mesh, log);
+  const PartitionPlan partition = partition_mesh(*plan, mesh);
+  choose_feasible_bddc(*plan, partition, *discretize(*plan, mesh, log).data);
 }
 } // namespace tessera

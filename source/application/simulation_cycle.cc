@@ -16,6 +16,8 @@ using Preconditioner = SolverSettings::Preconditioner;
 
 /// From this many unknowns on, set-up takes long enough to be worth reporting step by step.
 constexpr std::uint64_t large_system = 500000;
+/// With fewer certain digits of the fluxes than this, the user is warned.
+constexpr unsigned wanted_digits = 5;
 
 std::optional<Spectrum> to_spectrum(const std::optional<EigenvalueRange> &range)
 {
@@ -64,6 +66,19 @@ PartitionPlan partition_mesh(const SimulationPlan &plan, Mesh &mesh)
   return result;
 }
 
+BddcChoice choose_feasible_bddc(const SimulationPlan &plan, const PartitionPlan &partition,
+                                const CellData &data)
+{
+  const Preconditioner preconditioner = plan.parameters.solver.preconditioner;
+  if (preconditioner != Preconditioner::bddc && preconditioner != Preconditioner::bddc_split)
+    return {};
+  BddcChoice choice = choose_bddc(plan, partition, data);
+  if (const auto n = static_cast<double>(data.mesh.ids().size());
+      !choice.on_cell_means && may_use_cell_means(plan, n))
+    require_feasible_size(plan, n, data.mesh.communicator(), true);
+  return choice;
+}
+
 Discretization discretize(const SimulationPlan &plan, const Mesh &mesh, std::ostream &log)
 {
   const Parameters &parameters = plan.parameters;
@@ -84,7 +99,7 @@ Discretization discretize(const SimulationPlan &plan, const Mesh &mesh, std::ost
   }
 
   const double correction = balance_loads(*method, *data);
-  if (const unsigned n = data->regions.count; n > 0)
+  if (const unsigned n = data->regions.n_floating(); n > 0)
     log << "Note: no Dirichlet side reaches " << counted(n, "region")
         << " of the mesh. There the solution is the one with mean zero." << std::endl;
   if (correction > 1e-10)
@@ -93,14 +108,12 @@ Discretization discretize(const SimulationPlan &plan, const Mesh &mesh, std::ost
   return {std::move(data), std::move(method)};
 }
 
-Cycle::Cycle(const SimulationPlan &plan, Mesh cells, unsigned threads, std::ostream &log,
-             RunReport &report)
+Cycle::Cycle(const SimulationPlan &plan, Mesh cells, std::ostream &log, RunReport &report)
     : plan(plan), mesh(std::move(cells)), log(log)
 {
   MPI_Comm communicator = mesh.communicator();
   const Parameters &parameters = plan.parameters;
   const MeshBuilder &builder = plan.mesh_builder;
-  const Preconditioner preconditioner = parameters.solver.preconditioner;
   Stopwatch watch(communicator);
   report.cells = mesh.ids().size();
   boxes = partition_mesh(plan, mesh);
@@ -109,22 +122,16 @@ Cycle::Cycle(const SimulationPlan &plan, Mesh cells, unsigned threads, std::ostr
       std::pow(static_cast<double>(report.cells) / static_cast<double>(report.subdomains) /
                    builder.cells_per_cube(),
                1.0 / parameters.dimension);
-  report.choices = describe(boxes, parameters.dimension);
   log << "Mesh: " << counted(report.cells, "cell") << " in "
-      << counted(report.subdomains, "subdomain") << " (" << report.choices[0].second << ")"
-      << std::endl;
+      << counted(report.subdomains, "subdomain") << " ("
+      << describe(boxes, parameters.dimension)[0].second << ")" << std::endl;
   report.seconds.setup += watch.lap();
 
   Discretization discretization = discretize(plan, mesh, log);
   data = std::move(discretization.data);
   method = std::move(discretization.method);
   report.seconds.assembly += watch.lap();
-  BddcChoice bddc;
-  if (preconditioner == Preconditioner::bddc || preconditioner == Preconditioner::bddc_split)
-    bddc = choose_bddc(plan, boxes, *data);
-  if (const auto n = static_cast<double>(report.cells);
-      !bddc.on_cell_means && may_use_cell_means(plan, n))
-    require_feasible_size(plan, n, communicator, true);
+  bddc = choose_feasible_bddc(plan, boxes, *data);
   report.seconds.setup += watch.lap();
   system = assemble(*method, *data, bddc.hints);
   report.seconds.assembly += watch.lap();
@@ -137,12 +144,10 @@ Cycle::Cycle(const SimulationPlan &plan, Mesh cells, unsigned threads, std::ostr
       << std::endl;
   if (report.dofs >= large_system)
     bddc.options.progress = [&log](const std::string &phase) { log << "  " << phase << std::endl; };
-  with_stability_check([&] { set_up_solver(bddc, threads, watch, report); });
   report.seconds.setup += watch.lap();
 }
 
-void Cycle::set_up_solver(const BddcChoice &bddc, unsigned threads, Stopwatch &watch,
-                          RunReport &report)
+void Cycle::set_up_solver(unsigned threads, Stopwatch &watch, RunReport &report)
 {
   const SolverSettings &settings = plan.parameters.solver;
   std::string name = "BDDC";
@@ -154,7 +159,7 @@ void Cycle::set_up_solver(const BddcChoice &bddc, unsigned threads, Stopwatch &w
     if (bddc.on_cell_means)
       solver->use_cell_means(method->keys_per_cell(), bddc.options);
     else
-      solver->use_bddc(bddc.options, system.rhs);
+      solver->use_bddc(bddc.options, system.start.residual);
     break;
   case Preconditioner::bddc_split:
   {
@@ -171,7 +176,7 @@ void Cycle::set_up_solver(const BddcChoice &bddc, unsigned threads, Stopwatch &w
     report.seconds.setup += watch.lap();
     const TrilinosMatrix matrix(AssembledMatrix(solver->interface(), system.subdomains));
     report.seconds.assembly += watch.lap();
-    solver->use_amg(matrix, unknown_counts(plan).per_interface_facet > 1);
+    solver->use_amg(matrix, unknown_counts(plan).per_interface_facet > 1, method->keys_per_cell());
     break;
   }
   case Preconditioner::direct:
@@ -197,32 +202,22 @@ void Cycle::set_up_solver(const BddcChoice &bddc, unsigned threads, Stopwatch &w
     log << (level == 0 ? "  coarse unknowns         " : ", ") << report.coarse_dofs[level]
         << (level + 1 == report.coarse_dofs.size() ? "\n" : "");
   log.flush();
+  report.choices = describe(boxes, plan.parameters.dimension);
   report.choices.insert(report.choices.end(), choices.begin(), choices.end());
 }
 
-void Cycle::with_stability_check(const std::function<void()> &work) const
+void Cycle::blame_penalty(const SharedFailure &failure) const
 {
-  try
-  {
-    work();
-  }
-  catch (const SharedFailure &failure)
-  {
-    const std::optional<double> &penalty = plan.parameters.discretization.penalty;
-    if (failure.cause != SharedFailure::Cause::indefinite || !penalty)
-      throw;
+  if (const std::optional<double> &penalty = plan.parameters.discretization.penalty)
     throw SharedFailure(SharedFailure::Cause::input,
                         "Discretization/Penalty: " + formatted("%g", *penalty) +
                             " is too small for " + plan.method.name + " of degree " +
                             std::to_string(plan.degree) + " to be stable on this mesh. " +
                             failure.what() + " Raise the penalty, or set it to auto.");
-  }
 }
 
-LinearSolver::Result Cycle::solve(RunReport &report) const
+SolveResult Cycle::iterate() const
 {
-  const SolverSettings &settings = plan.parameters.solver;
-  Stopwatch watch(mesh.communicator());
   auto last_line = std::chrono::steady_clock::now();
   const auto progress = [&](unsigned iteration, double residual)
   {
@@ -232,27 +227,49 @@ LinearSolver::Result Cycle::solve(RunReport &report) const
     last_line = now;
     log << "  iteration " << iteration << ": residual " << formatted("%.2e", residual) << std::endl;
   };
-  LinearSolver::Result result;
-  with_stability_check([&] { result = solver->solve(system.rhs, settings, progress); });
+  return tessera::solve(system, *solver, plan.parameters.solver, progress);
+}
+
+SolveResult Cycle::solve(unsigned threads, RunReport &report)
+{
+  Stopwatch watch(mesh.communicator());
+  std::optional<SolveResult> outcome;
+  for (bool is_retry = false; !outcome; is_retry = true)
+    try
+    {
+      set_up_solver(threads, watch, report);
+      report.seconds.setup += watch.lap();
+      outcome = iterate();
+    }
+    catch (const SharedFailure &failure)
+    {
+      if (failure.cause != SharedFailure::Cause::indefinite || is_retry)
+        throw;
+      blame_penalty(failure);
+      log << "Note: rounding has made the matrix indefinite. The solver starts again on one with "
+             "a slightly larger diagonal."
+          << std::endl;
+      system.stiffen();
+    }
   report.seconds.solve = watch.lap();
 
-  report.converged = result.pcg.converged;
-  report.residual_history = result.pcg.residuals;
-  report.iterations = static_cast<unsigned>(result.pcg.residuals.size() - 1);
-  const double residual = solver->residual_norm(system.rhs, result.solution);
-  report.relative_residual = result.rhs_norm > 0 ? residual / result.rhs_norm : residual;
-  // PCG sees an updated residual, which may part from the true one.
-  if (report.converged && !(residual <= 10 * result.target))
-  {
-    report.converged = residual <= 1e3 * solver->rounding_level(result.solution);
-    if (report.converged)
-      log << "Note: PCG met the tolerance. The recomputed residual is larger, but at the level of "
-             "rounding, as the matrix entries are far larger than the load."
-          << std::endl;
-  }
-  report.spectrum =
-      to_spectrum(settings.converged_spectrum ? solver->spectrum() : result.pcg.eigenvalues);
+  const SolveResult &result = *outcome;
+  report.converged = result.converged;
+  report.residual_history = result.residuals;
+  report.iterations = static_cast<unsigned>(result.residuals.size() - 1);
+  report.relative_residual = result.relative_residual;
+  report.flux_digits = result.flux_digits;
+  report.accuracy_limit = result.limit;
+  if (result.is_residual_rounded)
+    log << "Note: PCG met the tolerance. The recomputed residual is larger, but at the level of "
+           "rounding, as the matrix entries are far larger than the load."
+        << std::endl;
+  if (result.flux_digits < wanted_digits)
+    log << "Warning: the fluxes are certain to only " << counted(result.flux_digits, "digit")
+        << ". " << result.limit << std::endl;
+  report.spectrum = to_spectrum(plan.parameters.solver.converged_spectrum ? solver->spectrum()
+                                                                          : result.eigenvalues);
   report.interface_spectrum = to_spectrum(solver->split_interface_spectrum());
-  return result;
+  return std::move(*outcome);
 }
 } // namespace tessera

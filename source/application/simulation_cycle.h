@@ -3,7 +3,8 @@
 #include "application/simulation_choices.h"
 #include "application/simulation_resources.h"
 #include "output/run_report.h"
-#include "solver/linear_solver.h"
+#include "solver/solve.h"
+#include "substructuring/parallel/failure.h"
 
 #include <ostream>
 
@@ -14,6 +15,11 @@ Mesh build_first_mesh(SimulationPlan &plan, MPI_Comm communicator);
 
 /// Collective. Divides a mesh into the subdomains that the plan asks for.
 PartitionPlan partition_mesh(const SimulationPlan &plan, Mesh &mesh);
+
+/// The `Solver/BDDC` subsection for a mesh, with `auto` resolved. Collective. Throws
+/// parallel::SharedFailure if the space that it chooses does not fit in memory.
+BddcChoice choose_feasible_bddc(const SimulationPlan &plan, const PartitionPlan &partition,
+                                const CellData &data);
 
 struct Discretization
 {
@@ -29,13 +35,11 @@ Discretization discretize(const SimulationPlan &plan, const Mesh &mesh, std::ost
 class Cycle
 {
 public:
-  /// Partitions, assembles and sets the solver up. Fills in the sizes, the choices and the seconds
-  /// of those phases in @p report.
-  Cycle(const SimulationPlan &plan, Mesh cells, unsigned threads, std::ostream &log,
-        RunReport &report);
+  /// Partitions and assembles. Each function fills in its own part of @p report.
+  Cycle(const SimulationPlan &plan, Mesh cells, std::ostream &log, RunReport &report);
 
-  /// Fills in what @p report says of the solver.
-  LinearSolver::Result solve(RunReport &report) const;
+  /// Sets the solver up and solves.
+  SolveResult solve(unsigned threads, RunReport &report);
 
   const SimulationPlan &plan;
   Mesh mesh;
@@ -46,10 +50,12 @@ public:
   std::optional<LinearSolver> solver;
 
 private:
-  void set_up_solver(const BddcChoice &bddc, unsigned threads, Stopwatch &watch, RunReport &report);
-  /// Runs @p work, and blames the penalty if a matrix is indefinite and the user chose one.
-  void with_stability_check(const std::function<void()> &work) const;
+  void set_up_solver(unsigned threads, Stopwatch &watch, RunReport &report);
+  SolveResult iterate() const;
+  /// Throws if the user chose a penalty, which is then the likely cause of @p failure.
+  void blame_penalty(const parallel::SharedFailure &failure) const;
 
+  BddcChoice bddc;
   std::ostream &log;
 };
 } // namespace tessera

@@ -187,7 +187,7 @@ void add_coarse_basis_function(const Cycle &cycle, unsigned number, Painter &pai
                                       std::to_string(number) + ", but there are only " +
                                       std::to_string(size) + ", numbered from 0.");
   const Solution function(*cycle.method, *cycle.data, cycle.system,
-                          bddc.coarse_basis_function(number), true);
+                          {bddc.coarse_basis_function(number), {}}, true);
   painter.add_function(function, "coarse_basis_" + std::to_string(number), "");
 }
 } // namespace

@@ -180,9 +180,9 @@ void check_solver(const SimulationPlan &plan)
   const SolverSettings &solver = plan.parameters.solver;
   const OutputSettings &output = plan.parameters.output;
   const bool is_bddc = solver.preconditioner == Preconditioner::bddc;
-  require(is_bddc || !solver.relative_to_interface,
+  require(is_bddc || solver.criterion != SolverSettings::Criterion::interface,
           "Solver/Stopping criterion: interface works with bddc, the only preconditioner that "
-          "iterates on the interface. Use full.");
+          "iterates on the interface. Use error or full.");
   require(!output.interface_fields || (is_bddc && output.write_vtu),
           "Output/Interface fields needs Solver/Preconditioner = bddc and Output/Format = vtu.");
   require(

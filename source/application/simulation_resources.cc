@@ -5,6 +5,7 @@
 #include "application/simulation_space.h"
 #include "base/errors.h"
 #include "output/escape.h"
+#include "substructuring/local_schur.h"
 #include "substructuring/parallel/failure.h"
 #include "substructuring/parallel/threads.h"
 
@@ -49,7 +50,9 @@ double needed_memory(const SimulationPlan &plan, double n_cells, bool on_full_sp
   const double interface = inner_sides * std::pow(size, 1 - 1.0 / dimension) * trace * 0.8;
   // Small interior factors are not kept.
   const double factor = factor_entries(dimension, size, separator) / 2;
-  return bytes + 8 * n_subdomains * (interface * interface / 2 + (factor > 1e6 ? factor : 0));
+  return bytes + 8 * n_subdomains *
+                     (interface * interface / 2 +
+                      (factor > substructuring::LocalSchur::small_factor ? factor : 0));
 }
 } // namespace
 

@@ -20,7 +20,8 @@ const char *entry_for_full_space(const Parameters &parameters)
 {
   const BddcSettings &bddc = parameters.solver.bddc;
   for (const auto &[name, is_set] :
-       {std::pair{"Solver/Stopping criterion = interface", parameters.solver.relative_to_interface},
+       {std::pair{"Solver/Stopping criterion = interface",
+                  parameters.solver.criterion == SolverSettings::Criterion::interface},
         {"Solver/BDDC/Scaling", bddc.scaling != BddcSettings::Scaling::automatic},
         {"Solver/BDDC/Constraints", bddc.constraints.has_value()},
         {"Output/Interface fields", parameters.output.interface_fields},

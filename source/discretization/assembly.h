@@ -1,7 +1,7 @@
 #pragma once
 
 #include "discretization/method.h"
-#include "substructuring/subdomain.h"
+#include "discretization/system.h"
 
 namespace tessera
 {
@@ -36,21 +36,6 @@ struct AssemblyHints
   /// Tells masters, which have the colour of the box at the origin. Needed by `master` and by the
   /// last three weights.
   const BoxGrid *grid = nullptr;
-};
-
-/// The linear system as a sum over the subdomains, one for each of the mesh's patches.
-struct System
-{
-  /// Marks an unknown of a LocalForm that has a Dirichlet value.
-  static constexpr unsigned known = ~0U;
-
-  std::vector<substructuring::Subdomain> subdomains;
-  /// A local vector; see substructuring::local_offsets().
-  std::vector<double> rhs;
-  /// For substructuring::Interface.
-  parallel::Ranges directory;
-  /// For each subdomain, the unknowns of its cells' forms, one cell after the other.
-  std::vector<std::vector<unsigned>> cell_unknowns;
 };
 
 /// Collective. Throws parallel::SharedFailure if the data cannot be evaluated.

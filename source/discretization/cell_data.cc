@@ -20,9 +20,8 @@ std::vector<bool> dirichlet_labels(const Problem &problem)
 } // namespace
 
 CellData::CellData(const Mesh &mesh, const Problem &problem, bool mesh_is_connected)
-    : mesh(mesh), problem(problem),
-      regions(find_floating_regions(mesh, dirichlet_labels(problem), mesh_is_connected)),
-      source_offsets(regions.count), varies(problem.coefficient->varies_inside_cells())
+    : mesh(mesh), problem(problem), regions(mesh, dirichlet_labels(problem), mesh_is_connected),
+      source_offsets(regions.size()), varies(problem.coefficient->varies_inside_cells())
 {
   const auto sample = [&](unsigned c)
   {

@@ -16,7 +16,7 @@ public:
 
   const Mesh &mesh;
   const Problem &problem;
-  const FloatingRegions regions;
+  const Regions regions;
 
   /// The coefficient at the centre of a local cell.
   const Tensor &coefficient(unsigned cell) const { return centre_values[cell]; }
@@ -28,8 +28,7 @@ public:
 
   double source(unsigned cell, const Point &p) const
   {
-    const unsigned region = regions(cell);
-    return problem.source(p) - (region == FloatingRegions::anchored ? 0 : source_offsets[region]);
+    return problem.source(p) - source_offsets[regions(cell)];
   }
 
   /// The point sources of a cell. One on a face or a vertex belongs to the lowest cell there.
@@ -46,7 +45,7 @@ public:
     return facet.at_boundary() && facet.label != Facet::wall && condition(facet)->is_dirichlet;
   }
 
-  /// What is taken off the source in each floating region, so that its load sums to zero.
+  /// What is taken off the source in each region, so that a floating one's load sums to zero.
   std::vector<double> source_offsets;
 
 private:

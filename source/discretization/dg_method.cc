@@ -287,7 +287,6 @@ private:
 
   void add_liftings()
   {
-
     double face_factor = scheme.face_liftings ? 1 : 0;
     if (scheme.penalty == DgScheme::Penalty::face_lifting)
       face_factor = method.context.penalty.value_or(

@@ -52,17 +52,19 @@ void FacetMethod::add_boundary_data(unsigned cell, const Facet &facet, unsigned 
   if (condition == nullptr)
     return;
   // Dirichlet data is projected. The functions are orthogonal on a parallelogram, and nearly so on
-  // other facets.
+  // other facets. Taking one value out keeps a constant exact.
   std::vector<double> moments(per_facet);
   std::vector<double> masses(per_facet);
+  std::optional<double> level;
   for (const FacetPoint &q : facet_quadrature(mesh.facet_geometry(cell, facet),
                                               mesh.geometry(cell).centre(), 2 * facet_degree + 3))
   {
     const double value = condition->value(q.point);
+    level = level.value_or(condition->is_dirichlet ? value : 0);
     for (unsigned i = 0; i < per_facet; ++i)
     {
       const double weight = q.weight * facet_function(i, q.reference);
-      moments[i] += weight * value;
+      moments[i] += weight * (value - *level);
       masses[i] += weight;
     }
   }
@@ -70,7 +72,7 @@ void FacetMethod::add_boundary_data(unsigned cell, const Facet &facet, unsigned 
     if (condition->is_dirichlet)
     {
       form.keys[first + i] = LocalForm::known;
-      form.boundary_values.push_back({first + i, facet.label, moments[i] / masses[i]});
+      form.boundary_values.push_back({first + i, facet.label, *level + moments[i] / masses[i]});
     }
     else
     {

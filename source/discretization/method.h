@@ -58,6 +58,8 @@ struct LocalForm
   std::vector<double> matrix, rhs;
   /// Zeros between two unknowns from this one on are structural, and are not stored.
   unsigned first_sparse = 0;
+  /// By what factor the way in which the matrix is computed may amplify rounding errors.
+  double condition = 1;
   std::vector<BoundaryValue> boundary_values;
   /// The Neumann data that `rhs` includes.
   std::vector<PrescribedFlux> prescribed_fluxes;

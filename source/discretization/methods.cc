@@ -9,6 +9,7 @@ void LocalForm::reset(unsigned n)
   matrix.assign(std::size_t{n} * n, 0.0);
   rhs.assign(n, 0.0);
   first_sparse = n;
+  condition = 1;
   boundary_values.clear();
   prescribed_fluxes.clear();
   traces.clear();

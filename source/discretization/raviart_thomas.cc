@@ -83,6 +83,8 @@ private:
     /// The last elimination, which serves all multiples of the coefficient it was made for.
     std::optional<Tensor> coefficient;
     Matrix a, pressure_from_load, pressure_from_lambda, flux_from_load, flux_from_lambda;
+    /// The largest ratio of a diagonal entry of M to its pivot. It is large on thin triangles.
+    double condition = 1;
   };
 
   static double dot(const Matrix &matrix, std::size_t row, const double *x)
@@ -195,8 +197,11 @@ private:
     table.coefficient = data.coefficient(cell);
 
     // With M = L L^T, the rows of Q are an orthonormal basis of those of B L^-T = R Q.
-    const Matrix upper = dense::divide(Matrix::identity(table.b.columns()),
-                                       dense::cholesky(mass_matrix(cell, table)));
+    const Matrix mass = mass_matrix(cell, table);
+    const Matrix upper = dense::divide(Matrix::identity(mass.rows()), dense::cholesky(mass));
+    table.condition = 1;
+    for (std::size_t i = 0; i < mass.rows(); ++i)
+      table.condition = std::max(table.condition, mass(i, i) * upper(i, i) * upper(i, i));
     const Matrix b = table.b * upper;
     const Matrix r_upper =
         dense::divide(Matrix::identity(b.rows()), dense::cholesky(dense::outer(b, b)));
@@ -242,6 +247,7 @@ private:
     Table &table = table_of(cell);
     const double scale = condense(cell, table);
     const std::vector<double> &load = load_of(cell, table);
+    form.condition = table.condition;
     for (unsigned i = 0; i < form.size(); ++i)
     {
       form.rhs[i] =

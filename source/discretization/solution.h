@@ -8,33 +8,33 @@ namespace tessera
 class Solution
 {
 public:
-  /// Collective. @p unknowns is a local vector of @p system. Each floating region is shifted to
+  /// Collective. Each floating region is shifted to
   /// mean zero. With @p homogeneous, the function has no Dirichlet data and is not shifted, as
   /// befits a basis function.
   Solution(const Method &method, const CellData &data, const System &system,
-           std::vector<double> unknowns, bool homogeneous = false);
+           const Unknowns &unknowns, bool homogeneous = false);
 
   const Method &method;
   const CellData &data;
 
   Sample operator()(unsigned cell, const Point &p) const
   {
-    return method.evaluate(cell, &coefficients[std::size_t{cell} * method.n_coefficients()], p);
+    const double *level = &coefficients[cell * width];
+    Sample sample = method.evaluate(cell, level + 1, p);
+    sample.value += *level;
+    return sample;
   }
 
   /// Collective. Makes the solution available on the neighbours of the patches' cells.
   void import_neighbors();
 
-  /// The outward numerical flux through each label of the boundary, over all ranks. It is the flux
-  /// that the discrete equations conserve.
-  const std::vector<double> &boundary_flux() const { return fluxes; }
-
 private:
-  void recover(const System &system, const std::vector<double> &unknowns, bool homogeneous);
-  void remove_means(const System &system, std::vector<double> &unknowns) const;
+  void remove_means();
 
+  /// Each cell has a level, and then the method's coefficients of the function less that level. So
+  /// gradients keep their digits where the function is far from zero.
+  std::size_t width;
   std::vector<double> coefficients;
-  std::vector<double> fluxes;
 };
 
 /// Calls `visit(cell, its unknowns in the subdomain)` for each cell of one patch, with

@@ -2,27 +2,31 @@
 
 #include "substructuring/union_find.h"
 
+#include <numeric>
+
 namespace tessera
 {
-FloatingRegions find_floating_regions(const Mesh &mesh, const std::vector<bool> &anchors,
-                                      bool is_connected)
+Regions::Regions(const Mesh &mesh, const std::vector<bool> &anchors, bool is_connected)
 {
-  MPI_Comm communicator = mesh.communicator();
-  // A region is named by one more than its lowest cell id, or by 0 if it is anchored.
-  std::vector<std::uint64_t> name(mesh.n_home());
+  n_anchors.resize(is_connected ? 1 : search(mesh));
   for (unsigned c = 0; c < mesh.n_home(); ++c)
-  {
-    name[c] = mesh.cell(c).id + 1;
     for (const Facet &facet : mesh.facets(c))
       if (facet.at_boundary() && facet.label != Facet::wall && anchors[facet.label])
-        name[c] = 0;
-  }
-  if (is_connected)
-  {
-    if (parallel::any(communicator, std::count(name.begin(), name.end(), 0) > 0))
-      return {};
-    return {1, std::vector<unsigned>(mesh.n_local())};
-  }
+        ++n_anchors[(*this)(c)];
+  n_anchors = parallel::sum(mesh.communicator(), std::move(n_anchors));
+}
+
+unsigned Regions::n_floating() const
+{
+  return static_cast<unsigned>(std::count(n_anchors.begin(), n_anchors.end(), 0U));
+}
+
+std::size_t Regions::search(const Mesh &mesh)
+{
+  MPI_Comm communicator = mesh.communicator();
+  // A region is named by its lowest cell id.
+  std::vector<CellId> name(mesh.n_home());
+  std::iota(name.begin(), name.end(), mesh.ids().first());
 
   substructuring::UnionFind sets(mesh.n_local());
   for (unsigned c = 0; c < mesh.n_home(); ++c)
@@ -47,20 +51,16 @@ FloatingRegions find_floating_regions(const Mesh &mesh, const std::vector<bool> 
   // The home of a region's lowest cell numbers it, and all ranks learn the names in that order.
   std::vector<std::uint64_t> own;
   for (unsigned c = 0; c < mesh.n_home(); ++c)
-    if (name[c] == mesh.cell(c).id + 1)
+    if (name[c] == mesh.cell(c).id)
       own.push_back(name[c]);
   const parallel::Ranges numbers(communicator, own.size());
   std::vector<std::uint64_t> names(numbers.size());
   std::copy(own.begin(), own.end(), names.data() + numbers.first());
   names = parallel::sum(communicator, std::move(names));
 
-  FloatingRegions regions{static_cast<unsigned>(names.size()), {}};
-  if (regions.count > 0)
-    for (const std::uint64_t n : name)
-      regions.of_cell.push_back(
-          n == 0 ? FloatingRegions::anchored
-                 : static_cast<unsigned>(std::lower_bound(names.begin(), names.end(), n) -
-                                         names.begin()));
-  return regions;
+  for (const CellId n : name)
+    of_cell.push_back(
+        static_cast<unsigned>(std::lower_bound(names.begin(), names.end(), n) - names.begin()));
+  return names.size();
 }
 } // namespace tessera

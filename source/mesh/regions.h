@@ -4,20 +4,26 @@
 
 namespace tessera
 {
-/// The connected regions of a mesh that touch no anchored boundary.
-struct FloatingRegions
+/// The connected parts of a mesh. A region floats if it touches no anchored boundary.
+class Regions
 {
-  static constexpr unsigned anchored = ~0U;
+public:
+  /// Collective, after Mesh::decompose(). @p anchors has an entry for each boundary label. If the
+  /// mesh @p is_connected, the search is skipped.
+  Regions(const Mesh &mesh, const std::vector<bool> &anchors, bool is_connected);
 
-  unsigned count = 0;
-  /// For each local cell, its region or `anchored`. Empty if there is no region.
+  unsigned size() const { return static_cast<unsigned>(n_anchors.size()); }
+  unsigned n_floating() const;
+  /// The region of a local cell.
+  unsigned operator()(unsigned cell) const { return of_cell.empty() ? 0 : of_cell[cell]; }
+  bool floats(unsigned region) const { return n_anchors[region] == 0; }
+
+private:
+  /// Fills `of_cell` and returns the number of regions.
+  std::size_t search(const Mesh &mesh);
+
   std::vector<unsigned> of_cell;
-
-  unsigned operator()(unsigned cell) const { return count == 0 ? anchored : of_cell[cell]; }
+  /// The anchored facets of each region.
+  std::vector<std::uint64_t> n_anchors;
 };
-
-/// Collective, after Mesh::decompose(). @p anchors has an entry for each boundary label. If the
-/// mesh @p is_connected, the search is skipped.
-FloatingRegions find_floating_regions(const Mesh &mesh, const std::vector<bool> &anchors,
-                                      bool is_connected);
 } // namespace tessera

@@ -42,6 +42,10 @@ struct RunReport
   /// For raviart-thomas, the largest mass defect of a cell over the norm of the right-hand side.
   std::optional<double> mass_imbalance;
   std::vector<std::pair<std::string, double>> boundary_flux;
+  /// The digits of the total flow to which each flux is certain.
+  unsigned flux_digits = 0;
+  /// What kept the result from being more accurate, in full sentences.
+  std::string accuracy_limit;
 
   /// What `auto` stood for, such as {"scaling", "deluxe"}.
   std::vector<std::pair<std::string, std::string>> choices;

@@ -64,6 +64,7 @@ Json to_json(const RunRecord &run)
   add_if_present(json, "error_estimate", report.error_estimate);
   add_if_present(json, "mass_imbalance", report.mass_imbalance);
   json["boundary_flux"] = object_of(report.boundary_flux);
+  json["flux_digits"] = report.flux_digits;
   add_if_present(json, "effective_coefficient", report.effective_coefficient);
   const RunReport::Seconds &seconds = report.seconds;
   json["seconds"] = {{"mesh", seconds.mesh},     {"assembly", seconds.assembly},

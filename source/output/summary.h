@@ -8,8 +8,7 @@
 
 namespace tessera
 {
-/// The text of summary.json; docs/results.md lists its keys. @p files are the run's other files,
-/// and
+/// The text of summary.json; docs/results.md lists its keys. @p files are the run's other files.
 /// @p failure is the message of the error that ended it early.
 std::string summary_file(const std::vector<RunRecord> &runs, int n_ranks,
                          const std::vector<std::string> &files,

@@ -2,7 +2,9 @@
 
 #include "solver/cell_means_preconditioner.h"
 #include "substructuring/parallel/threads.h"
+#include "substructuring/scatter.h"
 
+#include <cassert>
 #include <cmath>
 #include <limits>
 
@@ -68,9 +70,17 @@ void LinearSolver::use_split(Subspace continuous, Subspace jumps, const Options 
   iterate_on_whole_system(split.get());
 }
 
-void LinearSolver::use_amg(const TrilinosMatrix &matrix, bool wide_stencil)
+void LinearSolver::use_amg(const TrilinosMatrix &matrix, bool wide_stencil, unsigned keys_per_cell)
 {
-  system = matrix.with_amg(wide_stencil);
+  const parallel::Ranges &rows = whole.full_range();
+  const std::vector<std::uint64_t> numbers = whole.global_numbers();
+  const std::vector<Key> keys = local_keys(subdomains);
+  std::vector<int> blocks(rows.local_size());
+  KeyMap cells;
+  for (std::size_t i = 0; i < keys.size(); ++i)
+    if (rows.is_local(numbers[i]))
+      blocks[numbers[i] - rows.first()] = static_cast<int>(cells.insert(keys[i] / keys_per_cell));
+  system = matrix.with_amg(std::move(blocks), wide_stencil);
 }
 
 void LinearSolver::use_direct()
@@ -82,15 +92,15 @@ void LinearSolver::use_direct()
 void LinearSolver::use_none()
 {
   iterate_on_whole_system(nullptr);
-}
-
-void LinearSolver::add_product(double factor, const double *x, double *y) const
-{
-  parallel::for_each(subdomains.size(),
-                     [&](std::size_t s) {
-                       subdomains[s].matrix.multiply_add(factor, x + whole.offsets()[s],
-                                                         y + whole.offsets()[s]);
-                     });
+  // PCG may not see the eigenvalues of soft parts until long after those of stiff ones.
+  double *entry = local_in.data();
+  for (const Subdomain &subdomain : subdomains)
+    for (unsigned i = 0; i < subdomain.size(); ++i)
+      *entry++ = subdomain.matrix.diagonal(i);
+  double smallest = std::numeric_limits<double>::infinity();
+  for (const double diagonal : assembled(local_in))
+    smallest = std::min(smallest, diagonal);
+  system.eigenvalue_limit = parallel::minimum(whole.communicator(), smallest);
 }
 
 void LinearSolver::iterate_on_whole_system(const LocalVectorSolver *preconditioner)
@@ -101,9 +111,14 @@ void LinearSolver::iterate_on_whole_system(const LocalVectorSolver *precondition
   system.multiply = [this](const double *in, double *out)
   {
     whole.distribute(in, local_in.data());
-    parallel::for_each_item(static_cast<unsigned>(local_out.size()),
-                            [this](unsigned i) { local_out[i] = 0; });
-    add_product(1, local_in.data(), local_out.data());
+    parallel::for_each(subdomains.size(),
+                       [this](std::size_t s)
+                       {
+                         double *product = local_out.data() + whole.offsets()[s];
+                         std::fill_n(product, subdomains[s].size(), 0.0);
+                         subdomains[s].matrix.multiply_add(1, local_in.data() + whole.offsets()[s],
+                                                           product);
+                       });
     whole.assemble(local_out.data(), out);
   };
   if (preconditioner == nullptr)
@@ -132,54 +147,31 @@ void LinearSolver::iterate_on_whole_system(const LocalVectorSolver *precondition
   };
 }
 
-LinearSolver::Result
-LinearSolver::solve(const std::vector<double> &local_rhs, const SolverSettings &settings,
-                    const std::function<void(unsigned, double)> &progress) const
+double LinearSolver::condense(std::vector<double> &local, std::vector<double> &rhs) const
 {
-  Result result{{}, {}, whole.norm(local_rhs.data())};
-  result.solution.reserve(local_rhs.size());
-  dense::prefer_huge_pages(result.solution.data(), local_rhs.size() * sizeof(double));
-  result.solution = local_rhs;
-  std::vector<double> rhs(system.range.local_size());
+  assert(local.size() == whole.offsets().back());
+  rhs.resize(system.range.local_size());
   if (on_interface)
-    on_interface->condense(result.solution.data(), rhs.data());
-  else
-    whole.assemble(local_rhs.data(), rhs.data());
-
-  const double reference =
-      settings.relative_to_interface
-          ? std::sqrt(parallel::dot(whole.communicator(), rhs.size(), rhs.data(), rhs.data()))
-          : result.rhs_norm;
-  const double scale = reference > 0 ? 1 / reference : 1;
-  result.target = settings.tolerance * reference;
-  std::vector<double> x(rhs.size());
-  result.pcg = solve_pcg(system, rhs.data(), x.data(), result.target, settings.maximum_iterations,
-                         [&](unsigned iteration, double residual)
-                         { progress(iteration, residual * scale); });
-  for (double &residual : result.pcg.residuals)
-    residual *= scale;
-
-  if (on_interface)
-    on_interface->extend(x.data(), result.solution.data());
-  else
-    whole.distribute(x.data(), result.solution.data());
-  return result;
+    return parallel::sum(whole.communicator(), on_interface->condense(local.data(), rhs.data()));
+  whole.assemble(local.data(), rhs.data());
+  return 0;
 }
 
-double LinearSolver::residual_norm(std::vector<double> local_rhs,
-                                   const std::vector<double> &solution) const
+void LinearSolver::extend(const std::vector<double> &solution, std::vector<double> &local) const
 {
-  add_product(-1, solution.data(), local_rhs.data());
-  return whole.norm(local_rhs.data());
+  assert(local.size() == whole.offsets().back() && solution.size() == system.range.local_size());
+  if (on_interface)
+    on_interface->extend(solution.data(), local.data());
+  else
+    whole.distribute(solution.data(), local.data());
 }
 
-double LinearSolver::rounding_level(std::vector<double> solution) const
+std::vector<double> LinearSolver::assembled(const std::vector<double> &local) const
 {
-  double *x = solution.data();
-  for (const Subdomain &subdomain : subdomains)
-    for (unsigned i = 0; i < subdomain.size(); ++i, ++x)
-      *x = std::abs(*x) * subdomain.matrix.diagonal(i);
-  return std::numeric_limits<double>::epsilon() * whole.norm(solution.data());
+  assert(local.size() == whole.offsets().back());
+  std::vector<double> owned(whole.full_range().local_size());
+  whole.assemble(local.data(), owned.data());
+  return owned;
 }
 
 std::optional<EigenvalueRange> LinearSolver::spectrum() const

@@ -1,28 +1,16 @@
 #pragma once
 
 #include "solver/amg.h"
-#include "solver/settings.h"
 #include "solver/split_preconditioner.h"
 
 namespace tessera
 {
-/// Solves a system that is given as a sum over subdomains, with any of the preconditioners. BDDC
+/// A matrix that is given as a sum over subdomains, with any of the preconditioners, for PCG. BDDC
 /// on the full space iterates on the interface alone. Its residual there is that of the whole
 /// system, as the interior equations are solved exactly. All functions are collective.
 class LinearSolver
 {
 public:
-  struct Result
-  {
-    /// A local vector.
-    std::vector<double> solution;
-    /// With residuals relative to the right-hand side that the stopping criterion names.
-    PcgResult pcg;
-    double rhs_norm = 0;
-    /// The norm of the residual at which PCG was to stop.
-    double target = 0;
-  };
-
   /// Finds the interface. @p subdomains must outlive this object. One of the `use_` functions must
   /// follow.
   LinearSolver(MPI_Comm communicator, const std::vector<substructuring::Subdomain> &subdomains,
@@ -33,19 +21,18 @@ public:
   void use_cell_means(unsigned unknowns_per_cell, const substructuring::Options &options);
   void use_split(substructuring::Subspace continuous, substructuring::Subspace jumps,
                  const substructuring::Options &options);
-  void use_amg(const TrilinosMatrix &matrix, bool wide_stencil);
+  void use_amg(const TrilinosMatrix &matrix, bool wide_stencil, unsigned keys_per_cell);
   void use_direct();
   void use_none();
 
-  /// @p progress sees each iteration's number and relative residual.
-  Result solve(const std::vector<double> &local_rhs, const SolverSettings &settings,
-               const std::function<void(unsigned, double)> &progress) const;
+  /// Writes the right-hand side for iterated(), and prepares the local one in place for extend().
+  /// Returns the energy of what is solved for without iteration.
+  double condense(std::vector<double> &local, std::vector<double> &rhs) const;
+  /// Turns the result of condense() into the local solution.
+  void extend(const std::vector<double> &solution, std::vector<double> &local) const;
 
-  /// The norm of b - A x.
-  double residual_norm(std::vector<double> local_rhs, const std::vector<double> &solution) const;
-
-  /// The norm of b - A x that rounding the solution to double precision may cause by itself.
-  double rounding_level(std::vector<double> solution) const;
+  /// This rank's entries of the sum of a local right-hand side. Those of iterated() come last.
+  std::vector<double> assembled(const std::vector<double> &local) const;
 
   /// What PCG iterates on.
   const PreconditionedOperator &iterated() const { return system; }
@@ -61,7 +48,6 @@ public:
 
 private:
   void iterate_on_whole_system(const substructuring::LocalVectorSolver *preconditioner);
-  void add_product(double factor, const double *x, double *y) const;
 
   const std::vector<substructuring::Subdomain> &subdomains;
   parallel::Ranges directory;

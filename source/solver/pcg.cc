@@ -39,6 +39,49 @@ private:
   MPI_Comm communicator;
 };
 
+/// A stopping test that sees more than the residual's norm.
+class Control : public dealii::SolverControl
+{
+public:
+  Control(unsigned maximum_iterations, std::function<bool(const PcgState &)> is_done)
+      : SolverControl(maximum_iterations, 0, false, false), is_done(std::move(is_done))
+  {
+  }
+
+  State check(unsigned step, double residual_norm) override
+  {
+    residuals.push_back(residual_norm);
+    return is_done({step, residual_norm, solution, residual})
+               ? success
+               : SolverControl::check(step, residual_norm);
+  }
+
+  const double *solution = nullptr, *residual = nullptr;
+  std::vector<double> residuals;
+
+private:
+  std::function<bool(const PcgState &)> is_done;
+};
+
+/// Shows its residual to the control.
+class Solver : public dealii::SolverCG<Vector>
+{
+public:
+  Solver(Control &control, dealii::VectorMemory<Vector> &memory)
+      : SolverCG(control, memory), control(control)
+  {
+  }
+
+private:
+  void print_vectors(unsigned /*step*/, const Vector & /*x*/, const Vector &r,
+                     const Vector & /*direction*/) const override
+  {
+    control.residual = r.begin();
+  }
+
+  Control &control;
+};
+
 /// From p . A p and r . M^-1 r of each iteration.
 std::optional<EigenvalueRange> ritz_values(const std::vector<double> &curvatures,
                                            const std::vector<double> &products)
@@ -63,8 +106,8 @@ std::optional<EigenvalueRange> ritz_values(const std::vector<double> &curvatures
 } // namespace
 
 PcgResult solve_pcg(const PreconditionedOperator &system, const double *rhs, double *solution,
-                    double tolerance, unsigned maximum_iterations,
-                    const std::function<void(unsigned, double)> &progress)
+                    unsigned maximum_iterations,
+                    const std::function<bool(const PcgState &)> &is_done)
 {
   if (system.range.size() == 0)
     return {true, {0}, {}};
@@ -73,16 +116,11 @@ PcgResult solve_pcg(const PreconditionedOperator &system, const double *rhs, dou
   std::copy_n(rhs, system.range.local_size(), b.begin());
 
   PcgResult result;
-  dealii::SolverControl control(maximum_iterations, tolerance, false, false);
+  Control control(maximum_iterations, is_done);
+  control.solution = x.begin();
+  control.residual = b.begin();
   dealii::PrimitiveVectorMemory<Vector> memory;
-  dealii::SolverCG<Vector> solver(control, memory);
-  solver.connect(
-      [&](unsigned iteration, double residual, const Vector &)
-      {
-        result.residuals.push_back(residual);
-        progress(iteration, residual);
-        return dealii::SolverControl::success;
-      });
+  Solver solver(control, memory);
   const Adapter matrix(system.multiply, system.communicator);
   const Adapter preconditioner(system.precondition, system.communicator);
   try
@@ -95,6 +133,7 @@ PcgResult solve_pcg(const PreconditionedOperator &system, const double *rhs, dou
     result.converged = false;
   }
   std::copy(x.begin(), x.end(), solution);
+  result.residuals = std::move(control.residuals);
   result.eigenvalues = ritz_values(matrix.energies, preconditioner.energies);
   return result;
 }

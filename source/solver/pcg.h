@@ -16,6 +16,8 @@ struct PreconditionedOperator
   MPI_Comm communicator;
   parallel::Ranges range;
   Map multiply, precondition;
+  /// What the smallest eigenvalue is taken not to exceed, whatever PCG has seen.
+  double eigenvalue_limit = 1;
 };
 
 /// The smallest and the largest eigenvalue.
@@ -30,12 +32,20 @@ struct PcgResult
   std::optional<EigenvalueRange> eigenvalues;
 };
 
-/// Collective. Runs deal.II's SolverCG on Trilinos vectors from a zero start until the residual's
-/// norm is at most @p tolerance. @p progress sees each iteration's number and residual. Throws
-/// parallel::SharedFailure if the matrix shows a negative eigenvalue.
+/// What PCG has reached. The vectors are this rank's entries.
+struct PcgState
+{
+  unsigned iteration;
+  double residual_norm;
+  const double *solution, *residual;
+};
+
+/// Collective. Runs deal.II's SolverCG on Trilinos vectors from a zero start until @p is_done,
+/// which may be collective. Throws parallel::SharedFailure if the matrix shows a negative
+/// eigenvalue.
 PcgResult solve_pcg(const PreconditionedOperator &system, const double *rhs, double *solution,
-                    double tolerance, unsigned maximum_iterations,
-                    const std::function<void(unsigned, double)> &progress);
+                    unsigned maximum_iterations,
+                    const std::function<bool(const PcgState &)> &is_done);
 
 /// Collective. The extreme eigenvalues of the preconditioned matrix to four digits, by the Lanczos
 /// method from the vector @p start, unless @p maximum_steps end it first.

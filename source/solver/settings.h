@@ -62,10 +62,16 @@ struct SolverSettings
     none
   };
 
+  enum class Criterion
+  {
+    error,
+    full,
+    interface
+  };
+
   Preconditioner preconditioner = Preconditioner::bddc;
   double tolerance = 1e-8;
-  /// `Stopping criterion = interface`.
-  bool relative_to_interface = false;
+  Criterion criterion = Criterion::error;
   unsigned maximum_iterations = 1000;
   /// `Spectrum = converged`.
   bool converged_spectrum = false;

@@ -6,6 +6,7 @@
 #include "substructuring/scatter.h"
 
 #include <algorithm>
+#include <cassert>
 #include <numeric>
 
 namespace tessera::substructuring
@@ -15,6 +16,8 @@ Bddc::Bddc(const Interface &interface, const std::vector<Subdomain> &subdomains,
     : interface(interface), schur(subdomains.size()), constrained(subdomains.size()),
       ghosted(interface.halo().size()), owned(interface.halo().n_owned())
 {
+  assert(interface.offsets() == local_offsets(subdomains));
+  assert(options.dimension == 2 || options.dimension == 3);
   const auto announce = [&](const std::string &phase)
   {
     if (options.progress)
@@ -110,18 +113,20 @@ void Bddc::export_shares(double *interface_out) const
     std::copy_n(ghosted.data(), interface.halo().n_owned(), interface_out);
 }
 
-void Bddc::condense(double *local, double *interface_rhs) const
+double Bddc::condense(double *local, double *interface_rhs) const
 {
+  std::vector<double> energies(schur.size());
   parallel::for_each(schur.size(),
                      [&](std::size_t s)
                      {
                        double *x = local + interface.offsets()[s];
-                       schur[s].condense(x);
+                       energies[s] = schur[s].condense(x);
                        const auto &unknowns = interface.boundary(s).unknowns;
                        std::transform(unknowns.begin(), unknowns.end(), interface.share(s),
                                       [&](unsigned i) { return x[i]; });
                      });
   export_shares(interface_rhs);
+  return std::accumulate(energies.begin(), energies.end(), 0.0);
 }
 
 void Bddc::extend(const double *interface_solution, double *local) const
@@ -204,6 +209,7 @@ std::size_t Bddc::n_primal(std::size_t subdomain, std::size_t part) const
 
 std::vector<double> Bddc::coarse_basis_function(std::uint64_t number) const
 {
+  assert(number < n_coarse);
   std::vector<Key> owned_keys;
   std::copy_if(coarse_keys.begin(), coarse_keys.end(), std::back_inserter(owned_keys),
                [&](Key key) { return interface.interface_range().is_local(key); });

@@ -22,14 +22,14 @@ public:
   /// @p interface must outlive this object; @p subdomains need not. Throws
   /// parallel::SharedFailure if a matrix is not positive semidefinite.
   ///
-  /// Naming the local right-hand side @p only_load saves memory, and makes others slower. Then it
-  /// and
-  /// @p subdomains must outlive this object too.
+  /// Naming the local right-hand side @p only_load saves memory, and makes others slower. Both it
+  /// and @p subdomains must then outlive this object too.
   Bddc(const Interface &interface, const std::vector<Subdomain> &subdomains, const Options &options,
        const double *only_load = nullptr);
 
-  /// Eliminates the interior unknowns from a local right-hand side, in place.
-  void condense(double *local, double *interface_rhs) const;
+  /// Eliminates the interior unknowns from a local right-hand side, in place. Returns this rank's
+  /// share of their energy b_I . A_II^-1 b_I.
+  double condense(double *local, double *interface_rhs) const;
   /// Turns the result of condense() into the local solution with these interface values.
   void extend(const double *interface_solution, double *local) const;
 

@@ -107,7 +107,6 @@ public:
   CoarseLevel(MPI_Comm communicator, const parallel::Ranges &directory,
               const std::vector<Subdomain> &coarse, const Options &options)
   {
-
     const unsigned depth = depth_of_parents(options, coarse, communicator);
     const Options below = options_below(options, depth);
     const auto parent = [&](std::uint64_t id) { return BoxOrder(options.grid).region(id, depth); };

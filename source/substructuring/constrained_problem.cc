@@ -1,6 +1,7 @@
 #include "substructuring/constrained_problem.h"
 
 #include <algorithm>
+#include <cassert>
 #include <numeric>
 
 namespace tessera::substructuring
@@ -101,6 +102,8 @@ std::vector<unsigned> ConstrainedProblem::factor(const Interface &interface, std
                                                  const std::vector<PartRule> &rules,
                                                  double tolerance, dense::Arena &arena)
 {
+  assert(rules.size() == interface.boundary(index).parts.size());
+  assert(schur.size() == interface.boundary(index).unknowns.size());
   part_rules = &rules;
   const std::vector<unsigned> swaps = set_basis(interface, index, subdomain);
   const std::size_t n = order.size();

@@ -9,7 +9,9 @@
 #include <dlfcn.h>
 
 #include <algorithm>
+#include <cassert>
 #include <climits>
+#include <functional>
 #include <numeric>
 
 namespace tessera::substructuring
@@ -144,6 +146,8 @@ struct DirectSolver::Cholmod
 DirectSolver::DirectSolver(MPI_Comm communicator, const std::vector<Subdomain> &subdomains)
     : communicator(communicator)
 {
+  assert(
+      std::all_of(subdomains.begin(), subdomains.end(), std::mem_fn(&Subdomain::is_well_formed)));
   const std::vector<Key> keys = local_keys(subdomains);
   const Gathered<Key> all_keys(communicator, keys);
   KeyMap numbers(all_keys.values.size());

@@ -4,6 +4,7 @@
 #include "substructuring/parallel/threads.h"
 
 #include <algorithm>
+#include <cassert>
 #include <map>
 
 namespace tessera::substructuring
@@ -153,6 +154,8 @@ std::vector<unsigned> make_fronts(const Supernodes &tree, const std::vector<unsi
 EliminationTree::EliminationTree(const SparseMatrix &matrix, const std::vector<unsigned> &interface,
                                  std::size_t n_uses)
 {
+  assert(std::all_of(interface.begin(), interface.end(),
+                     [&](unsigned i) { return i < matrix.size(); }));
   const Graph graph(matrix);
   Supernodes tree(graph, interface, false);
   // Dissection takes some microseconds for each unknown, and saves much only on large matrices.
@@ -240,6 +243,7 @@ std::vector<std::shared_ptr<const EliminationTree>>
 analyze(const std::vector<Subdomain> &subdomains,
         const std::vector<const std::vector<unsigned> *> &interfaces)
 {
+  assert(interfaces.size() == subdomains.size());
   const std::size_t n = subdomains.size();
   std::vector<std::uint64_t> hashes(n);
   parallel::for_each(n,

@@ -4,8 +4,10 @@
 #include "substructuring/union_find.h"
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 #include <deque>
+#include <functional>
 
 namespace tessera::substructuring
 {
@@ -40,6 +42,10 @@ Interface::Interface(MPI_Comm communicator, const std::vector<Subdomain> &subdom
     : comm(communicator), boundaries(subdomains.size()),
       starts(local_offsets(subdomains)), share_starts{0}, interior_starts{0}, source_starts{0}
 {
+  assert(
+      std::all_of(subdomains.begin(), subdomains.end(), std::mem_fn(&Subdomain::is_well_formed)));
+  assert(std::is_sorted(subdomains.begin(), subdomains.end(),
+                        [](const Subdomain &a, const Subdomain &b) { return a.id < b.id; }));
   find_classes(subdomains, find_parts(subdomains, directory));
 
   for (std::size_t s = 0; s < subdomains.size(); ++s)
@@ -273,8 +279,7 @@ void Interface::sum_shares(double *interface) const
   exchanger.add_to_owners(interface);
 }
 
-/// Calls `visit(subdomain, entry of a local vector, entry of an owned vector)` for each interior
-/// unknown.
+/// Calls `visit(entry of a local vector, entry of an owned vector)` for each interior unknown.
 template <typename Visitor>
 void Interface::for_each_interior(Visitor visit) const
 {
@@ -288,12 +293,13 @@ void Interface::for_each_interior(Visitor visit) const
                        std::size_t next = interior_starts[s];
                        for (std::size_t i = 0; i < shared.size(); ++i)
                          if (shared[i] == 0)
-                           visit(s, starts[s] + i, next++);
+                           visit(starts[s] + i, next++);
                      });
 }
 
-void Interface::sum_on_interface(const double *local) const
+void Interface::assemble(const double *local, double *owned) const
 {
+  for_each_interior([&](std::size_t from, std::size_t to) { owned[to] = local[from]; });
   parallel::for_each(boundaries.size(),
                      [&](std::size_t s)
                      {
@@ -301,31 +307,12 @@ void Interface::sum_on_interface(const double *local) const
                                       share(s), [&](unsigned i) { return local[starts[s] + i]; });
                      });
   sum_shares(scratch.data());
-}
-
-void Interface::assemble(const double *local, double *owned) const
-{
-  for_each_interior([&](std::size_t, std::size_t from, std::size_t to)
-                    { owned[to] = local[from]; });
-  sum_on_interface(local);
   std::copy_n(scratch.data(), exchanger.n_owned(), owned + interior_starts.back());
-}
-
-double Interface::norm(const double *local) const
-{
-  std::vector<double> squares(boundaries.size());
-  for_each_interior([&](std::size_t s, std::size_t i, std::size_t)
-                    { squares[s] += local[i] * local[i]; });
-  sum_on_interface(local);
-  const double interior = std::accumulate(squares.begin(), squares.end(), 0.0);
-  return std::sqrt(parallel::sum(comm, interior) +
-                   parallel::dot(comm, exchanger.n_owned(), scratch.data(), scratch.data()));
 }
 
 void Interface::distribute(const double *owned, double *local) const
 {
-  for_each_interior([&](std::size_t, std::size_t to, std::size_t from)
-                    { local[to] = owned[from]; });
+  for_each_interior([&](std::size_t to, std::size_t from) { local[to] = owned[from]; });
   std::copy_n(owned + interior_starts.back(), exchanger.n_owned(), scratch.data());
   exchanger.update_copies(scratch.data());
   parallel::for_each(boundaries.size(),

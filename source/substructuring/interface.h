@@ -85,8 +85,6 @@ public:
 
   /// Collective. Sums a local right-hand side into this rank's entries of full_range().
   void assemble(const double *local, double *owned) const;
-  /// Collective. The Euclidean norm of what assemble() would give.
-  double norm(const double *local) const;
   /// Collective. The transpose of assemble().
   void distribute(const double *owned, double *local) const;
 
@@ -107,8 +105,6 @@ private:
                     const std::vector<std::vector<Sharing>> &sharing);
   template <typename Visitor>
   void for_each_interior(Visitor visit) const;
-  /// Leaves the sum in the owned entries of `scratch`.
-  void sum_on_interface(const double *local) const;
 
   MPI_Comm comm;
   std::vector<Boundary> boundaries;

@@ -1,6 +1,8 @@
 #include "substructuring/local_schur.h"
 
 #include <algorithm>
+#include <cassert>
+#include <numeric>
 #include <stdexcept>
 #include <utility>
 
@@ -11,9 +13,6 @@ using dense::tile;
 
 namespace
 {
-/// The entries of a factor that stays in cache.
-constexpr std::size_t small_factor = 250000;
-
 /// Gathers a front's rows of @p x, runs a triangular solve and scatters the first @p written.
 template <typename Solve>
 void substitute(const EliminationTree::Front &front, std::size_t written, double *x, double *work,
@@ -87,7 +86,7 @@ LocalSchur::LocalSchur(const Subdomain &subdomain, std::shared_ptr<const Elimina
   if (factor == nullptr)
     return;
   std::vector<double> x(load, load + n_unknowns);
-  condense(factor, x.data());
+  load_energy = condense(factor, x.data());
   condensed_load.reserve(size());
   for (const unsigned i : interface)
     condensed_load.push_back(x[i]);
@@ -107,6 +106,7 @@ void LocalSchur::restore(const Subdomain &subdomain)
 
 void LocalSchur::factorize(const Subdomain &subdomain, double *factor, double *complement) const
 {
+  assert(subdomain.size() == n_unknowns);
   const dense::Kernels &kernels = dense::kernels();
   const std::vector<double> &values = subdomain.matrix.values;
   // The fronts read them in no order.
@@ -183,25 +183,29 @@ bool LocalSchur::is_zero(const double *x) const
   return std::all_of(x, x + n_unknowns, [](double value) { return value == 0; });
 }
 
-void LocalSchur::condense(const double *factor, double *x) const
+double LocalSchur::condense(const double *factor, double *x) const
 {
   thread_local std::vector<double> interior;
   interior.assign(x, x + n_unknowns);
   solve_interior(factor, interior.data());
+  for (const unsigned i : tree->fronts.back().rows)
+    interior[i] = 0;
   const double *value = factor + tree->factor_size;
   for (const EliminationTree::Coupling &coupling : tree->couplings)
     x[coupling.interface] -= *value++ * interior[coupling.interior];
+  return std::transform_reduce(interior.begin(), interior.end(), x, 0.0);
 }
 
-void LocalSchur::condense(double *x) const
+double LocalSchur::condense(double *x) const
 {
   // Without sources, most subdomains have no load.
   if (is_zero(x))
-    return;
+    return 0;
   if (load == nullptr || !std::equal(x, x + n_unknowns, load))
     return condense(interior_factor(), x);
   for (std::size_t i = 0; i < size(); ++i)
     x[tree->fronts.back().rows[i]] = condensed_load[i];
+  return load_energy;
 }
 
 void LocalSchur::extend(double *x) const
@@ -215,6 +219,7 @@ void LocalSchur::extend(double *x) const
 
 void LocalSchur::extract(std::size_t begin, dense::Matrix &block) const
 {
+  assert(has_complement && block.rows() == block.columns() && begin + block.rows() <= size());
   const std::size_t end = begin + block.rows();
   for (std::size_t j = begin; j < end; ++j)
   {

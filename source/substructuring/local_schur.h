@@ -20,6 +20,9 @@ void require_semidefinite(double pivot, double magnitude, double largest);
 class LocalSchur
 {
 public:
+  /// The entries of a factor that stays in cache.
+  static constexpr std::size_t small_factor = 250000;
+
   LocalSchur() = default;
   /// @p only_load may be null. If not, it and @p subdomain must outlive this object.
   LocalSchur(const Subdomain &subdomain, std::shared_ptr<const EliminationTree> tree,
@@ -31,8 +34,8 @@ public:
   double largest_magnitude() const { return largest; }
 
   /// x_G -= A_GI A_II^-1 x_I on a vector of all local unknowns, which gives the right-hand side for
-  /// S.
-  void condense(double *x) const;
+  /// S. Returns x_I . A_II^-1 x_I.
+  double condense(double *x) const;
   /// x_I := A_II^-1 (x_I - A_IG x_G).
   void extend(double *x) const;
 
@@ -52,7 +55,7 @@ private:
   /// The kept factor, or one that is valid until this thread's next call.
   const double *interior_factor() const;
   void solve_interior(const double *factor, double *x) const;
-  void condense(const double *factor, double *x) const;
+  double condense(const double *factor, double *x) const;
   bool is_zero(const double *x) const;
 
   std::shared_ptr<const EliminationTree> tree;
@@ -67,5 +70,6 @@ private:
   const Subdomain *source = nullptr;
   const double *load = nullptr;
   std::vector<double> condensed_load;
+  double load_energy = 0;
 };
 } // namespace tessera::substructuring

@@ -1,6 +1,8 @@
 #include "substructuring/subdomain.h"
 
 #include <algorithm>
+#include <cassert>
+#include <functional>
 #include <numeric>
 #include <utility>
 
@@ -55,6 +57,7 @@ void MatrixBuilder::find_pattern(unsigned size)
 
 SparseMatrix MatrixBuilder::finish(unsigned size)
 {
+  assert(std::all_of(entries.begin(), entries.end(), [&](const Entry &e) { return e.row < size; }));
   const auto same_place = [](const Entry &a, const Entry &b)
   { return a.row == b.row && a.column == b.column; };
   if (size != pattern.size() ||
@@ -68,6 +71,35 @@ SparseMatrix MatrixBuilder::finish(unsigned size)
   previous.swap(entries);
   entries.clear();
   return matrix;
+}
+
+bool SparseMatrix::is_well_formed() const
+{
+  if (row_start.front() != 0 || row_start.back() != columns.size() ||
+      values.size() != columns.size())
+    return false;
+  for (unsigned i = 0; i < size(); ++i)
+  {
+    const auto end = columns.begin() + row_start[i + 1];
+    if (row_start[i] >= row_start[i + 1] || end[-1] != i ||
+        std::adjacent_find(columns.begin() + row_start[i], end, std::greater_equal<>()) != end)
+      return false;
+  }
+  return true;
+}
+
+bool Subdomain::is_well_formed() const
+{
+  const auto fits = [&](const auto &hint) { return hint.empty() || hint.size() == size(); };
+  const auto is_unknown = [&](unsigned i) { return i < size(); };
+  KeyMap distinct;
+  for (const Key key : keys)
+    distinct.insert(key);
+  return distinct.size() == size() && matrix.size() == size() && matrix.is_well_formed() &&
+         fits(is_private) && fits(weights) && fits(constant) && fits(magnitudes) &&
+         std::all_of(averages.begin(), averages.end(),
+                     [&](const AverageTerm &term) { return is_unknown(term.unknown); }) &&
+         std::all_of(coarse_basis.anchors.begin(), coarse_basis.anchors.end(), is_unknown);
 }
 
 std::vector<std::size_t> local_offsets(const std::vector<Subdomain> &subdomains)

@@ -18,6 +18,8 @@ struct SparseMatrix
 
   unsigned size() const { return static_cast<unsigned>(row_start.size() - 1); }
   double diagonal(unsigned i) const { return values[row_start[i + 1] - 1]; }
+  /// Whether the arrays are as described above; for assertions.
+  bool is_well_formed() const;
 
   /// y += factor A x.
   void multiply_add(double factor, const double *x, double *y) const;
@@ -109,6 +111,8 @@ struct Subdomain
     return magnitudes.empty() ? matrix.diagonal(i) : magnitudes[i];
   }
   double constant_value(unsigned i) const { return constant.empty() ? 1 : constant[i]; }
+  /// Whether the keys are distinct, and all sizes and indices fit them; for assertions.
+  bool is_well_formed() const;
 };
 
 /// Where each subdomain starts in a *local vector*: the concatenation of one vector for each of

@@ -1,11 +1,13 @@
 #include "substructuring/subspace.h"
 
 #include <algorithm>
+#include <cassert>
 
 namespace tessera::substructuring
 {
 Subdomain &Subspace::add(const Subdomain &subdomain, const std::vector<Combination> &rows)
 {
+  assert(rows.size() == subdomain.size());
   KeyMap keys;
   std::vector<std::vector<std::pair<unsigned, double>>> local(rows.size());
   for (std::size_t i = 0; i < rows.size(); ++i)

@@ -4,7 +4,9 @@
 
 #include "application/parameter_file.h"
 #include "application/simulation_cycle.h"
+#include "substructuring/direct_solver.h"
 #include "substructuring/parallel/failure.h"
+#include "support/dice.h"
 #include "support/trial.h"
 
 #include <iostream>
@@ -16,17 +18,6 @@ using namespace tessera::testing;
 
 namespace
 {
-class Dice
-{
-public:
-  explicit Dice(unsigned seed) : engine(seed) {}
-  unsigned between(unsigned low, unsigned high) { return low + engine() % (high - low + 1); }
-  std::string among(const std::vector<std::string> &list) { return list[engine() % list.size()]; }
-
-private:
-  std::mt19937 engine;
-};
-
 /// A coefficient that is constant on boxes of @p n in each direction: log-uniform noise, two-valued
 /// noise, or crossing channels.
 std::string draw_coefficient(Dice &dice, unsigned dimension, unsigned n)
@@ -133,36 +124,44 @@ try
   std::ostream nowhere(nullptr);
   SimulationPlan plan(parse_parameters("", entries.list));
   RunReport report;
-  const Cycle cycle(plan, build_first_mesh(plan, communicator), 1, nowhere, report);
-  const std::vector<double> solution = cycle.solve(report).solution;
+  Cycle cycle(plan, build_first_mesh(plan, communicator), nowhere, report);
+  const std::vector<double> solution = cycle.solve(1, report).solution.heads;
 
   LinearSolver direct(communicator, cycle.system.subdomains, cycle.system.directory);
   direct.use_direct();
-  const auto solve_directly = [&](const std::vector<double> &rhs)
-  { return direct.solve(rhs, SolverSettings(), [](unsigned, double) {}).solution; };
-  const std::vector<double> reference = solve_directly(cycle.system.rhs);
+  const std::vector<double> reference =
+      solve(cycle.system, direct, SolverSettings(), [](unsigned, double) {}).solution.heads;
   std::vector<double> error = solution;
   for (std::size_t i = 0; i < error.size(); ++i)
     error[i] -= reference[i];
 
   // How far a residual at the tolerance, or ten times the level of rounding, can move the solution:
   // |A^-1| by one step of inverse iteration, times that residual.
+  const auto norm = [&](const std::vector<double> &local)
+  {
+    const std::vector<double> owned = direct.assembled(local);
+    return std::sqrt(dot(communicator, owned, owned));
+  };
   const std::vector<double> ones(solution.size(), 1.0);
-  const std::vector<double> response = solve_directly(ones);
-  const double inverse_norm =
-      std::sqrt(dot(communicator, response, response)) / direct.interface().norm(ones.data());
-  const double residual = 1e-8 * direct.interface().norm(cycle.system.rhs.data()) +
-                          10 * direct.rounding_level(reference);
+  std::vector<double> response = ones;
+  substructuring::DirectSolver(communicator, cycle.system.subdomains).solve(response.data());
+  std::vector<double> rounded;
+  for (const substructuring::Subdomain &subdomain : cycle.system.subdomains)
+    for (unsigned i = 0; i < subdomain.size(); ++i)
+      rounded.push_back(std::numeric_limits<double>::epsilon() *
+                        std::abs(reference[rounded.size()]) * subdomain.matrix.diagonal(i));
+  const double sensitivity = std::sqrt(dot(communicator, response, response)) / norm(ones) *
+                             (1e-8 * norm(cycle.system.start.residual) + 10 * norm(rounded));
   const double size = std::sqrt(dot(communicator, reference, reference));
 
   return {asymmetry(cycle.solver->iterated(), seed),
           cycle.solver->spectrum().value_or(EigenvalueRange(1, 1)).first,
           report.converged ? report.iterations : 1e9,
-          std::sqrt(dot(communicator, error, error)) / size, inverse_norm * residual / size};
+          std::sqrt(dot(communicator, error, error)) / size, sensitivity / size};
 }
 catch (const parallel::SharedFailure &failure)
 {
-  print(text("FALSE: seed ", seed, " can be solved (", failure.what(), ")"));
+  expect(text("seed ", seed, " can be solved"), false, failure.what());
   return {};
 }
 } // namespace
@@ -191,7 +190,7 @@ int main(int argc, char **argv)
     {
       std::cout << "seed " << seed << " ranks " << ranks << " iterations " << figures.iterations
                 << " lambda_min-1 " << figures.lambda_min - 1 << " asymmetry " << figures.asymmetry
-                << " error " << figures.error << " allowed " << figures.sensitivity;
+                << " error " << figures.error;
       for (const std::string &entry : entries.list)
         std::cout << " '" << entry << "'";
       std::cout << std::endl;
@@ -205,6 +204,6 @@ int main(int argc, char **argv)
   expect_at_most("the asymmetry of the preconditioner", worst.asymmetry, 1e-8);
   expect_at_least("the smallest eigenvalue", worst.lambda_min, 1 - 1e-6);
   expect_at_most("the number of iterations", worst.iterations, 40);
-  expect_at_most("the distance from the direct solution, over what conditioning allows,",
-                 worst_relative_error, 1);
+  expect_at_most("the distance from the direct solution", worst.error, 1e-5);
+  expect_at_most("the same, over what conditioning allows,", worst_relative_error, 1);
 }

@@ -30,6 +30,10 @@ int main(int argc, char **argv)
   expect_effective("layer 1 along y", model_2({"Problem/Coefficient/File layers=1"}), 1.41010146);
   expect_effective("layer 85 along x", model_2(along_x), 84.7669002);
   expect_effective("layer 85 refined twice", model_2({"Mesh/Global refinements=2"}), 107.15470);
+  const Trial in_pascals =
+      model_2({"Discretization/Method=sipg", "Problem/Dirichlet=ymin: 100001; ymax: 100000"});
+  expect_near("layer 85 with sipg and a datum: the outflow", in_pascals.flux("ymax"),
+              113.577 * 365.76 / 670.56, 1e-5);
   const Trial slab = model_2({"Dimension=3", "Mesh/Size=365.76, 670.56, 3.048",
                               "Mesh/Cells=60, 220, 5", "Problem/Coefficient/File layers=81-85"});
   expect_effective("layers 81-85", slab, 111.69196);

@@ -1,6 +1,7 @@
 #include "substructuring/dense/matrix.h"
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 #include <limits>
 #include <stdexcept>
@@ -56,6 +57,7 @@ struct Tridiagonal
 
 Matrix inverse(Matrix a)
 {
+  assert(a.rows() == a.columns());
   const int n = static_cast<int>(a.rows());
   const int lda = static_cast<int>(a.stride());
   Matrix result = Matrix::identity(n);
@@ -68,6 +70,7 @@ Matrix inverse(Matrix a)
 
 std::vector<double> eigenvalues(std::vector<double> diagonal, std::vector<double> off_diagonal)
 {
+  assert(diagonal.empty() || off_diagonal.size() + 1 >= diagonal.size());
   const int n = static_cast<int>(diagonal.size());
   int info = 0;
   dsterf_(&n, diagonal.data(), off_diagonal.data(), &info);
@@ -119,8 +122,8 @@ Eigenpairs eigenpairs_below(Matrix a, double bound, std::size_t at_least)
           split.data(), result.vectors.column(0), &ld, work.data(), integers.data(),
           integers.data() + n, &info);
   const int reflectors = n - 1;
-  dorm2r_("L", "N", &reflectors, &m, &reflectors, &a(1, 0), &ld, t.tau.data(),
-          &result.vectors(1, 0), &ld, work.data(), &info, 1, 1);
+  dorm2r_("L", "N", &reflectors, &m, &reflectors, a.column(0) + 1, &ld, t.tau.data(),
+          result.vectors.column(0) + 1, &ld, work.data(), &info, 1, 1);
   expect_success(info, "dorm2r");
   return result;
 }

@@ -1,6 +1,7 @@
 #include "substructuring/dense/matrix.h"
 
 #include <algorithm>
+#include <cassert>
 
 namespace tessera::dense
 {
@@ -49,6 +50,7 @@ void Matrix::resize_lower(std::size_t n)
 
 void Matrix::add(double factor, const Matrix &other)
 {
+  assert(other.n_rows == n_rows && other.n_columns == n_columns);
   for (std::size_t i = 0; i < column_stride * n_columns; ++i)
     values[i] += factor * other.values[i];
 }
@@ -69,6 +71,7 @@ void Matrix::mirror()
 
 void Matrix::swap_in_lower(std::size_t first, std::size_t second)
 {
+  assert(first < n_rows && second < n_rows);
   if (first == second)
     return;
   const auto [i, j] = std::minmax(first, second);
@@ -99,6 +102,7 @@ Matrix Matrix::transposed() const
 Matrix Matrix::block(std::size_t row, std::size_t column, std::size_t rows,
                      std::size_t columns) const
 {
+  assert(row + rows <= n_rows && column + columns <= n_columns);
   Matrix result(rows, columns);
   for (std::size_t j = 0; j < columns; ++j)
     std::copy_n(this->column(column + j) + row, rows, result.column(j));
@@ -107,6 +111,7 @@ Matrix Matrix::block(std::size_t row, std::size_t column, std::size_t rows,
 
 Matrix operator*(const Matrix &a, const Matrix &b)
 {
+  assert(a.columns() == b.rows());
   Matrix c(a.rows(), b.columns());
   kernels().multiply(padded(c.rows()), padded(c.columns()), a.columns(), 1, a.column(0), a.stride(),
                      b.column(0), 1, b.stride(), c.column(0), c.stride());
@@ -115,6 +120,7 @@ Matrix operator*(const Matrix &a, const Matrix &b)
 
 void add_outer(Matrix &c, double alpha, const Matrix &a, const Matrix &b)
 {
+  assert(c.rows() == a.rows() && c.columns() == b.rows() && a.columns() == b.columns());
   kernels().multiply(padded(c.rows()), padded(c.columns()), a.columns(), alpha, a.column(0),
                      a.stride(), b.column(0), b.stride(), 1, c.column(0), c.stride());
 }
@@ -128,6 +134,7 @@ Matrix outer(const Matrix &a, const Matrix &b)
 
 std::vector<double> eliminate(Matrix &a, std::size_t k, const double *magnitude, double tolerance)
 {
+  assert(a.rows() == a.columns() && k <= a.rows());
   std::vector<double> pivots(k);
   kernels().cholesky(padded(a.rows()), k, a.column(0), a.stride(),
                      {magnitude, tolerance, pivots.data()});
@@ -152,6 +159,7 @@ Matrix cholesky(Matrix a)
 
 Matrix divide(Matrix x, const Matrix &l)
 {
+  assert(l.rows() == l.columns() && x.columns() == l.rows());
   kernels().divide(padded(x.rows()), l.rows(), l.column(0), l.stride(), x.column(0), x.stride());
   return x;
 }

@@ -3,6 +3,7 @@
 #include "substructuring/dense/kernels.h"
 #include "substructuring/dense/storage.h"
 
+#include <cassert>
 #include <vector>
 
 namespace tessera::dense
@@ -52,8 +53,8 @@ public:
 
   double *column(std::size_t j) { return values.data() + j * column_stride; }
   const double *column(std::size_t j) const { return values.data() + j * column_stride; }
-  double &operator()(std::size_t i, std::size_t j) { return column(j)[i]; }
-  double operator()(std::size_t i, std::size_t j) const { return column(j)[i]; }
+  double &operator()(std::size_t i, std::size_t j) { return column(j)[checked(i, j)]; }
+  double operator()(std::size_t i, std::size_t j) const { return column(j)[checked(i, j)]; }
 
   void add(double factor, const Matrix &other);
   void scale(double factor);
@@ -68,6 +69,12 @@ public:
   Matrix block(std::size_t row, std::size_t column, std::size_t rows, std::size_t columns) const;
 
 private:
+  std::size_t checked(std::size_t i, [[maybe_unused]] std::size_t j) const
+  {
+    assert(i < n_rows && j < n_columns);
+    return i;
+  }
+
   std::size_t n_rows = 0, n_columns = 0, column_stride = 0;
   AlignedVector values;
 };

@@ -1,5 +1,6 @@
 #include "substructuring/parallel/communication.h"
 
+#include <cassert>
 #include <numeric>
 
 namespace tessera::parallel
@@ -104,6 +105,9 @@ Mail exchange(MPI_Comm communicator, Mail outgoing)
 Halo::Halo(MPI_Comm communicator, const Ranges &ranges, const std::vector<std::uint64_t> &copies)
     : communicator(communicator), owned(ranges.local_size()), total(owned + copies.size())
 {
+  assert(std::is_sorted(copies.begin(), copies.end()));
+  assert(std::none_of(copies.begin(), copies.end(),
+                      [&](std::uint64_t i) { return ranges.is_local(i); }));
   Mail wanted;
   for (std::size_t i = 0; i < copies.size(); ++i)
   {

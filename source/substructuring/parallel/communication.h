@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cassert>
 #include <cstdint>
 #include <cstring>
 #include <map>
@@ -90,6 +91,7 @@ public:
 
   int owner(std::uint64_t i) const
   {
+    assert(i < size());
     return static_cast<int>(std::upper_bound(starts.begin(), starts.end(), i) - starts.begin()) - 1;
   }
 
@@ -138,6 +140,7 @@ public:
   template <typename T>
   void read(T *values, std::size_t n)
   {
+    assert(position + n * sizeof(T) <= bytes.size());
     if (n > 0)
       std::memcpy(values, bytes.data() + position, n * sizeof(T));
     position += n * sizeof(T);

@@ -1,0 +1,152 @@
+#include "discretization/system.h"
+
+#include "substructuring/parallel/threads.h"
+
+#include <cassert>
+#include <cmath>
+#include <limits>
+
+namespace tessera
+{
+namespace
+{
+constexpr double epsilon = std::numeric_limits<double>::epsilon();
+/// Covers the relative error of a diagonal entry: 2 epsilon did not on layered media, and 8 did.
+constexpr double diagonal_error = 100 * epsilon;
+
+/// One subdomain's share of a Balance.
+struct Share
+{
+  double energy = 0, term_sizes = 0;
+  SignedSums loads;
+  /// The outward flux at each Dirichlet value.
+  std::vector<double> fluxes;
+};
+
+/// An unknown or a Dirichlet value.
+struct Node
+{
+  Unknowns::Value value;
+  double root_of_diagonal, residual;
+};
+
+/// The subdomain's entries of @p u and @p residual start at @p first.
+Share balance_subdomain(const substructuring::SparseMatrix &matrix, const SubdomainData &data,
+                        const Unknowns &u, std::vector<double> &residual, std::size_t first)
+{
+  thread_local std::vector<Node> storage;
+  storage.clear();
+  for (unsigned i = 0; i < matrix.size(); ++i)
+    storage.push_back({u[first + i], std::sqrt(std::abs(matrix.diagonal(i))), data.load[i]});
+  for (const SubdomainData::Value &given : data.dirichlet)
+    storage.push_back({{given.value, 0}, std::sqrt(std::abs(given.diagonal)), given.load});
+  SignedSums loads;
+  for (const Node &node : storage)
+    loads.add(node.residual);
+
+  double energy = 0;
+  double term_sizes = 0;
+  const auto couple = [&](double entry, Node &a, Node &b)
+  {
+    const double difference = a.value - b.value;
+    const double term = entry * difference;
+    a.residual += term;
+    b.residual -= term;
+    energy -= term * difference;
+    term_sizes += a.root_of_diagonal * b.root_of_diagonal * std::abs(difference);
+  };
+  Node *const unknowns = storage.data();
+  Node *const values = unknowns + matrix.size();
+  for (unsigned i = 0; i < matrix.size(); ++i)
+  {
+    Node own = unknowns[i];
+    for (unsigned e = matrix.row_start[i]; e + 1 < matrix.row_start[i + 1]; ++e)
+      couple(matrix.values[e], own, unknowns[matrix.columns[e]]);
+    unknowns[i] = own;
+  }
+  for (const auto &[v, i, entry] : data.to_unknowns)
+    couple(entry, values[v], unknowns[i]);
+  for (const auto &[v, w, entry] : data.among_values)
+    couple(entry, values[v], values[w]);
+
+  Share share{energy, term_sizes, loads, {}};
+  for (unsigned i = 0; i < matrix.size(); ++i)
+    residual[first + i] = unknowns[i].residual;
+  for (std::size_t v = 0; v < data.dirichlet.size(); ++v)
+    share.fluxes.push_back(values[v].residual);
+  return share;
+}
+} // namespace
+
+/// Knuth's sum of two doubles with its exact error.
+void Unknowns::add(std::vector<double> correction)
+{
+  assert(correction.size() == heads.size());
+  const auto two_sum = [](double a, double b)
+  {
+    const double sum = a + b;
+    const double part = sum - a;
+    return Value{sum, (a - (sum - part)) + (b - part)};
+  };
+  parallel::for_each_item(static_cast<unsigned>(heads.size()),
+                          [&](unsigned i)
+                          {
+                            const Value sum = two_sum(heads[i], correction[i]);
+                            const Value value = two_sum(sum.head, sum.tail + (*this)[i].tail);
+                            heads[i] = value.head;
+                            correction[i] = value.tail;
+                          });
+  tails = std::move(correction);
+}
+
+void System::stiffen()
+{
+  for (substructuring::Subdomain &subdomain : subdomains)
+    for (unsigned i = 0; i < subdomain.size(); ++i)
+      subdomain.matrix.values[subdomain.matrix.row_start[i + 1] - 1] *= 1 + diagonal_error;
+}
+
+Balance balance(const System &system, const Unknowns &u)
+{
+  const std::vector<std::size_t> offsets = substructuring::local_offsets(system.subdomains);
+  assert(u.heads.size() == offsets.back() && system.data.size() == system.subdomains.size());
+  Balance result;
+  result.residual.resize(offsets.back());
+  std::vector<Share> shares(system.subdomains.size());
+  parallel::for_each(shares.size(),
+                     [&](std::size_t s)
+                     {
+                       shares[s] = balance_subdomain(system.subdomains[s].matrix, system.data[s], u,
+                                                     result.residual, offsets[s]);
+                     });
+
+  double condition = 1;
+  SignedSums loads;
+  SignedSums inflows;
+  result.boundary_flux.resize(system.n_labels);
+  for (std::size_t s = 0; s < shares.size(); ++s)
+  {
+    for (const auto &[label, flux] : system.data[s].neumann)
+      result.boundary_flux[label] += flux;
+    for (std::size_t v = 0; v < shares[s].fluxes.size(); ++v)
+    {
+      inflows.add(-shares[s].fluxes[v]);
+      if (const unsigned label = system.data[s].dirichlet[v].label;
+          label != SubdomainData::no_label)
+        result.boundary_flux[label] += shares[s].fluxes[v];
+    }
+    loads.add(shares[s].loads);
+    result.energy += shares[s].energy;
+    result.rounding += epsilon * shares[s].term_sizes;
+    condition = std::max(condition, system.data[s].condition);
+  }
+  inflows.add(loads);
+  result.given_flow = loads.over_ranks(system.communicator).larger();
+  result.flow = inflows.over_ranks(system.communicator).larger();
+  result.boundary_flux = parallel::sum(system.communicator, std::move(result.boundary_flux));
+  for (double *sum : {&result.energy, &result.rounding})
+    *sum = parallel::sum(system.communicator, *sum);
+  result.rounding += 4 * epsilon * parallel::maximum(system.communicator, condition) * result.flow;
+  return result;
+}
+} // namespace tessera

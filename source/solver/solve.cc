@@ -1,0 +1,239 @@
+#include "solver/solve.h"
+
+#include <cmath>
+#include <limits>
+
+namespace tessera
+{
+namespace
+{
+using Criterion = SolverSettings::Criterion;
+
+/// What Criterion::error allows, over the tolerance: for the bounds on the errors, which on SPE10
+/// are hundreds of times the errors themselves, and for the difference of inflow and outflow.
+constexpr double bound_per_tolerance = 1000, imbalance_per_tolerance = 50;
+/// PCG aims at this share of what is allowed, as it has only estimates of that. A correction aims
+/// lower, since an iteration costs less than another correction.
+constexpr double first_aim = 0.9, later_aim = 0.1;
+/// One run of PCG gains no more than this before rounding parts its residual from the true one.
+constexpr double greatest_reduction = 1e-14;
+/// Refinement ends after this many corrections in a row that do not halve the errors.
+constexpr unsigned most_failures = 2;
+
+class Refinement
+{
+public:
+  Refinement(const System &system, const LinearSolver &solver, const SolverSettings &settings,
+             const std::function<void(unsigned, double)> &progress)
+      : system(system), solver(solver), iterated(solver.iterated()), settings(settings),
+        progress(progress), accuracy(bound_per_tolerance * settings.tolerance), state(system.start)
+  {
+    result.solution.heads = system.datum;
+    result.rhs_norm = norm(solver.assembled(state.residual));
+  }
+
+  SolveResult run()
+  {
+    correct();
+    double least = std::numeric_limits<double>::infinity();
+    for (unsigned failures = 0; settings.criterion == Criterion::error && result.converged;)
+    {
+      const double now = excess();
+      failures = now < least / 2 ? 0 : failures + 1;
+      least = std::min(least, now);
+      if (now <= 1 || failures == most_failures)
+        break;
+      correct();
+    }
+    judge();
+    result.boundary_flux = std::move(state.boundary_flux);
+    result.energy = state.energy;
+    return std::move(result);
+  }
+
+private:
+  double norm(const std::vector<double> &owned) const
+  {
+    return std::sqrt(parallel::dot(system.communicator, owned.size(), owned.data(), owned.data()));
+  }
+
+  SignedSums sums(const double *owned, std::size_t n) const
+  {
+    SignedSums sum;
+    std::for_each(owned, owned + n, [&](double entry) { sum.add(entry); });
+    return sum.over_ranks(system.communicator);
+  }
+
+  /// By what factor a residual with these sums exceeds what is allowed for the fluxes. Less than
+  /// @p floor is of no use.
+  double flux_excess(const SignedSums &sum, double flow, double floor) const
+  {
+    const double bound = std::max(accuracy * flow - floor, floor);
+    const double imbalance = std::max(imbalance_per_tolerance * settings.tolerance * flow, floor);
+    return sum.larger() == 0 ? 0 : std::max(sum.larger() / bound, sum.net() / imbalance);
+  }
+
+  /// The distance from the datum of an entry of the local solution.
+  double height(std::size_t i) const
+  {
+    return std::abs(result.solution[i] - Unknowns::Value{system.datum[i], 0});
+  }
+
+  /// Estimates the largest error of an unknown, over the largest that is asked for, from a residual
+  /// of the iterated system.
+  double solution_excess(const double *iterated_residual) const
+  {
+    std::vector<double> error(iterated.range.local_size());
+    iterated.precondition(iterated_residual, error.data());
+    double largest = 0;
+    for (const double entry : error)
+      largest = std::max(largest, std::abs(entry));
+    const double limit = iterated.eigenvalue_limit;
+    const double eigenvalue =
+        result.eigenvalues ? std::min(limit, result.eigenvalues->first) : limit;
+    return parallel::maximum(system.communicator, largest) / eigenvalue / (accuracy * variation);
+  }
+
+  /// By what factor the errors exceed those that are asked for.
+  double excess() const
+  {
+    if (defect.larger() == 0)
+      return 0;
+    return std::max(
+        flux_excess(defect, state.flow, state.rounding),
+        solution_excess(residual.data() + residual.size() - iterated.range.local_size()));
+  }
+
+  /// Runs PCG on the residual, adds what it finds, and measures the result.
+  void correct()
+  {
+    const bool is_first = result.residuals.empty();
+    std::vector<double> local = std::move(state.residual);
+    std::vector<double> rhs;
+    const double interior_energy = solver.condense(local, rhs);
+    if (is_first)
+      reference = settings.criterion == Criterion::interface ? norm(rhs) : result.rhs_norm;
+    const double scale = reference > 0 ? 1 / reference : 1;
+    const auto done = static_cast<unsigned>(is_first ? 0 : result.residuals.size() - 1);
+    const double attainable = greatest_reduction * sums(rhs.data(), rhs.size()).larger();
+
+    // The flow that Dirichlet data drive falls with the energy, of which PCG has removed b . x.
+    const auto flow = [&](const double *x)
+    {
+      const double removed =
+          interior_energy + parallel::dot(system.communicator, rhs.size(), rhs.data(), x);
+      return std::max(state.given_flow,
+                      removed < state.energy ? (1 - removed / state.energy) * state.flow : 0);
+    };
+    const double aim = is_first ? first_aim : later_aim;
+    const auto is_done = [&](const PcgState &pcg)
+    {
+      progress(done + pcg.iteration, pcg.residual_norm * scale);
+      if (is_first && !(pcg.residual_norm <= settings.tolerance * reference))
+        return false;
+      if (settings.criterion != Criterion::error)
+        return true;
+      const SignedSums sum = sums(pcg.residual, rhs.size());
+      return sum.larger() <= attainable || (flux_excess(sum, flow(pcg.solution), 0) <= aim &&
+                                            (is_first || solution_excess(pcg.residual) <= aim));
+    };
+    std::vector<double> x(rhs.size());
+    const PcgResult pcg =
+        solve_pcg(iterated, rhs.data(), x.data(), settings.maximum_iterations - done, is_done);
+    record(pcg, scale);
+    solver.extend(x, local);
+    result.solution.add(std::move(local));
+    measure();
+  }
+
+  void record(const PcgResult &pcg, double scale)
+  {
+    result.converged = pcg.converged;
+    for (std::size_t i = result.residuals.empty() ? 0 : 1; i < pcg.residuals.size(); ++i)
+      result.residuals.push_back(pcg.residuals[i] * scale);
+    if (pcg.eigenvalues)
+    {
+      const auto [low, high] = result.eigenvalues.value_or(*pcg.eigenvalues);
+      result.eigenvalues = {std::min(low, pcg.eigenvalues->first),
+                            std::max(high, pcg.eigenvalues->second)};
+    }
+  }
+
+  void measure()
+  {
+    state = balance(system, result.solution);
+    residual = solver.assembled(state.residual);
+    defect = sums(residual.data(), residual.size());
+    variation = 0;
+    for (std::size_t i = 0; i < system.datum.size(); ++i)
+      variation = std::max(variation, height(i));
+    variation = parallel::maximum(system.communicator, variation);
+  }
+
+  /// The norm of the residual that rounding the solution to double precision may cause by itself.
+  double rounding_level() const
+  {
+    std::vector<double> local;
+    for (const substructuring::Subdomain &subdomain : system.subdomains)
+      for (unsigned i = 0; i < subdomain.size(); ++i)
+        local.push_back(height(local.size()) * subdomain.matrix.diagonal(i));
+    return std::numeric_limits<double>::epsilon() * norm(solver.assembled(local));
+  }
+
+  const char *limit() const
+  {
+    if (!result.converged)
+      return "Raise Solver/Maximum iterations or Solver/Tolerance, or choose a stronger "
+             "preconditioner.";
+    if (defect.larger() > state.rounding && settings.criterion != Criterion::error)
+      return "Solver/Stopping criterion bounds only the residual. Set it to error for more.";
+    if (defect.larger() > state.rounding && defect.larger() <= accuracy * state.flow)
+      return "Lower Solver/Tolerance for more.";
+    return "Rounding allows no more at this contrast and with cells of this shape. Less flat cells "
+           "or a lower contrast would give more.";
+  }
+
+  void judge()
+  {
+    const double error = defect.larger() + state.rounding;
+    while (result.flux_digits < std::numeric_limits<double>::digits10 &&
+           error * (1 + std::pow(10.0, result.flux_digits + 1)) <= state.flow)
+      ++result.flux_digits;
+
+    // PCG sees an updated residual, which may part from the true one.
+    const double residual_norm = norm(residual);
+    result.relative_residual = residual_norm / (result.rhs_norm > 0 ? result.rhs_norm : 1);
+    if (result.converged && !(residual_norm <= 10 * settings.tolerance * reference))
+      result.converged = result.is_residual_rounded = residual_norm <= 1e3 * rounding_level();
+    result.limit = limit();
+    if (settings.criterion == Criterion::error && result.flux_digits == 0 &&
+        !(error <= accuracy * state.flow))
+      result.converged = false;
+  }
+
+  const System &system;
+  const LinearSolver &solver;
+  const PreconditionedOperator &iterated;
+  const SolverSettings &settings;
+  const std::function<void(unsigned, double)> &progress;
+  /// The relative error that Criterion::error allows.
+  const double accuracy;
+  /// The norm that the tolerance is relative to.
+  double reference = 0;
+
+  SolveResult result;
+  Balance state;
+  /// This rank's entries of the residual, and the sums of all.
+  std::vector<double> residual;
+  SignedSums defect;
+  /// The largest height().
+  double variation = 0;
+};
+} // namespace
+
+SolveResult solve(const System &system, const LinearSolver &solver, const SolverSettings &settings,
+                  const std::function<void(unsigned, double)> &progress)
+{
+  return Refinement(system, solver, settings, progress).run();
+}
+} // namespace tessera
