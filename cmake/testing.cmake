@@ -41,7 +41,7 @@ foreach(flavour RELEASE DEBUG)
     string(TOLOWER solve_parameter_file_${flavour} solver)
     add_executable(${solver} EXCLUDE_FROM_ALL solve_parameter_file.cc)
     tessera_set_options(${solver} ${flavour})
-    target_link_libraries(${solver} PRIVATE ${TESSERA_LIBRARY_${flavour}} tessera_dependencies)
+    target_link_libraries(${solver} PRIVATE ${support})
     set(TEST_TARGET_${flavour} ${solver})
 
     # tessera_set_options() takes the place of the flags that deal.II itself was compiled with.
@@ -63,7 +63,7 @@ endfunction()
 # tessera_pickup_tests([DEBUG name...]) makes tests of the files in the current folder:
 #   name.cc or name.prm, with name.output or name.mpirun=N.output
 #     The output is compared with the expected one, numbers to 1e-6. A .prm file is run by
-#     tests/solve_parameter_file.cc, which prints no timings.
+#     tests/solve_parameter_file.cc, which checks the claims in its comments.
 #   test_name.py
 #     A unittest module. $TESSERA is the program, and $MPIEXEC the launcher.
 # The tests named after DEBUG (regular expressions) also run with assertions, against deal.II's Debug

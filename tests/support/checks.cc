@@ -17,6 +17,18 @@ bool is_first_rank()
   MPI_Initialized(&initialized);
   return initialized == 0 || parallel::this_rank(MPI_COMM_WORLD) == 0;
 }
+
+/// Fails the program as it ends, so that all its claims are still written.
+struct Verdict
+{
+  ~Verdict()
+  {
+    if (has_false_claim)
+      std::_Exit(EXIT_FAILURE);
+  }
+
+  bool has_false_claim = false;
+} verdict;
 } // namespace
 
 void print(const std::string &line)
@@ -29,6 +41,7 @@ void print(const std::string &line)
 
 void expect(const std::string &claim, bool is_true, const std::string &evidence)
 {
+  verdict.has_false_claim = verdict.has_false_claim || !is_true;
   print(is_true ? claim : "FALSE: " + claim + " (" + evidence + ")");
   if (std::getenv("TESSERA_SHOW_VALUES") != nullptr && is_first_rank())
     std::cout << (is_true ? "" : "FALSE: ") << claim << " (" << evidence << ")" << std::endl;

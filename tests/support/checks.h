@@ -18,7 +18,8 @@ std::string text(const Parts &...parts)
 void print(const std::string &line);
 
 /// Each writes the claim with its bound, and the value only if the claim is false. So the expected
-/// output holds what must be true, and nothing that the program happened to compute.
+/// output holds what must be true, and nothing that the program happened to compute. A claim that
+/// is false on any rank gives the program a nonzero exit status, so no output can accept it.
 void expect(const std::string &claim, bool is_true, const std::string &evidence = "");
 void expect_at_most(const std::string &what, double value, double bound);
 void expect_at_least(const std::string &what, double value, double bound);
