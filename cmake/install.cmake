@@ -11,7 +11,8 @@ install(TARGETS tessera)
 install(TARGETS tessera_library EXPORT tessera INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(EXPORT tessera NAMESPACE tessera:: FILE tessera-targets.cmake
   DESTINATION ${package_directory})
-install(DIRECTORY include/ TYPE INCLUDE OPTIONAL)
+# The other headers are internal.
+install(FILES include/tessera/precondition_bddc.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/tessera)
 install(DIRECTORY prm DESTINATION ${CMAKE_INSTALL_DATADIR}/tessera OPTIONAL)
 install(PROGRAMS scripts/render TYPE BIN RENAME tessera-render)
 install(FILES LICENSE TYPE DOC RENAME copyright)

@@ -2,8 +2,7 @@
 # deal.II's Debug library.
 
 function(tessera_set_options target flavour)
-  target_include_directories(${target} PRIVATE
-    ${PROJECT_SOURCE_DIR}/source ${PROJECT_SOURCE_DIR}/include)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/include)
   target_compile_options(${target} PRIVATE -Wall -Wextra
     $<$<BOOL:${TESSERA_WARNINGS_AS_ERRORS}>:-Werror>)
   if(flavour STREQUAL "RELEASE")
@@ -49,18 +48,19 @@ endfunction()
 
 # Adds the shared library. Further arguments, such as EXCLUDE_FROM_ALL, go to add_library().
 function(tessera_add_library target flavour)
-  tessera_add_source_options("(substructuring|discretization)/"
+  set(algebra_folders "substructuring|support/dense|support/parallel")
+  tessera_add_source_options("(${algebra_folders}|discretization)/"
     "$<$<STREQUAL:$<TARGET_PROPERTY:TESSERA_FLAVOUR>,RELEASE>:-O3>")
-  tessera_add_source_options("substructuring/dense/" -ffp-contract=fast -fno-math-errno)
+  tessera_add_source_options("support/dense/" -ffp-contract=fast -fno-math-errno)
   if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-    tessera_add_source_options("substructuring/dense/kernels_avx2" -mavx2 -mfma)
-    tessera_add_source_options("substructuring/dense/kernels_avx512"
+    tessera_add_source_options("support/dense/kernels_avx2" -mavx2 -mfma)
+    tessera_add_source_options("support/dense/kernels_avx512"
       -mavx512f -mavx512vl -mavx512dq -mfma)
   endif()
   tessera_add_source_options("output/version" "-DTESSERA_VERSION=\"${PROJECT_VERSION}\"")
 
   # The algebraic solver is compiled without deal.II's include directories.
-  tessera_select_sources(algebra "substructuring/")
+  tessera_select_sources(algebra "(${algebra_folders})/")
   add_library(${target}_substructuring OBJECT EXCLUDE_FROM_ALL ${algebra})
   tessera_set_options(${target}_substructuring ${flavour})
   target_link_libraries(${target}_substructuring PRIVATE tessera_dependencies)

@@ -9,13 +9,13 @@
 //
 // A warning or an error that no claim names fails the test.
 
-#include "application/driver.h"
-#include "application/mpi_session.h"
-#include "application/parameter_file.h"
-#include "base/text.h"
-#include "substructuring/parallel/communication.h"
-#include "substructuring/parallel/failure.h"
 #include "support/checks.h"
+#include "tessera/application/mpi_session.h"
+#include "tessera/application/parameters/file.h"
+#include "tessera/application/study_runner.h"
+#include "tessera/support/parallel/communication.h"
+#include "tessera/support/parallel/failure.h"
+#include "tessera/support/text.h"
 
 #include <nlohmann/json.hpp>
 

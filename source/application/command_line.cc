@@ -1,7 +1,7 @@
-#include "application/command_line.h"
+#include "tessera/application/command_line.h"
 
-#include "base/errors.h"
-#include "base/text.h"
+#include "tessera/support/errors.h"
+#include "tessera/support/text.h"
 
 #include <map>
 

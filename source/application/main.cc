@@ -1,4 +1,4 @@
-#include "application/program.h"
+#include "tessera/application/program.h"
 
 /// Read by jemalloc, if the program is linked to it. With huge pages the first write to new memory
 /// is several times faster, and set-up consists largely of such writes.

@@ -1,4 +1,4 @@
-#include "application/mpi_session.h"
+#include "tessera/application/mpi_session.h"
 
 #include <deal.II/base/mpi.h>
 

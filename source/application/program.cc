@@ -1,13 +1,13 @@
-#include "application/program.h"
+#include "tessera/application/program.h"
 
-#include "application/command_line.h"
-#include "application/driver.h"
-#include "application/mpi_session.h"
-#include "application/parameter_file.h"
-#include "application/parameter_printing.h"
-#include "output/version.h"
-#include "substructuring/parallel/communication.h"
-#include "substructuring/parallel/failure.h"
+#include "tessera/application/command_line.h"
+#include "tessera/application/mpi_session.h"
+#include "tessera/application/parameters/file.h"
+#include "tessera/application/parameters/printing.h"
+#include "tessera/application/study_runner.h"
+#include "tessera/output/version.h"
+#include "tessera/support/parallel/communication.h"
+#include "tessera/support/parallel/failure.h"
 
 #include <algorithm>
 #include <chrono>

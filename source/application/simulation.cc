@@ -1,9 +1,9 @@
-#include "application/simulation.h"
+#include "tessera/application/simulation.h"
 
-#include "application/simulation_picture.h"
-#include "discretization/errors.h"
-#include "mesh/marking.h"
-#include "substructuring/parallel/failure.h"
+#include "tessera/discretization/errors.h"
+#include "tessera/mesh/marking.h"
+#include "tessera/output/painter.h"
+#include "tessera/support/parallel/failure.h"
 
 #include <numeric>
 

@@ -1,7 +1,7 @@
-#include "application/study.h"
+#include "tessera/application/study.h"
 
-#include "application/value_syntax.h"
-#include "base/errors.h"
+#include "tessera/support/errors.h"
+#include "tessera/support/value_syntax.h"
 
 #include <set>
 

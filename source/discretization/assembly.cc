@@ -1,7 +1,7 @@
-#include "discretization/assembly.h"
+#include "tessera/discretization/assembly.h"
 
-#include "substructuring/parallel/failure.h"
-#include "substructuring/parallel/threads.h"
+#include "tessera/support/parallel/failure.h"
+#include "tessera/support/parallel/threads.h"
 
 #include <tbb/enumerable_thread_specific.h>
 

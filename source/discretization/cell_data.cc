@@ -1,8 +1,8 @@
-#include "discretization/cell_data.h"
+#include "tessera/discretization/cell_data.h"
 
-#include "substructuring/dense/storage.h"
-#include "substructuring/parallel/failure.h"
-#include "substructuring/parallel/threads.h"
+#include "tessera/support/dense/storage.h"
+#include "tessera/support/parallel/failure.h"
+#include "tessera/support/parallel/threads.h"
 
 #include <sstream>
 

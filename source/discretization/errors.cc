@@ -1,8 +1,8 @@
-#include "discretization/errors.h"
+#include "tessera/discretization/errors.h"
 
-#include "mesh/quadrature.h"
-#include "substructuring/parallel/failure.h"
-#include "substructuring/parallel/threads.h"
+#include "tessera/mesh/quadrature.h"
+#include "tessera/support/parallel/failure.h"
+#include "tessera/support/parallel/threads.h"
 
 #include <numeric>
 

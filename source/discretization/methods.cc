@@ -1,5 +1,5 @@
-#include "base/errors.h"
-#include "discretization/method.h"
+#include "tessera/discretization/method.h"
+#include "tessera/support/errors.h"
 
 namespace tessera
 {

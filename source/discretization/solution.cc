@@ -1,7 +1,7 @@
-#include "discretization/solution.h"
+#include "tessera/discretization/solution.h"
 
-#include "mesh/quadrature.h"
-#include "substructuring/parallel/threads.h"
+#include "tessera/mesh/quadrature.h"
+#include "tessera/support/parallel/threads.h"
 
 namespace tessera
 {

@@ -1,6 +1,6 @@
-#include "discretization/system.h"
+#include "tessera/discretization/system.h"
 
-#include "substructuring/parallel/threads.h"
+#include "tessera/support/parallel/threads.h"
 
 #include <cassert>
 #include <cmath>

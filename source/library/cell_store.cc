@@ -1,7 +1,7 @@
-#include "library/cell_store.h"
+#include "tessera/library/cell_store.h"
 
-#include "substructuring/ordering.h"
-#include "substructuring/parallel/threads.h"
+#include "tessera/substructuring/ordering.h"
+#include "tessera/support/parallel/threads.h"
 
 #include <algorithm>
 #include <map>

@@ -1,7 +1,7 @@
 #include "tessera/precondition_bddc.h"
 
-#include "library/row_preconditioner.h"
-#include "substructuring/parallel/failure.h"
+#include "tessera/library/row_preconditioner.h"
+#include "tessera/support/parallel/failure.h"
 
 namespace tessera
 {

@@ -1,6 +1,6 @@
-#include "library/row_preconditioner.h"
+#include "tessera/library/row_preconditioner.h"
 
-#include "substructuring/parallel/failure.h"
+#include "tessera/support/parallel/failure.h"
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
-#include "mesh/box_grid.h"
+#include "tessera/mesh/box_grid.h"
 
-#include "substructuring/box_order.h"
+#include "tessera/substructuring/box_order.h"
 
 #include <algorithm>
 #include <stdexcept>

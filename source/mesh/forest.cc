@@ -1,4 +1,4 @@
-#include "mesh/forest.h"
+#include "tessera/mesh/forest.h"
 
 #include <deal.II/distributed/tria.h>
 #include <deal.II/grid/grid_tools.h>

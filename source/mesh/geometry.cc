@@ -1,6 +1,6 @@
-#include "mesh/geometry.h"
+#include "tessera/mesh/geometry.h"
 
-#include "mesh/quadrature.h"
+#include "tessera/mesh/quadrature.h"
 
 #include <algorithm>
 

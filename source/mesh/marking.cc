@@ -1,6 +1,6 @@
-#include "mesh/marking.h"
+#include "tessera/mesh/marking.h"
 
-#include "substructuring/parallel/communication.h"
+#include "tessera/support/parallel/communication.h"
 
 #include <cmath>
 #include <limits>

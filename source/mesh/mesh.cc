@@ -1,7 +1,7 @@
-#include "mesh/mesh.h"
+#include "tessera/mesh/mesh.h"
 
-#include "substructuring/dense/storage.h"
-#include "substructuring/parallel/threads.h"
+#include "tessera/support/dense/storage.h"
+#include "tessera/support/parallel/threads.h"
 
 #include <algorithm>
 #include <numeric>

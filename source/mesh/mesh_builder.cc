@@ -1,7 +1,7 @@
-#include "mesh/mesh_builder.h"
+#include "tessera/mesh/mesh_builder.h"
 
-#include "mesh/unstructured.h"
-#include "substructuring/parallel/failure.h"
+#include "tessera/mesh/unstructured.h"
+#include "tessera/support/parallel/failure.h"
 
 #include <algorithm>
 

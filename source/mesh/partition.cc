@@ -1,8 +1,8 @@
-#include "mesh/partition.h"
+#include "tessera/mesh/partition.h"
 
-#include "substructuring/box_order.h"
-#include "substructuring/ordering.h"
-#include "substructuring/parallel/threads.h"
+#include "tessera/substructuring/box_order.h"
+#include "tessera/substructuring/ordering.h"
+#include "tessera/support/parallel/threads.h"
 
 #include <algorithm>
 #include <limits>

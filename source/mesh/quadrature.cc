@@ -1,4 +1,4 @@
-#include "mesh/quadrature.h"
+#include "tessera/mesh/quadrature.h"
 
 #include <boost/math/special_functions/legendre.hpp>
 

@@ -1,4 +1,4 @@
-#include "mesh/refinement_forecast.h"
+#include "tessera/mesh/refinement_forecast.h"
 
 #include <algorithm>
 #include <iterator>

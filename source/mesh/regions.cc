@@ -1,6 +1,6 @@
-#include "mesh/regions.h"
+#include "tessera/mesh/regions.h"
 
-#include "substructuring/union_find.h"
+#include "tessera/substructuring/union_find.h"
 
 #include <numeric>
 

@@ -1,4 +1,4 @@
-#include "mesh/coarse_mesh.h"
+#include "tessera/mesh/coarse_mesh.h"
 
 #include <algorithm>
 #include <map>

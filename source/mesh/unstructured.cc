@@ -1,4 +1,4 @@
-#include "mesh/unstructured.h"
+#include "tessera/mesh/unstructured.h"
 
 #include <algorithm>
 #include <numeric>

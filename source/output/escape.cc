@@ -1,6 +1,6 @@
-#include "output/escape.h"
+#include "tessera/output/escape.h"
 
-#include "base/text.h"
+#include "tessera/support/text.h"
 
 #include <boost/locale/utf.hpp>
 

@@ -1,7 +1,7 @@
-#include "output/plot.h"
+#include "tessera/output/plot.h"
 
-#include "base/text.h"
-#include "output/escape.h"
+#include "tessera/output/escape.h"
+#include "tessera/support/text.h"
 
 #include <algorithm>
 #include <array>

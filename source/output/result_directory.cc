@@ -1,9 +1,9 @@
-#include "output/result_directory.h"
+#include "tessera/output/result_directory.h"
 
-#include "base/errors.h"
-#include "base/text.h"
-#include "substructuring/parallel/communication.h"
-#include "substructuring/parallel/failure.h"
+#include "tessera/support/errors.h"
+#include "tessera/support/parallel/communication.h"
+#include "tessera/support/parallel/failure.h"
+#include "tessera/support/text.h"
 
 #include <fcntl.h>
 #include <sys/file.h>

@@ -1,7 +1,7 @@
-#include "output/run_plots.h"
+#include "tessera/output/run_plots.h"
 
-#include "base/text.h"
-#include "output/escape.h"
+#include "tessera/output/escape.h"
+#include "tessera/support/text.h"
 
 #include <algorithm>
 #include <functional>

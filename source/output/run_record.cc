@@ -1,6 +1,6 @@
-#include "output/run_record.h"
+#include "tessera/output/run_record.h"
 
-#include "base/text.h"
+#include "tessera/support/text.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
-#include "output/study_table.h"
+#include "tessera/output/study_table.h"
 
-#include "base/text.h"
-#include "output/escape.h"
+#include "tessera/output/escape.h"
+#include "tessera/support/text.h"
 
 #include <algorithm>
 #include <cmath>

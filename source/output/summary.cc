@@ -1,7 +1,7 @@
-#include "output/summary.h"
+#include "tessera/output/summary.h"
 
-#include "base/text.h"
-#include "output/version.h"
+#include "tessera/output/version.h"
+#include "tessera/support/text.h"
 
 #include <nlohmann/json.hpp>
 

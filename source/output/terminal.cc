@@ -1,6 +1,6 @@
-#include "output/terminal.h"
+#include "tessera/output/terminal.h"
 
-#include "output/escape.h"
+#include "tessera/output/escape.h"
 
 #include <algorithm>
 #include <array>

@@ -1,4 +1,4 @@
-#include "output/version.h"
+#include "tessera/output/version.h"
 
 namespace tessera
 {

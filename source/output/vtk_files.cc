@@ -1,6 +1,6 @@
-#include "output/vtk_files.h"
+#include "tessera/output/vtk_files.h"
 
-#include "output/escape.h"
+#include "tessera/output/escape.h"
 
 #include <tbb/parallel_for.h>
 #include <zlib.h>

@@ -1,8 +1,8 @@
-#include "problem/expression.h"
+#include "tessera/problem/expression.h"
 
-#include "base/errors.h"
-#include "base/text.h"
-#include "problem/expression_syntax.h"
+#include "tessera/problem/expression_syntax.h"
+#include "tessera/support/errors.h"
+#include "tessera/support/text.h"
 
 #include <muParser.h>
 #include <tbb/enumerable_thread_specific.h>

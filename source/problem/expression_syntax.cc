@@ -1,7 +1,7 @@
-#include "problem/expression_syntax.h"
+#include "tessera/problem/expression_syntax.h"
 
-#include "base/errors.h"
-#include "base/text.h"
+#include "tessera/support/errors.h"
+#include "tessera/support/text.h"
 
 #include <algorithm>
 #include <array>

@@ -1,7 +1,7 @@
-#include "problem/group_list.h"
+#include "tessera/problem/group_list.h"
 
-#include "base/errors.h"
-#include "base/text.h"
+#include "tessera/support/errors.h"
+#include "tessera/support/text.h"
 
 #include <algorithm>
 

@@ -1,8 +1,8 @@
-#include "problem/problem.h"
+#include "tessera/problem/problem.h"
 
-#include "base/errors.h"
-#include "base/text.h"
-#include "problem/group_list.h"
+#include "tessera/problem/group_list.h"
+#include "tessera/support/errors.h"
+#include "tessera/support/text.h"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "solver/assembled_matrix.h"
+#include "tessera/solver/assembled_matrix.h"
 
 #include <algorithm>
 #include <charconv>

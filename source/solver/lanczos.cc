@@ -1,6 +1,6 @@
-#include "solver/pcg.h"
+#include "tessera/solver/pcg.h"
 
-#include "substructuring/dense/matrix.h"
+#include "tessera/support/dense/matrix.h"
 
 #include <cmath>
 

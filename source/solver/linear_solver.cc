@@ -1,8 +1,8 @@
-#include "solver/linear_solver.h"
+#include "tessera/solver/linear_solver.h"
 
-#include "solver/cell_means_preconditioner.h"
-#include "substructuring/parallel/threads.h"
-#include "substructuring/scatter.h"
+#include "tessera/solver/bddc/cell_means.h"
+#include "tessera/substructuring/interface/scatter.h"
+#include "tessera/support/parallel/threads.h"
 
 #include <cassert>
 #include <cmath>

@@ -1,8 +1,8 @@
-#include "solver/pcg.h"
+#include "tessera/solver/pcg.h"
 
-#include "solver/trilinos_range.h"
-#include "substructuring/dense/matrix.h"
-#include "substructuring/parallel/failure.h"
+#include "tessera/solver/trilinos_range.h"
+#include "tessera/support/dense/matrix.h"
+#include "tessera/support/parallel/failure.h"
 
 #include <deal.II/lac/solver_cg.h>
 #include <deal.II/lac/trilinos_vector.h>

@@ -1,4 +1,4 @@
-#include "solver/solve.h"
+#include "tessera/solver/solve.h"
 
 #include <cmath>
 #include <limits>

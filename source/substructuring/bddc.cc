@@ -1,9 +1,9 @@
-#include "substructuring/bddc.h"
+#include "tessera/substructuring/bddc.h"
 
-#include "substructuring/coarse_level.h"
-#include "substructuring/parallel/failure.h"
-#include "substructuring/parallel/threads.h"
-#include "substructuring/scatter.h"
+#include "tessera/substructuring/coarse/coarse_level.h"
+#include "tessera/substructuring/interface/scatter.h"
+#include "tessera/support/parallel/failure.h"
+#include "tessera/support/parallel/threads.h"
 
 #include <algorithm>
 #include <cassert>

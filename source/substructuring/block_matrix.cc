@@ -1,8 +1,8 @@
-#include "substructuring/block_matrix.h"
+#include "tessera/substructuring/block_matrix.h"
 
-#include "substructuring/parallel/failure.h"
-#include "substructuring/parallel/threads.h"
-#include "substructuring/scatter.h"
+#include "tessera/substructuring/interface/scatter.h"
+#include "tessera/support/parallel/failure.h"
+#include "tessera/support/parallel/threads.h"
 
 #include <numeric>
 #include <stdexcept>

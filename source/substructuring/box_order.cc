@@ -1,4 +1,4 @@
-#include "substructuring/box_order.h"
+#include "tessera/substructuring/box_order.h"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "substructuring/metis_turn.h"
+#include "tessera/substructuring/metis_turn.h"
 
 #include <array>
 #include <cstdint>

@@ -1,6 +1,6 @@
-#include "substructuring/ordering.h"
+#include "tessera/substructuring/ordering.h"
 
-#include "substructuring/metis_turn.h"
+#include "tessera/substructuring/metis_turn.h"
 
 #include <camd.h>
 #include <metis.h>

@@ -1,4 +1,4 @@
-#include "substructuring/subdomain.h"
+#include "tessera/substructuring/subdomain.h"
 
 #include <algorithm>
 #include <cassert>

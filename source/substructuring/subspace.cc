@@ -1,4 +1,4 @@
-#include "substructuring/subspace.h"
+#include "tessera/substructuring/subspace.h"
 
 #include <algorithm>
 #include <cassert>

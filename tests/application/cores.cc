@@ -1,9 +1,9 @@
 // The quota of control groups, from files as Linux shows them, and a rank's share of the cores.
 
-#include "application/machine.h"
-#include "application/mpi_session.h"
-#include "substructuring/parallel/communication.h"
 #include "support/checks.h"
+#include "tessera/application/mpi_session.h"
+#include "tessera/support/machine.h"
+#include "tessera/support/parallel/communication.h"
 
 #include <sched.h>
 

@@ -2,10 +2,10 @@
 // its line, or be read, and then read the same again from the parameters.prm that a run would
 // write.
 
-#include "application/parameter_file.h"
-#include "application/parameter_printing.h"
-#include "application/study.h"
-#include "base/errors.h"
+#include "tessera/application/parameters/file.h"
+#include "tessera/application/parameters/printing.h"
+#include "tessera/application/study.h"
+#include "tessera/support/errors.h"
 
 #include <iostream>
 #include <random>

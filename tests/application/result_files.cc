@@ -1,10 +1,10 @@
 // Writes results that no small solve would give: awkward names, numbers that are not finite,
 // mirrored cells and a text file in parts. Prints what the files then hold.
 
-#include "application/mpi_session.h"
-#include "base/text.h"
-#include "output/result_writer.h"
-#include "substructuring/parallel/communication.h"
+#include "tessera/application/mpi_session.h"
+#include "tessera/output/result_writer.h"
+#include "tessera/support/parallel/communication.h"
+#include "tessera/support/text.h"
 
 #include <nlohmann/json.hpp>
 #include <zlib.h>

@@ -1,12 +1,12 @@
 tessera_pickup_tests()
 
 # The mutation test has its own copy of the parsers, compiled with the sanitizers.
-tessera_select_sources(parsers "(base/text|problem/|mesh/gmsh|mesh/split_cells)")
+tessera_select_sources(parsers "(support/text|problem/|mesh/gmsh/|mesh/split_cells)")
 add_executable(input_mutation EXCLUDE_FROM_ALL mutation.cc ${parsers})
 set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
 target_compile_options(input_mutation PRIVATE ${sanitizers} -O0 -g1 -Wall -Wextra)
 target_compile_definitions(input_mutation PRIVATE _GLIBCXX_ASSERTIONS)
-target_include_directories(input_mutation PRIVATE ${PROJECT_SOURCE_DIR}/source)
+target_include_directories(input_mutation PRIVATE ${PROJECT_SOURCE_DIR}/include)
 target_link_options(input_mutation PRIVATE ${sanitizers} LINKER:--as-needed)
 target_link_libraries(input_mutation PRIVATE tessera_dependencies)
 add_dependencies(test_programs input_mutation)

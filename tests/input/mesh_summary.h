@@ -1,7 +1,7 @@
 #pragma once
 
-#include "base/text.h"
-#include "mesh/coarse_mesh.h"
+#include "tessera/mesh/coarse_mesh.h"
+#include "tessera/support/text.h"
 
 #include <algorithm>
 #include <map>

@@ -3,8 +3,8 @@
 // runs.
 
 #include "mesh_summary.h"
-#include "problem/problem.h"
 #include "sample_meshes.h"
+#include "tessera/problem/problem.h"
 #include "transcript.h"
 
 #include <iostream>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/text.h"
+#include "tessera/support/text.h"
 
 #include <gmsh.h>
 

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "base/domain.h"
-#include "base/errors.h"
-#include "base/text.h"
+#include "tessera/mesh/domain.h"
+#include "tessera/support/errors.h"
+#include "tessera/support/text.h"
 
 #include <fstream>
 #include <functional>

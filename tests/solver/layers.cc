@@ -3,11 +3,11 @@
 // of rounding. With no arguments it runs a quick sample; `layers FIRST COUNT` runs any range of
 // seeds, and shows each case if TESSERA_SHOW_VALUES is set.
 
-#include "output/escape.h"
-#include "substructuring/parallel/communication.h"
-#include "substructuring/parallel/failure.h"
 #include "support/dice.h"
 #include "support/trial.h"
+#include "tessera/output/escape.h"
+#include "tessera/support/parallel/communication.h"
+#include "tessera/support/parallel/failure.h"
 
 #include <iostream>
 

@@ -1,9 +1,9 @@
 // The public PreconditionBDDC on a chain of springs, whose exact solution is known: reuse for
 // several right-hand sides, constraints across ranks, and the refusal of wrong use.
 
-#include "application/mpi_session.h"
-#include "substructuring/direct_solver.h"
 #include "support/checks.h"
+#include "tessera/application/mpi_session.h"
+#include "tessera/substructuring/coarse/direct_solver.h"
 
 #include <tessera/precondition_bddc.h>
 

@@ -2,12 +2,12 @@
 // it runs a quick sample; `property FIRST COUNT` runs any range of seeds, and shows each case if
 // TESSERA_SHOW_VALUES is set.
 
-#include "application/parameter_file.h"
-#include "application/simulation_cycle.h"
-#include "substructuring/direct_solver.h"
-#include "substructuring/parallel/failure.h"
 #include "support/dice.h"
 #include "support/trial.h"
+#include "tessera/application/parameters/file.h"
+#include "tessera/discretization/discretization.h"
+#include "tessera/substructuring/coarse/direct_solver.h"
+#include "tessera/support/parallel/failure.h"
 
 #include <iostream>
 #include <numeric>

@@ -1,7 +1,7 @@
 // Results do not depend on the number of ranks. Each count runs on a part of the communicator.
 
-#include "substructuring/parallel/communication.h"
 #include "support/trial.h"
+#include "tessera/support/parallel/communication.h"
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
 // BoxOrder against its definition, on seeded random grids.
 
-#include "substructuring/box_order.h"
+#include "tessera/substructuring/box_order.h"
 
 #include "support/checks.h"
 

@@ -1,9 +1,9 @@
 // BDDC on the Laplacians of small weighted graphs, with no finite elements. The whole
 // preconditioned matrix is formed, so its spectrum is exact.
 
-#include "application/mpi_session.h"
-#include "substructuring/bddc.h"
 #include "support/checks.h"
+#include "tessera/application/mpi_session.h"
+#include "tessera/substructuring/bddc.h"
 
 #include <cmath>
 #include <functional>

@@ -1,7 +1,7 @@
 // Compares the kernels of every instruction set that this processor has with plain loops.
 
-#include "substructuring/dense/matrix.h"
 #include "support/checks.h"
+#include "tessera/support/dense/matrix.h"
 
 #include <cmath>
 #include <map>

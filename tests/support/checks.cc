@@ -1,6 +1,6 @@
 #include "support/checks.h"
 
-#include "substructuring/parallel/communication.h"
+#include "tessera/support/parallel/communication.h"
 
 #include <cmath>
 #include <cstdlib>

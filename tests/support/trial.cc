@@ -1,8 +1,8 @@
 #include "support/trial.h"
 
-#include "application/parameter_file.h"
-#include "substructuring/parallel/communication.h"
-#include "substructuring/parallel/failure.h"
+#include "tessera/application/parameters/file.h"
+#include "tessera/support/parallel/communication.h"
+#include "tessera/support/parallel/failure.h"
 
 #include <filesystem>
 #include <limits>

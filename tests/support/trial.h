@@ -1,8 +1,8 @@
 #pragma once
 
-#include "application/mpi_session.h"
-#include "application/simulation.h"
 #include "support/checks.h"
+#include "tessera/application/mpi_session.h"
+#include "tessera/application/simulation.h"
 
 #include <map>
 

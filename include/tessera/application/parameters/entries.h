@@ -1,0 +1,49 @@
+#pragma once
+
+#include "tessera/application/parameters/parameters.h"
+
+#include <functional>
+#include <string>
+#include <vector>
+
+namespace tessera
+{
+/// One entry of a parameter file, bound to its member of a Parameters object.
+struct Entry
+{
+  /// Such as "Solver/BDDC/Scaling".
+  std::string path;
+  std::string default_value;
+  /// Completes the sentence "It takes ...".
+  std::string accepts;
+  std::string explanation;
+  /// Whether the value is the path of a file to be read.
+  bool is_input_file = false;
+  /// Sets the member. Throws InputError if the text is not acceptable.
+  std::function<void(const std::string &)> assign;
+
+  /// The path's last part, and all before it.
+  std::string name() const { return path.substr(path.rfind('/') + 1); }
+  std::string section() const
+  {
+    return path.substr(0, path.size() - name().size() - (name() == path ? 0 : 1));
+  }
+};
+
+/// All entries, in the order in which they are printed and assigned. Their defaults are the present
+/// values of @p parameters.
+std::vector<Entry> bind_entries(Parameters &parameters);
+
+/// All entries, for their names and descriptions.
+const std::vector<Entry> &all_entries();
+
+/// The entry with this path, in any letter case and spacing, or null.
+const Entry *find_entry(const std::string &path);
+
+/// As find_entry(), but throws InputError with a suggestion if there is none.
+const Entry &get_entry(const std::string &path);
+
+/// The proper spelling of a subsection's path. Throws InputError with a suggestion if there is
+/// none.
+std::string get_section(const std::string &path);
+} // namespace tessera

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "tessera/discretization/assembly.h"
+#include "tessera/substructuring/subspace.h"
+
+namespace tessera
+{
+/// The decomposition of a discontinuous space in 2D by Brenner, Park and Sung, (2.3)-(2.5) and
+/// section 5.
+struct Splitting
+{
+  /// Functions that are continuous across the interface and vanish on the Dirichlet boundary. The
+  /// hints ask for coefficient weights and for constraints at the subdomains' corners.
+  substructuring::Subspace continuous;
+  /// Functions with weighted mean zero on the interface that vanish at all nodes off the interface
+  /// and the Dirichlet boundary.
+  substructuring::Subspace jumps;
+};
+
+/// Collective. Imports the cells that split_space() needs: those around the vertices of the
+/// interface.
+void import_cells_for_splitting(Mesh &mesh);
+
+/// Collective. The subdomains are @p boxes over @p domain. Throws parallel::SharedFailure if the
+/// traces on some face have no nodes of their own.
+Splitting split_space(const Method &method, const CellData &data, const System &system,
+                      const Domain &domain, const Index3 &boxes, double weight_exponent);
+} // namespace tessera

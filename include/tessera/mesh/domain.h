@@ -1,0 +1,42 @@
+#pragma once
+
+#include "tessera/support/point.h"
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace tessera
+{
+/// A part of the mesh that users refer to: a side of a box or a Gmsh physical group.
+struct Group
+{
+  /// Empty for a physical group that has only a number.
+  std::string name;
+  std::optional<int> number;
+
+  /// The name, or else the number.
+  std::string title() const { return name.empty() ? std::to_string(number.value_or(0)) : name; }
+};
+
+/// The groups of cells or of boundary faces. One face may lie in several groups or in none, so it
+/// carries a label: an index into `groups_of_label`.
+struct Labels
+{
+  std::vector<Group> groups;
+  std::vector<std::vector<unsigned>> groups_of_label;
+};
+
+/// What a problem needs to know of the mesh before the mesh is built.
+struct Domain
+{
+  unsigned dimension = 2;
+  /// The bounding box.
+  Point lower, upper;
+  Labels materials;
+  Labels boundaries;
+  /// Groups that can carry no boundary condition: curves or surfaces inside the domain, and groups
+  /// of a lower dimension than faces.
+  std::vector<Group> unusable_groups;
+};
+} // namespace tessera

@@ -1,0 +1,53 @@
+#pragma once
+
+#include "tessera/mesh/coarse_mesh.h"
+
+#include <array>
+#include <optional>
+#include <vector>
+
+namespace tessera
+{
+struct CellFace
+{
+  unsigned cell = 0;
+  unsigned face = 0;
+};
+
+/// The sorted vertices of a face, padded with the largest unsigned. Equal from both sides.
+using FaceKey = std::array<unsigned, 4>;
+
+FaceKey face_key(const CoarseMesh::Cell &cell, unsigned face);
+
+Point cell_centre(const CoarseMesh &mesh, const CoarseMesh::Cell &cell);
+Point face_centre(const CoarseMesh &mesh, const CellFace &face);
+
+/// The number of vertices at which the Jacobian may differ: it is constant on a simplex.
+constexpr unsigned n_distinct_corners(Shape s)
+{
+  return is_simplex(s) ? 1 : n_vertices(s);
+}
+
+/// The far ends of the edges at such a vertex, in an order that is right-handed on a proper cell.
+std::array<unsigned, 3> edge_ends(Shape shape, unsigned v);
+
+/// Renumbers the vertices so that the Jacobian changes its sign.
+void mirror(CoarseMesh::Cell &cell);
+
+enum class CellDefect
+{
+  /// Two edges at a vertex are parallel, or one has no length.
+  degenerate,
+  /// The Jacobian changes its sign.
+  not_convex
+};
+
+/// Mirrors the numbering of @p cell if its Jacobian is negative at all vertices.
+std::optional<CellDefect> orient(const CoarseMesh &mesh, CoarseMesh::Cell &cell);
+
+/// Which side of the face its cell lies on. The two cells at a face differ, unless they overlap.
+bool side_of_face(const CoarseMesh &mesh, const CellFace &face);
+
+/// For each of @p faces, which belong to one cell only, whether another cell lies right behind it.
+std::vector<bool> find_covered_faces(const CoarseMesh &mesh, const std::vector<CellFace> &faces);
+} // namespace tessera

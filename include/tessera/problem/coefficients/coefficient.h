@@ -1,0 +1,43 @@
+#pragma once
+
+#include "tessera/mesh/domain.h"
+#include "tessera/problem/settings.h"
+
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace tessera
+{
+/// The symmetric positive definite coefficient rho. All members may be called from several threads.
+class Coefficient
+{
+public:
+  virtual ~Coefficient() = default;
+
+  /// @p material is a label of Domain::materials. Throws InputError, with the point, where the
+  /// value is not finite or not positive definite.
+  virtual Tensor value(const Point &p, unsigned material) const = 0;
+
+  /// If false, a cell takes the value at its centre throughout.
+  virtual bool varies_inside_cells() const { return false; }
+
+  /// Whether the data marks cells as inactive (ACTNUM). Those leave the mesh.
+  virtual bool has_inactive_cells() const { return false; }
+  virtual bool is_active(const Point & /*p*/) const { return true; }
+
+  /// What the user should be told about how the input was understood, in full sentences.
+  virtual std::vector<std::string> notes() const { return added_notes; }
+  void add_note(const std::string &note) { added_notes.push_back(note); }
+
+private:
+  std::vector<std::string> added_notes;
+};
+
+/// Creates the coefficient that `settings.source` names. Throws InputError.
+std::unique_ptr<Coefficient> make_coefficient(const CoefficientSettings &settings,
+                                              const Domain &domain);
+
+/// The choices of `Problem/Coefficient/Source`.
+std::vector<std::string> coefficient_source_names();
+} // namespace tessera

@@ -1,0 +1,33 @@
+#pragma once
+
+#include "tessera/problem/expression.h"
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace tessera
+{
+/// A symmetric positive definite tensor given as expressions between semicolons: one for a multiple
+/// of the identity, one for each direction for a diagonal, or all entries row by row.
+class TensorExpression
+{
+public:
+  TensorExpression(const std::string &text, std::string entry, unsigned dimension);
+
+  /// Throws InputError, with the point, unless the value is symmetric and positive definite.
+  Tensor operator()(const Point &p) const { return constant ? *constant : evaluate(p); }
+
+  bool is_constant() const { return constant.has_value(); }
+
+private:
+  Tensor evaluate(const Point &p) const;
+  [[noreturn]] void refuse(const Point &p, const std::string &requirement) const;
+
+  std::string entry;
+  unsigned dimension;
+  std::vector<Expression> components;
+  bool varies = false;
+  std::optional<Tensor> constant;
+};
+} // namespace tessera

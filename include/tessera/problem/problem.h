@@ -1,0 +1,38 @@
+#pragma once
+
+#include "tessera/problem/coefficients/coefficient.h"
+#include "tessera/problem/expression.h"
+
+#include <optional>
+#include <vector>
+
+namespace tessera
+{
+struct BoundaryCondition
+{
+  bool is_dirichlet = false;
+  /// The value of u, or the outward flux of -rho grad u.
+  Expression value;
+};
+
+/// A well: `rate` enters the domain at `position`. A sink has a negative rate.
+struct PointSource
+{
+  Point position;
+  double rate = 0;
+};
+
+/// The data of -div(rho grad u) = f.
+struct Problem
+{
+  /// Reads and checks all data. Throws InputError.
+  Problem(const ProblemSettings &settings, const Domain &domain);
+
+  std::unique_ptr<Coefficient> coefficient;
+  Expression source;
+  std::vector<PointSource> point_sources;
+  /// One for each label of Domain::boundaries.
+  std::vector<BoundaryCondition> boundary_conditions;
+  std::optional<Expression> exact_solution;
+};
+} // namespace tessera

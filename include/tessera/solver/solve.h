@@ -1,0 +1,44 @@
+#pragma once
+
+#include "tessera/discretization/system.h"
+#include "tessera/solver/linear_solver.h"
+#include "tessera/solver/settings.h"
+
+#include <string>
+
+namespace tessera
+{
+struct SolveResult
+{
+  Unknowns solution;
+  /// See Balance.
+  std::vector<double> boundary_flux;
+  double energy = 0;
+
+  bool converged = false;
+  /// What PCG saw from iteration 0 on, over the right-hand side that the criterion names.
+  std::vector<double> residuals;
+  std::optional<EigenvalueRange> eigenvalues;
+  double rhs_norm = 0;
+  /// Recomputed from the solution.
+  double relative_residual = 0;
+  /// Whether that is far above the tolerance although PCG met it, because of rounding.
+  bool is_residual_rounded = false;
+  /// The digits of Balance::flow to which every boundary flux is certain.
+  unsigned flux_digits = 0;
+  /// What kept the result from being more accurate, in full sentences.
+  std::string limit;
+};
+
+/// Collective. Runs PCG from the datum. Under Criterion::error it then recomputes the residual with
+/// balance() and runs PCG on that, until the errors are small or stop falling: iterative
+/// refinement. @p progress sees each iteration's number and relative residual.
+///
+/// A boundary flux is in error by z . r, where r is the residual and z the solution with the data 1
+/// on that boundary and 0 on the others. As z lies between about 0 and 1, the larger of the
+/// sums of r's positive and negative entries bounds the error of every flux, whatever the
+/// preconditioner and the coefficient. The error of the solution is estimated by the preconditioned
+/// residual over the smallest eigenvalue.
+SolveResult solve(const System &system, const LinearSolver &solver, const SolverSettings &settings,
+                  const std::function<void(unsigned, double)> &progress);
+} // namespace tessera

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "tessera/substructuring/subdomain.h"
+
+#include <mpi.h>
+
+#include <memory>
+
+namespace tessera::substructuring
+{
+/// Sums the subdomains' matrices on the first rank and factors the sum with CHOLMOD. Right-hand
+/// sides and solutions travel as whole vectors through MPI's reduction and broadcast trees.
+class DirectSolver : public LocalVectorSolver
+{
+public:
+  /// Collective. Throws parallel::SharedFailure if the sum is not positive definite.
+  DirectSolver(MPI_Comm communicator, const std::vector<Subdomain> &subdomains);
+  ~DirectSolver() override;
+
+  void solve(double *local) const override;
+
+private:
+  struct Cholmod;
+
+  MPI_Comm communicator;
+  /// For each entry of a local vector, its row in the sum.
+  std::vector<unsigned> rows;
+  mutable std::vector<double> whole;
+  std::unique_ptr<Cholmod> cholmod;
+};
+} // namespace tessera::substructuring

@@ -1,0 +1,87 @@
+#pragma once
+
+#include "tessera/substructuring/constraints/class_rules.h"
+
+namespace tessera::substructuring
+{
+/// One subdomain's share of BDDC.
+///
+/// The change of basis u = T (u_D, u_P) makes each primal constraint an unknown. A partial Cholesky
+/// factorization of T^T S T eliminates the dual unknowns u_D and leaves the subdomain's coarse
+/// matrix; its rows for u_P give the energy-minimal coarse basis (Li and Widlund's block Cholesky
+/// form of BDDC). The factor takes the place of S in memory, and serves for products with S too.
+class ConstrainedProblem
+{
+public:
+  /// Factors, or factors again after constraints were added. Returns the places in the boundary of
+  /// the unknowns that must become primal because the constraints leave a kernel that matters.
+  /// @p tolerance is the relative size below which a pivot belongs to the kernel.
+  std::vector<unsigned> factor(const Interface &interface, std::size_t index,
+                               const Subdomain &subdomain, LocalSchur &schur,
+                               const std::vector<PartRule> &rules, double tolerance,
+                               dense::Arena &arena);
+
+  /// Hands over this subdomain's share of the coarse problem. A coarse unknown's key is the
+  /// interface number of its pivot.
+  Subdomain take_coarse_problem() { return std::move(coarse); }
+
+  /// x := S x.
+  void multiply(double *x) const;
+
+  /// Writes the coarse right-hand side, and replaces @p residual, which is padded to whole tiles,
+  /// by the weighted solution of the constrained problem. Both substitutions follow each other, so
+  /// the factor comes from memory once.
+  void solve(double *residual, double *coarse_rhs) const;
+
+  /// Adds the weighted coarse basis functions with these coefficients.
+  void add_coarse_correction(const double *coarse_solution, double *result) const;
+
+private:
+  /// The constraints of one class: u[pivot] = primal - coefficients^T u[begin, begin + size).
+  struct Block
+  {
+    unsigned begin, size, first_primal, n_primal;
+    std::size_t offset;
+  };
+
+  /// Returns, for each primal unknown in turn, the position that is swapped with its own to give
+  /// `order`.
+  std::vector<unsigned> set_basis(const Interface &interface, std::size_t index,
+                                  const Subdomain &subdomain);
+  void transform(dense::Matrix &s) const;
+  void set_coarse_problem(const Subdomain &subdomain, const dense::Matrix &eliminated,
+                          const std::vector<double> &magnitudes);
+  /// Each returns the coarse basis functions as rows.
+  dense::Matrix minimal_basis(const dense::Matrix &eliminated) const;
+  dense::Matrix prescribed_basis(const Subdomain &subdomain);
+  void store_factor(dense::Matrix &eliminated, const std::vector<double> &pivots,
+                    const std::vector<double> &magnitudes, double tolerance);
+  void store_weighted(dense::Matrix rows, dense::Arena &arena);
+  void scale(double *x, bool transposed) const;
+  /// x -= E primal.
+  void subtract_coefficients(const double *primal, double *x) const;
+  /// Backward substitution on @p dual, which it overwrites and whose primal entries are zero, and
+  /// the change back to the original basis.
+  void substitute_back(double *dual, double *result) const;
+  /// The vector with a 1 at a zero pivot, whose entry in the factor is @p diagonal.
+  std::vector<double> kernel_vector(std::size_t dual, double diagonal) const;
+  bool kernel_matters(std::vector<double> z, double spring) const;
+
+  const Interface::Boundary *boundary = nullptr;
+  const std::vector<PartRule> *part_rules = nullptr;
+  /// Places in the boundary: the dual unknowns, then the pivots of the primal ones.
+  std::vector<unsigned> order;
+  std::size_t n_dual = 0;
+  std::vector<Block> blocks;
+  std::vector<double> coefficients;
+  /// T^T S T is L L^T, less the springs, plus the primal block.
+  double *packed = nullptr;
+  std::vector<std::pair<unsigned, double>> springs;
+  std::vector<double> primal_block;
+  bool is_prescribed = false;
+  /// The weighted coarse basis functions, one padded column each, and the room for them.
+  double *basis = nullptr;
+  std::size_t basis_capacity = 0;
+  Subdomain coarse;
+};
+} // namespace tessera::substructuring

@@ -1,0 +1,44 @@
+#pragma once
+
+#include "tessera/substructuring/box_order.h"
+
+#include <cstdint>
+#include <functional>
+#include <string>
+
+namespace tessera::substructuring
+{
+/// How the sharers' values on a class are averaged: u = sum_i D_i u_i.
+enum class Scaling
+{
+  multiplicity,
+  /// In proportion to Subdomain::weights.
+  weights,
+  /// In proportion to the diagonal entries.
+  stiffness,
+  /// D_i = (sum_j S_j)^-1 S_i, with the class's blocks of the local Schur complements.
+  deluxe
+};
+
+struct Options
+{
+  /// Tells edges from vertices: in 2D every class with more than two sharers is a vertex, in 3D
+  /// only those with one unknown.
+  unsigned dimension = 2;
+  Scaling scaling = Scaling::deluxe;
+  /// Primal constraints: each unknown of a vertex, and means over edges and faces.
+  bool vertices = true, edges = true, faces = true;
+  /// Modes that averaging would amplify by more than this become primal; 0 for none.
+  double threshold = 0;
+  /// The same on coarser levels, which always have deluxe scaling.
+  double coarse_threshold = 0;
+  /// The number of levels, counting the finest, or 0 to add levels until the last is small.
+  unsigned levels = 0;
+  std::uint64_t largest_last_level = 5000;
+  /// Subdomain ids number the boxes of this grid in BoxOrder. Subdomains along a curve form a grid
+  /// with one row. Regions of the grid are the subdomains of the next level.
+  BoxOrder::Index grid{1, 1, 1};
+  /// Told of each phase of the set-up as it starts. May be empty.
+  std::function<void(const std::string &)> progress;
+};
+} // namespace tessera::substructuring

@@ -1,0 +1,133 @@
+#pragma once
+
+#include "tessera/substructuring/key_map.h"
+#include "tessera/support/dense/matrix.h"
+
+#include <cstdint>
+#include <vector>
+
+namespace tessera::substructuring
+{
+/// The lower triangle of a symmetric matrix in compressed rows. Columns increase in each row, and
+/// each row ends with its diagonal entry.
+struct SparseMatrix
+{
+  std::vector<unsigned> row_start{0};
+  std::vector<unsigned> columns;
+  std::vector<double> values;
+
+  unsigned size() const { return static_cast<unsigned>(row_start.size() - 1); }
+  double diagonal(unsigned i) const { return values[row_start[i + 1] - 1]; }
+  /// Whether the arrays are as described above; for assertions.
+  bool is_well_formed() const;
+
+  /// y += factor A x.
+  void multiply_add(double factor, const double *x, double *y) const;
+
+  /// Calls `visit(row, column, value)` for each stored entry.
+  template <typename Visitor>
+  void for_each_entry(Visitor &&visit) const
+  {
+    for (unsigned i = 0; i < size(); ++i)
+      for (unsigned e = row_start[i]; e < row_start[i + 1]; ++e)
+        visit(i, columns[e], values[e]);
+  }
+};
+
+/// Sums entries into a SparseMatrix.
+class MatrixBuilder
+{
+public:
+  /// Adds @p value to the entry (i, j), which is also the entry (j, i).
+  void add(unsigned i, unsigned j, double value)
+  {
+    entries.push_back({std::max(i, j), std::min(i, j), value});
+  }
+
+  /// Returns the matrix and starts a new one. Sorting is skipped if the entries came in the same
+  /// places as last time.
+  SparseMatrix finish(unsigned size);
+
+private:
+  struct Entry
+  {
+    unsigned row, column;
+    double value;
+  };
+
+  void find_pattern(unsigned size);
+
+  std::vector<Entry> entries, previous;
+  SparseMatrix pattern;
+  std::vector<unsigned> target;
+};
+
+/// One term of a weighted mean over the face towards subdomain `neighbor`. A face gets one primal
+/// constraint for each `group` of its terms.
+struct AverageTerm
+{
+  std::uint64_t neighbor;
+  unsigned group;
+  unsigned unknown;
+  double weight;
+};
+
+/// Coarse basis functions and their energies, where the caller prescribes them in place of the
+/// energy-minimal ones. Each face has one function.
+struct PrescribedCoarseBasis
+{
+  /// For each function, an unknown in its face.
+  std::vector<unsigned> anchors;
+  /// Unknowns x functions; only the rows of interface unknowns are read.
+  dense::Matrix values;
+  dense::Matrix energy;
+};
+
+/// The input of substructuring: a positive semidefinite Neumann matrix and the keys of its
+/// unknowns. The global matrix is the sum over all subdomains. Members from `is_private` on are
+/// optional hints and may be empty.
+struct Subdomain
+{
+  std::uint64_t id = 0;
+  std::vector<Key> keys;
+  SparseMatrix matrix;
+
+  /// Unknowns that no other subdomain has.
+  std::vector<bool> is_private;
+  /// This subdomain's claim on each unknown under Scaling::weights; 1 if empty.
+  std::vector<double> weights;
+  /// The coefficients of the constant function; ones if empty.
+  std::vector<double> constant;
+  /// The size of the numbers that each diagonal entry was computed from, against which a pivot
+  /// counts as zero; the diagonal if empty.
+  std::vector<double> magnitudes;
+  /// Without terms, a face has the arithmetic mean.
+  std::vector<AverageTerm> averages;
+  PrescribedCoarseBasis coarse_basis;
+
+  unsigned size() const { return static_cast<unsigned>(keys.size()); }
+  double magnitude(unsigned i) const
+  {
+    return magnitudes.empty() ? matrix.diagonal(i) : magnitudes[i];
+  }
+  double constant_value(unsigned i) const { return constant.empty() ? 1 : constant[i]; }
+  /// Whether the keys are distinct, and all sizes and indices fit them; for assertions.
+  bool is_well_formed() const;
+};
+
+/// Where each subdomain starts in a *local vector*: the concatenation of one vector for each of
+/// the rank's subdomains. The last entry is its size. A local right-hand side holds each
+/// subdomain's share, and a local solution the same value in every copy of an unknown.
+std::vector<std::size_t> local_offsets(const std::vector<Subdomain> &subdomains);
+
+/// Applies a symmetric positive definite inverse, or an approximation of one.
+class LocalVectorSolver
+{
+public:
+  virtual ~LocalVectorSolver() = default;
+  /// Collective. Replaces a local right-hand side by the local solution.
+  virtual void solve(double *local) const = 0;
+  /// The number of unknowns on each level below this one.
+  virtual std::vector<std::uint64_t> coarse_sizes() const { return {}; }
+};
+} // namespace tessera::substructuring

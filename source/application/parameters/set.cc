@@ -1,0 +1,101 @@
+#include "tessera/application/parameters/set.h"
+
+#include "tessera/support/errors.h"
+#include "tessera/support/value_syntax.h"
+
+#include <cstdlib>
+
+namespace tessera
+{
+namespace fs = std::filesystem;
+
+std::string resolve_input_path(const std::string &text, const fs::path &directory)
+{
+  std::string path = syntax::unquoted(text);
+  if (path.empty())
+    return path;
+  const char *home = std::getenv("HOME");
+  if (home != nullptr && path.rfind("~/", 0) == 0)
+    path.replace(0, 1, home);
+
+  std::error_code error;
+  std::string with_slashes = path;
+  std::replace(with_slashes.begin(), with_slashes.end(), '\\', '/');
+  if (!fs::exists(directory / path, error) && fs::exists(directory / with_slashes, error))
+    path = with_slashes;
+
+  // Dropping "folder/.." is wrong where the folder is a symbolic link.
+  const fs::path absolute = fs::absolute(directory / path), tidy = absolute.lexically_normal();
+  return !fs::exists(absolute, error) || fs::equivalent(absolute, tidy, error) ? tidy : absolute;
+}
+
+void ParameterSet::set(const Entry &entry, const std::string &value, const Origin &origin)
+{
+  given[entry.path] = {entry.is_input_file ? resolve_input_path(value, origin.directory) : value,
+                       origin};
+}
+
+void ParameterSet::override(const std::string &assignment)
+{
+  std::string line = assignment;
+  std::replace_if(
+      line.begin(), line.end(), [](char c) { return c == '\n' || c == '\r'; }, ' ');
+  const std::string place = "--set " + in_quotes(to_utf8(line));
+  const std::size_t equals = line.find('=');
+  try
+  {
+    if (equals == std::string::npos)
+      throw InputError(
+          "The option takes an entry and its value, as in --set \"Solver/BDDC/Scaling=deluxe\".");
+    set(get_entry(trim(line.substr(0, equals))), trim(line.substr(equals + 1)), {place, {}});
+  }
+  catch (const InputError &error)
+  {
+    throw InputError(place + ": " + error.what());
+  }
+}
+
+const std::string &ParameterSet::value(const Entry &entry) const
+{
+  const auto found = given.find(entry.path);
+  return found == given.end() ? entry.default_value : found->second.value;
+}
+
+const Origin *ParameterSet::origin(const Entry &entry) const
+{
+  const auto found = given.find(entry.path);
+  return found == given.end() ? nullptr : &found->second.origin;
+}
+
+Parameters ParameterSet::parameters() const
+{
+  Parameters result;
+  try
+  {
+    for (const Entry &entry : bind_entries(result))
+      if (origin(entry) != nullptr)
+        entry.assign(value(entry));
+  }
+  catch (const InputError &error)
+  {
+    throw InputError(located(error.what()));
+  }
+  result.problem.coefficient.boxes = result.decomposition.subdomains;
+  return result;
+}
+
+std::string ParameterSet::located(const std::string &message) const
+{
+  // Where a path starts, the longest one is meant: "File cells" and not "File".
+  std::map<std::size_t, const Entry *> mentions;
+  for (const Entry &entry : all_entries())
+    if (const std::size_t start = message.find(entry.path); start != std::string::npos)
+      if (auto &mention = mentions[start];
+          mention == nullptr || mention->path.size() < entry.path.size())
+        mention = &entry;
+  for (const auto &[start, entry] : mentions)
+    if (const Origin *source = origin(*entry))
+      return source->place + ": " + message;
+  return name + ": " + message;
+}
+} // namespace tessera

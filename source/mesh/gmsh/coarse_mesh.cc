@@ -1,0 +1,403 @@
+#include "tessera/mesh/coarse_mesh.h"
+#include "tessera/mesh/gmsh/file.h"
+#include "tessera/mesh/gmsh/geometry.h"
+#include "tessera/mesh/gmsh/untangle.h"
+#include "tessera/support/errors.h"
+#include "tessera/support/text.h"
+
+#include <algorithm>
+#include <limits>
+#include <set>
+
+namespace tessera
+{
+namespace
+{
+/// A repair that changes the size of a material by a larger share gives another problem.
+constexpr double tolerated_volume_change = 1e-3;
+
+using Cell = CoarseMesh::Cell;
+/// Numbers of physical groups. 0 stands for none.
+using GroupSet = std::set<int>;
+
+/// An element of the file, with the groups of all its copies: format 2 repeats it for each.
+struct Element
+{
+  std::size_t number = 0;
+  unsigned n_corners = 0;
+  std::array<std::size_t, 8> corners{};
+  GroupSet groups;
+};
+
+/// In the order of their numbers, which does not depend on the file's format.
+std::vector<Element> distinct_elements(const GmshModel &model, unsigned dimension)
+{
+  std::map<std::array<std::size_t, 8>, Element> by_corners;
+  for (const GmshModel::Block &block : model.blocks)
+    for (std::size_t i = 0; block.type.dimension == dimension && i < block.elements.size(); ++i)
+    {
+      Element element{block.elements[i], block.type.n_corners, {}, {}};
+      std::copy_n(&block.nodes[i * block.type.n_nodes], element.n_corners, element.corners.begin());
+      auto key = element.corners;
+      std::sort(key.begin(), key.end());
+      GroupSet &groups = by_corners.emplace(key, element).first->second.groups;
+      groups.insert(block.groups.begin(), block.groups.end());
+      groups.erase(0);
+    }
+  std::vector<Element> elements;
+  elements.reserve(by_corners.size());
+  for (auto &entry : by_corners)
+    elements.push_back(std::move(entry.second));
+  std::sort(elements.begin(), elements.end(),
+            [](const Element &a, const Element &b) { return a.number < b.number; });
+  return elements;
+}
+
+class MeshBuilder
+{
+public:
+  MeshBuilder(const CheckedGmshFile &file, const GmshModel &model, unsigned dimension)
+      : file(file), model(model), dimension(dimension)
+  {
+    mesh.domain.dimension = dimension;
+    mesh.notes = file.notes;
+  }
+
+  CoarseMesh build()
+  {
+    check_element_kinds();
+    elements = distinct_elements(model, dimension);
+    add_vertices();
+    add_cells();
+    find_faces();
+    remove_folds();
+    label_boundary();
+    note_unusable_groups();
+    return std::move(mesh);
+  }
+
+private:
+  [[noreturn]] void fail(const std::string &cause) const
+  {
+    throw InputError("The mesh \"" + file.path + "\" " + cause);
+  }
+
+  void check_element_kinds()
+  {
+    unsigned highest = 0;
+    bool has_high_order = false;
+    std::set<unsigned> corner_counts;
+    for (const GmshModel::Block &block : model.blocks)
+    {
+      highest = std::max(highest, block.type.dimension);
+      has_high_order = has_high_order || block.type.n_nodes > block.type.n_corners;
+      if (block.type.dimension == 3)
+        corner_counts.insert(block.type.n_corners);
+    }
+    if (highest > dimension)
+      fail("has 3D cells, but Dimension is 2. Set Dimension = 3.");
+    if (highest == 2 && dimension == 3)
+      fail("has surfaces but no volume cells. Set Dimension = 2 for a plane mesh. Otherwise mesh "
+           "it with \"gmsh -3\", with its volumes in a Physical Volume.");
+    if (highest < dimension)
+      fail("has only curves or points. Once a model has physical groups, Gmsh saves only their "
+           "elements: add a Physical " +
+           std::string(dimension == 2 ? "Surface" : "Volume") + " and mesh it with \"gmsh -" +
+           std::to_string(dimension) + "\".");
+    if (corner_counts.size() > 1)
+      fail("mixes tetrahedra and hexahedra, whose faces cannot match. Mesh it with one kind.");
+    if (has_high_order)
+      mesh.notes.emplace_back("The mesh has cells of second or higher order. Only their corners "
+                              "are used, so curved sides become straight.");
+  }
+
+  void add_vertices()
+  {
+    for (const Element &element : elements)
+      used_nodes.insert(used_nodes.end(), element.corners.begin(),
+                        element.corners.begin() + element.n_corners);
+    std::sort(used_nodes.begin(), used_nodes.end());
+    used_nodes.erase(std::unique(used_nodes.begin(), used_nodes.end()), used_nodes.end());
+
+    Point &lower = mesh.domain.lower, &upper = mesh.domain.upper;
+    lower = upper = model.nodes.at(used_nodes[0]);
+    for (const std::size_t node : used_nodes)
+    {
+      const Point &p = mesh.vertices.emplace_back(model.nodes.at(node));
+      for (unsigned d = 0; d < 3; ++d)
+      {
+        lower[d] = std::min(lower[d], p[d]);
+        upper[d] = std::max(upper[d], p[d]);
+      }
+    }
+    if (dimension == 2)
+      drop_z();
+  }
+
+  void drop_z()
+  {
+    Point &lower = mesh.domain.lower, &upper = mesh.domain.upper;
+    const double tolerance = 1e-8 * norm(upper - lower);
+    if (upper[2] - lower[2] > tolerance)
+      fail("does not lie in a plane of constant z: z runs from " + to_text(lower[2]) + " to " +
+           to_text(upper[2]) + ". Rotate it into the xy plane, or mesh the volume that it " +
+           "encloses and set Dimension = 3.");
+    if (std::abs(lower[2]) > tolerance)
+      mesh.notes.push_back("The mesh lies in the plane z = " + to_text(lower[2]) +
+                           "; only x and y are used.");
+    lower[2] = upper[2] = 0;
+    for (Point &p : mesh.vertices)
+      p[2] = 0;
+  }
+
+  /// The number of vertices for a node that no cell uses.
+  unsigned vertex_of(std::size_t node) const
+  {
+    const auto found = std::lower_bound(used_nodes.begin(), used_nodes.end(), node);
+    return found != used_nodes.end() && *found == node ? found - used_nodes.begin()
+                                                       : used_nodes.size();
+  }
+
+  void add_cells()
+  {
+    std::vector<GroupSet> groups;
+    for (Element &element : elements)
+    {
+      const bool simplex = element.n_corners == dimension + 1;
+      Cell cell;
+      cell.shape = dimension == 2 ? (simplex ? Shape::triangle : Shape::quadrilateral)
+                                  : (simplex ? Shape::tetrahedron : Shape::hexahedron);
+      // Gmsh numbers a quadrilateral's corners round its perimeter.
+      for (unsigned v = 0; v < element.n_corners; ++v)
+        cell.vertices[v] = vertex_of(element.corners[simplex ? v : v ^ ((v >> 1U) & 1U)]);
+      if (const auto defect = orient(mesh, cell))
+        fail(std::string("has a cell that is ") +
+             (defect == CellDefect::degenerate
+                  ? "degenerate, with a flat corner or an edge of no length"
+                  : "twisted or not convex") +
+             ": element " + std::to_string(element.number) + " at " +
+             to_text(cell_centre(mesh, cell), dimension) + ". Mesh that region again.");
+      mesh.cells.push_back(cell);
+      groups.push_back(std::move(element.groups));
+    }
+    const std::vector<unsigned> labels = make_labels(groups, dimension, mesh.domain.materials);
+    for (std::size_t c = 0; c < labels.size(); ++c)
+      mesh.cells[c].material = labels[c];
+  }
+
+  Group group(unsigned group_dimension, int number) const
+  {
+    const auto name = file.names.find({group_dimension, number});
+    return {name == file.names.end() ? "" : name->second, number};
+  }
+
+  /// Fills @p labels and returns the label of each set. An empty set becomes group 0.
+  std::vector<unsigned> make_labels(std::vector<GroupSet> &sets, unsigned group_dimension,
+                                    Labels &labels) const
+  {
+    std::map<GroupSet, unsigned> label_of_set;
+    GroupSet numbers;
+    for (GroupSet &set : sets)
+    {
+      if (set.empty())
+        set.insert(0);
+      label_of_set[set] = 0;
+      numbers.insert(set.begin(), set.end());
+    }
+    std::map<int, unsigned> index_of_number;
+    for (const int number : numbers)
+    {
+      index_of_number[number] = labels.groups.size();
+      labels.groups.push_back(group(group_dimension, number));
+    }
+    for (auto &[set, label] : label_of_set)
+    {
+      label = labels.groups_of_label.size();
+      std::vector<unsigned> &indices = labels.groups_of_label.emplace_back();
+      for (const int number : set)
+        indices.push_back(index_of_number[number]);
+    }
+    std::vector<unsigned> result;
+    result.reserve(sets.size());
+    for (const GroupSet &set : sets)
+      result.push_back(label_of_set[set]);
+    return result;
+  }
+
+  std::string place_of(const CellFace &face) const
+  {
+    return "element " + std::to_string(elements[face.cell].number) + " at " +
+           to_text(face_centre(mesh, face), dimension);
+  }
+
+  void find_faces()
+  {
+    interior_faces.clear();
+    boundary_faces.clear();
+    boundary_keys.clear();
+    std::vector<std::pair<FaceKey, CellFace>> faces;
+    for (unsigned c = 0; c < mesh.cells.size(); ++c)
+      for (unsigned f = 0; f < n_faces(mesh.cells[c].shape); ++f)
+        faces.emplace_back(face_key(mesh.cells[c], f), CellFace{c, f});
+    std::stable_sort(faces.begin(), faces.end(),
+                     [](const auto &a, const auto &b) { return a.first < b.first; });
+
+    for (std::size_t i = 0, end = 0; i < faces.size(); i = end)
+    {
+      const auto &[key, face] = faces[i];
+      while (end < faces.size() && faces[end].first == key)
+        ++end;
+      if (end - i > 2)
+        fail("has a face that " + std::to_string(end - i) + " cells share, on " + place_of(face) +
+             ". Remove the overlap, for instance with BooleanFragments in Gmsh.");
+      if (end - i == 1)
+      {
+        boundary_keys.push_back(key);
+        boundary_faces.push_back(face);
+      }
+      else
+        interior_faces.emplace_back(face, faces[i + 1].second);
+    }
+  }
+
+  void remove_folds()
+  {
+    const auto fold =
+        std::find_if(interior_faces.begin(), interior_faces.end(),
+                     [this](const auto &pair)
+                     { return side_of_face(mesh, pair.first) == side_of_face(mesh, pair.second); });
+    if (fold == interior_faces.end())
+      return;
+    const std::string example = place_of(fold->first) + " overlaps element " +
+                                std::to_string(elements[fold->second.cell].number);
+    const auto repair = untangle(mesh, interior_faces, boundary_faces);
+    if (!repair)
+      fail("folds over itself: " + example + ". Mesh that region again.");
+    if (repair->largest_volume_change > tolerated_volume_change)
+      fail("folds over itself: " + example +
+           ". Moving nodes to undo the folds would change the size of the material of element " +
+           std::to_string(elements[repair->most_changed_cell].number) + " by " +
+           to_text(100 * repair->largest_volume_change, 3) + "%, and at most " +
+           to_text(100 * tolerated_volume_change) + "% is accepted. Mesh that region again.");
+    mesh.notes.push_back("The mesh is tangled, with " + std::to_string(repair->n_inverted_cells) +
+                         " of its cells turned over; for one, " + example + ". To undo that, " +
+                         std::to_string(repair->n_moved_vertices) +
+                         " of its interior nodes moved by up to " +
+                         to_text(repair->largest_move, 2) +
+                         (repair->largest_volume_change > 1e-10
+                              ? ", which changes the size of a material by " +
+                                    to_text(100 * repair->largest_volume_change, 3) + "%"
+                              : "") +
+                         ". Mesh the geometry again if that is too much.");
+    find_faces();
+  }
+
+  void label_boundary()
+  {
+    std::vector<GroupSet> groups(boundary_faces.size());
+    for (const Element &element : distinct_elements(model, dimension - 1))
+    {
+      FaceKey key;
+      key.fill(std::numeric_limits<unsigned>::max());
+      for (unsigned v = 0; v < element.n_corners; ++v)
+        key[v] = vertex_of(element.corners[v]);
+      std::sort(key.begin(), key.end());
+      const auto found = std::lower_bound(boundary_keys.begin(), boundary_keys.end(), key);
+      if (found != boundary_keys.end() && *found == key)
+        groups[found - boundary_keys.begin()] = element.groups;
+      else
+        groups_off_boundary.insert(element.groups.begin(), element.groups.end());
+    }
+    check_conformity(groups);
+    const std::vector<unsigned> labels = make_labels(groups, dimension - 1, mesh.domain.boundaries);
+    for (std::size_t i = 0; i < labels.size(); ++i)
+      mesh.cells[boundary_faces[i].cell].boundary[boundary_faces[i].face] = labels[i];
+  }
+
+  /// Cells that touch without sharing a face have a wall between them. A physical group on that
+  /// wall shows that it is meant.
+  void check_conformity(const std::vector<GroupSet> &groups)
+  {
+    const std::vector<bool> covered = find_covered_faces(mesh, boundary_faces);
+    GroupSet slits;
+    for (std::size_t i = 0; i < covered.size(); ++i)
+      if (covered[i] && groups[i].empty())
+        fail("is not conforming: " + place_of(boundary_faces[i]) +
+             " touches or overlaps another cell without sharing a face with it, so no flow would " +
+             "pass. Merge duplicate nodes with \"Coherence Mesh\", or join the parts with " +
+             "BooleanFragments. If a slit is meant, put both its sides in a physical group.");
+      else if (covered[i])
+        slits.insert(groups[i].begin(), groups[i].end());
+    if (!slits.empty())
+      mesh.notes.push_back("Cells touch without sharing faces along " + titles(slits) +
+                           ". That is taken as a slit with a boundary on each side; if it is not "
+                           "one, merge the duplicate nodes.");
+  }
+
+  std::string titles(const GroupSet &face_groups) const
+  {
+    std::vector<std::string> parts;
+    for (const int number : face_groups)
+      parts.push_back(in_quotes(group(dimension - 1, number).title()));
+    return join(parts);
+  }
+
+  void note_unusable_groups()
+  {
+    std::set<std::pair<unsigned, int>> unusable;
+    for (const GmshModel::Block &block : model.blocks)
+      for (const int number : block.groups)
+        if (number != 0 && block.type.dimension < dimension)
+          unusable.emplace(block.type.dimension, number);
+    GroupSet partly_inside;
+    for (const Group &boundary : mesh.domain.boundaries.groups)
+    {
+      const int number = boundary.number.value_or(0);
+      unusable.erase({dimension - 1, number});
+      if (groups_off_boundary.erase(number) > 0)
+        partly_inside.insert(number);
+    }
+    for (const auto &[group_dimension, number] : unusable)
+      mesh.domain.unusable_groups.push_back(group(group_dimension, number));
+
+    if (!groups_off_boundary.empty())
+      mesh.notes.push_back("These physical groups are not on the boundary and have no effect: " +
+                           titles(groups_off_boundary) + ".");
+    if (!partly_inside.empty())
+      mesh.notes.push_back("These physical groups are only partly on the boundary, and a condition "
+                           "applies only to that part: " +
+                           titles(partly_inside) + ".");
+    const auto is_only_0 = [](const Labels &labels)
+    { return labels.groups.size() == 1 && labels.groups[0].number == 0; };
+    if (is_only_0(mesh.domain.boundaries))
+      mesh.notes.push_back(
+          std::string("No boundary face lies in a physical group, so conditions can be set only on "
+                      "\"all\".") +
+          (file.is_format_2 && !file.names.empty() && is_only_0(mesh.domain.materials)
+               ? " Format 2.2 loses its groups if it is saved with Mesh.SaveAll."
+               : ""));
+  }
+
+  const CheckedGmshFile &file;
+  const GmshModel &model;
+  unsigned dimension;
+  CoarseMesh mesh;
+  /// One for each cell.
+  std::vector<Element> elements;
+  /// The file's number of each vertex, in increasing order.
+  std::vector<std::size_t> used_nodes;
+  std::vector<std::pair<CellFace, CellFace>> interior_faces;
+  /// In the order of their keys.
+  std::vector<CellFace> boundary_faces;
+  std::vector<FaceKey> boundary_keys;
+  GroupSet groups_off_boundary;
+};
+} // namespace
+
+CoarseMesh read_gmsh(const std::string &path, unsigned dimension)
+{
+  constexpr std::size_t size_limit = std::size_t(1) << 30;
+  const CheckedGmshFile file = check_gmsh_file(read_file(path, "Mesh/File", size_limit), path);
+  return MeshBuilder(file, load_gmsh_model(file), dimension).build();
+}
+} // namespace tessera

@@ -1,0 +1,366 @@
+#include "tessera/mesh/gmsh/file.h"
+#include "tessera/mesh/gmsh/cursor.h"
+
+#include <set>
+#include <unordered_set>
+
+namespace tessera
+{
+namespace
+{
+using Size = std::uint64_t;
+
+const std::string save_again = " Save it from Gmsh in format 4.1 or 2.2.";
+
+bool is_binary(std::string_view bytes)
+{
+  const std::size_t start = bytes.find("$MeshFormat");
+  const std::size_t space = bytes.find(' ', start);
+  return space != std::string_view::npos && space < start + 20 && bytes.substr(space, 3) == " 1 ";
+}
+
+bool is_prism_or_pyramid(std::int64_t type)
+{
+  static const std::set<std::int64_t> types{6, 13, 18, 90, 91, 106, 7, 14, 19, 118, 119, 120};
+  return types.count(type) > 0;
+}
+
+/// Walks through a file and copies the sections that Gmsh is to read.
+class Checker
+{
+public:
+  Checker(std::string_view bytes, const std::string &path) : bytes(bytes), cursor(bytes, path)
+  {
+    file.path = path;
+  }
+
+  CheckedGmshFile check()
+  {
+    std::string heading = cursor.line();
+    for (; heading == "$Comments"; heading = cursor.line())
+      cursor.skip_past("$EndComments");
+    if (heading != "$MeshFormat")
+      cursor.fail("a Gmsh mesh begins with $MeshFormat, not with " + in_quotes(heading) +
+                  ". Mesh a geometry first, as with \"gmsh -2 model.geo\", or convert the mesh to "
+                  "Gmsh's format 4.1 or 2.2.");
+    check_format();
+    for (heading = cursor.line(); !heading.empty(); heading = cursor.line())
+    {
+      if (heading[0] != '$' || heading.rfind("$End", 0) == 0)
+        cursor.fail_as_damaged(in_quotes(heading) + " stands where a section should begin.");
+      check_section(heading.substr(1));
+    }
+    if (file.n_elements == 0)
+      cursor.fail("the file has no elements. Mesh the geometry before saving it, and check that "
+                  "the file is complete.");
+    return std::move(file);
+  }
+
+private:
+  void check_format()
+  {
+    std::string line = cursor.line();
+    std::replace(line.begin(), line.end(), '\t', ' ');
+    std::vector<std::string> words = split(line, ' ');
+    words.erase(std::remove(words.begin(), words.end(), ""), words.end());
+    if (words.size() != 3 || (words[1] != "0" && words[1] != "1"))
+      cursor.fail_as_damaged(in_quotes(line) + " is not a description of a format.");
+    version = parse_double(words[0]).value_or(0);
+    file.is_format_2 = version >= 2 && version <= 2.2;
+    if (!file.is_format_2 && version != 4.1)
+      cursor.fail("format " + in_quotes(words[0]) + " is not read." + save_again);
+    file.bytes = "$MeshFormat\n" + to_text(version) + " " + words[1] + " 8\n";
+    cursor.binary = words[1] == "1";
+    if (cursor.binary)
+    {
+      const std::size_t start = cursor.offset();
+      if (words[2] != "8" || cursor.integer<int>("the byte order", -GmshCursor::largest) != 1)
+        cursor.fail("the binary data are from another kind of machine. Save the mesh as text.");
+      file.bytes.append(bytes.substr(start, sizeof(int))).append("\n");
+    }
+    expect_end("MeshFormat");
+    file.bytes += "$EndMeshFormat\n";
+  }
+
+  void expect_end(const std::string &section)
+  {
+    const std::string line = cursor.line();
+    if (line != "$End" + section)
+      cursor.fail_as_damaged(
+          "$End" + section + " should follow" +
+          (cursor.binary || line.empty() ? "." : ", not " + in_quotes(line) + "."));
+  }
+
+  void check_section(const std::string &name)
+  {
+    if (name == "PartitionedEntities")
+      cursor.fail("the mesh is partitioned. Save it without partitions; Tessera makes its own.");
+    if (name == "ParametricNodes")
+      cursor.fail("the nodes are parametric. Save the mesh with Mesh.SaveParametric = 0.");
+    if (name == "PhysicalNames")
+      read_names();
+    else if (name == "Nodes" || name == "Elements" || (name == "Entities" && !file.is_format_2))
+      copy_section(name);
+    else
+    {
+      cursor.skip_past("$End" + name);
+      if (name == "Periodic")
+        file.notes.emplace_back("The mesh's $Periodic section is not applied: periodic sides are "
+                                "ordinary boundaries.");
+    }
+  }
+
+  void copy_section(const std::string &name)
+  {
+    const unsigned rank = name == "Entities" ? 1 : name == "Nodes" ? 2 : 3;
+    if (rank <= last_rank)
+      cursor.fail("$" + name + " is repeated or out of order." + save_again);
+    last_rank = rank;
+
+    const std::size_t start = cursor.offset();
+    if (name == "Entities")
+      check_entities();
+    else if (name == "Nodes")
+      file.is_format_2 ? check_nodes_2() : check_nodes_4();
+    else
+      file.is_format_2 ? check_elements_2() : check_elements_4();
+    std::string_view body = bytes.substr(start, cursor.offset() - start);
+    expect_end(name);
+    if (!cursor.binary || file.is_format_2)
+      body.remove_prefix(body.find_first_not_of(" \t\n\v\f\r"));
+    file.bytes.append("$" + name + "\n").append(body).append("\n$End" + name + "\n");
+  }
+
+  /// A count that is a line of text in a binary file too.
+  std::int64_t count_line()
+  {
+    const std::string line = cursor.line();
+    const std::int64_t count = parse_integer(line).value_or(-1);
+    if (count < 0 || count > GmshCursor::largest ||
+        line.find_first_not_of("0123456789") < line.size())
+      cursor.fail_as_damaged("a count cannot be " + in_quotes(line) + ".");
+    return count;
+  }
+
+  void read_names()
+  {
+    for (std::int64_t left = count_line(); left > 0; --left)
+    {
+      std::string line = to_utf8(cursor.line());
+      std::replace(line.begin(), line.end(), '\t', ' ');
+      const std::string rest = trim(line.substr(std::min(line.find(' '), line.size())));
+      const std::size_t space = std::min(rest.find(' '), rest.size());
+      const std::int64_t dimension = parse_integer(line.substr(0, line.find(' '))).value_or(-1);
+      const std::int64_t number = parse_integer(rest.substr(0, space)).value_or(-1);
+      if (dimension < 0 || dimension > 3 || number < 0 || number > GmshCursor::largest)
+        cursor.fail_as_damaged(in_quotes(line) + " is not a dimension, a number and a name.");
+      std::string name = trim(rest.substr(space));
+      if (name.size() > 1 && name.front() == '"' && name.back() == '"')
+        name = name.substr(1, name.size() - 2);
+      file.names[{dimension, number}] = name;
+    }
+    expect_end("PhysicalNames");
+  }
+
+  void check_entities()
+  {
+    std::array<std::int64_t, 4> counts{};
+    for (std::int64_t &count : counts)
+      count = cursor.integer<Size>("a count of entities");
+    for (unsigned dimension = 0; dimension < 4; ++dimension)
+      for (std::int64_t i = 0; i < counts[dimension]; ++i)
+      {
+        if (!entities.emplace(dimension, cursor.integer<int>("an entity's number")).second)
+          cursor.fail_as_damaged("an entity is listed twice.");
+        for (unsigned k = 0; k < (dimension == 0 ? 3 : 6); ++k)
+          cursor.skip_real("an entity's position");
+        for (unsigned list = 0; list < (dimension == 0 ? 1 : 2); ++list)
+          for (std::int64_t left = cursor.integer<Size>("a count"); left > 0; --left)
+            cursor.integer<int>("the number of a group or entity", -GmshCursor::largest);
+        cursor.end_record();
+      }
+  }
+
+  template <typename Stored>
+  void add_node()
+  {
+    const std::int64_t node = cursor.integer<Stored>("a node's number");
+    if (node == 0)
+      cursor.fail("a node has the number 0. Gmsh's format numbers nodes from 1.");
+    if (!nodes.insert(node).second)
+      cursor.fail("two nodes have the number " + std::to_string(node) + ". Renumber them.");
+  }
+
+  void check_nodes_2()
+  {
+    for (std::int64_t left = count_line(); left > 0; --left)
+    {
+      add_node<int>();
+      for (unsigned d = 0; d < 3; ++d)
+        cursor.check_coordinate();
+      cursor.end_record();
+    }
+  }
+
+  /// Returns the numbers of blocks and of items.
+  std::pair<std::int64_t, std::size_t> block_header()
+  {
+    const std::int64_t blocks = cursor.integer<Size>("a count of blocks");
+    const std::int64_t items = cursor.integer<Size>("a count");
+    for (unsigned i = 0; i < 2; ++i)
+      cursor.integer<Size>("a bound on numbers");
+    return {blocks, items};
+  }
+
+  void expect_count(std::size_t declared, std::size_t found) const
+  {
+    if (declared != found)
+      cursor.fail_as_damaged("the section declares " + std::to_string(declared) +
+                             " items and holds " + std::to_string(found) + ".");
+  }
+
+  void check_nodes_4()
+  {
+    const auto [n_blocks, n_nodes] = block_header();
+    for (std::int64_t block = 0; block < n_blocks; ++block)
+    {
+      const std::int64_t dimension = cursor.integer<int>("a dimension", 0, 3);
+      entities.emplace(dimension, cursor.integer<int>("an entity's number"));
+      const std::int64_t parametric = cursor.integer<int>("the parametric flag", 0, 1);
+      const std::int64_t count = cursor.integer<Size>("a count of nodes");
+      for (std::int64_t i = 0; i < count; ++i)
+        add_node<Size>();
+      for (std::int64_t i = 0; i < count; ++i)
+      {
+        for (std::int64_t d = 0; d < 3 + (dimension < 3 ? parametric * dimension : 0); ++d)
+          cursor.check_coordinate();
+        cursor.end_record();
+      }
+    }
+    expect_count(n_nodes, nodes.size());
+  }
+
+  GmshElementType element_type()
+  {
+    const std::int64_t number = cursor.integer<int>("an element type");
+    if (is_prism_or_pyramid(number))
+      cursor.fail("the mesh has prisms or pyramids. Mesh it with tetrahedra only or hexahedra "
+                  "only; Mesh.SubdivisionAlgorithm = 2 turns prisms into hexahedra.");
+    const GmshElementType type = gmsh_element_type(number);
+    if (type.n_nodes == 0)
+      cursor.fail("elements of type " + std::to_string(number) +
+                  " are not read. Save the mesh with Mesh.ElementOrder = 1.");
+    return type;
+  }
+
+  template <typename Stored>
+  void add_element()
+  {
+    const std::int64_t element = cursor.integer<Stored>("an element's number");
+    if (!elements.insert(element).second)
+      cursor.fail("two elements have the number " + std::to_string(element) + ". Renumber them.");
+    ++file.n_elements;
+  }
+
+  template <typename Stored>
+  void check_element_nodes(const GmshElementType &type)
+  {
+    for (unsigned i = 0; i < type.n_nodes; ++i)
+      if (const std::int64_t node = cursor.integer<Stored>("a node's number");
+          nodes.count(node) == 0)
+        cursor.fail_as_damaged("an element uses node " + std::to_string(node) +
+                               ", which $Nodes does not list.");
+    cursor.end_record();
+  }
+
+  /// After the group and the entity come partitions. Gmsh takes any further tag for a parent.
+  void check_tags(std::int64_t n_tags)
+  {
+    for (std::int64_t i = 0; i < n_tags; ++i)
+    {
+      const std::int64_t tag = cursor.integer<int>("an element's tag", -GmshCursor::largest);
+      if (i == 0 && tag < 0)
+        cursor.fail("an element's physical group is " + std::to_string(tag) +
+                    ". Number the groups from 1, and use 0 for none.");
+      const bool only_partitions =
+          version < 2.2 ? n_tags == 3 : n_tags == 3 + tag || (n_tags == 3 && !cursor.binary);
+      if (i == 2 && !only_partitions)
+        cursor.fail("an element has tags other than its group, entity and partitions." +
+                    save_again);
+    }
+  }
+
+  void check_elements_2()
+  {
+    const std::size_t declared = count_line();
+    while (file.n_elements < declared)
+    {
+      if (!cursor.binary)
+        add_element<int>();
+      const GmshElementType type = element_type();
+      const std::int64_t count = cursor.binary ? cursor.integer<int>("a count of elements", 1) : 1;
+      const std::int64_t n_tags = cursor.integer<int>("a count of tags", 0, 1000);
+      for (std::int64_t i = 0; i < count; ++i)
+      {
+        if (cursor.binary)
+          add_element<int>();
+        check_tags(n_tags);
+        check_element_nodes<int>(type);
+      }
+    }
+    expect_count(declared, file.n_elements);
+  }
+
+  void check_elements_4()
+  {
+    const auto [n_blocks, n_elements] = block_header();
+    for (std::int64_t block = 0; block < n_blocks; ++block)
+    {
+      const std::int64_t dimension = cursor.integer<int>("a dimension", 0, 3);
+      if (entities.count({dimension, cursor.integer<int>("an entity's number")}) == 0)
+        cursor.fail("elements lie on an entity that the file does not list." + save_again);
+      const GmshElementType type = element_type();
+      if (type.dimension != dimension)
+        cursor.fail_as_damaged("elements lie on an entity of another dimension.");
+      for (std::int64_t left = cursor.integer<Size>("a count of elements"); left > 0; --left)
+      {
+        add_element<Size>();
+        check_element_nodes<Size>(type);
+      }
+    }
+    expect_count(n_elements, file.n_elements);
+  }
+
+  std::string_view bytes;
+  GmshCursor cursor;
+  CheckedGmshFile file;
+  double version = 0;
+  unsigned last_rank = 0;
+  std::set<std::pair<std::int64_t, std::int64_t>> entities;
+  std::unordered_set<std::int64_t> nodes, elements;
+};
+} // namespace
+
+GmshElementType gmsh_element_type(long type)
+{
+  // Up to order 5, complete and incomplete.
+  static const std::map<long, GmshElementType> types{
+      {15, {0, 1, 1}},   {1, {1, 2, 2}},    {8, {1, 2, 3}},   {26, {1, 2, 4}},   {27, {1, 2, 5}},
+      {28, {1, 2, 6}},   {2, {2, 3, 3}},    {9, {2, 3, 6}},   {20, {2, 3, 9}},   {21, {2, 3, 10}},
+      {22, {2, 3, 12}},  {23, {2, 3, 15}},  {24, {2, 3, 15}}, {25, {2, 3, 21}},  {3, {2, 4, 4}},
+      {16, {2, 4, 8}},   {10, {2, 4, 9}},   {39, {2, 4, 12}}, {36, {2, 4, 16}},  {40, {2, 4, 16}},
+      {41, {2, 4, 20}},  {37, {2, 4, 25}},  {38, {2, 4, 36}}, {4, {3, 4, 4}},    {11, {3, 4, 10}},
+      {137, {3, 4, 16}}, {29, {3, 4, 20}},  {32, {3, 4, 22}}, {33, {3, 4, 28}},  {30, {3, 4, 35}},
+      {31, {3, 4, 56}},  {5, {3, 8, 8}},    {17, {3, 8, 20}}, {12, {3, 8, 27}},  {99, {3, 8, 32}},
+      {100, {3, 8, 44}}, {101, {3, 8, 56}}, {92, {3, 8, 64}}, {93, {3, 8, 125}}, {94, {3, 8, 216}}};
+  const auto known = types.find(type);
+  return known == types.end() ? GmshElementType() : known->second;
+}
+
+CheckedGmshFile check_gmsh_file(std::string bytes, const std::string &path)
+{
+  if (!is_binary(bytes))
+    bytes = decode_text(std::move(bytes), path);
+  return Checker(bytes, path).check();
+}
+} // namespace tessera

@@ -1,0 +1,29 @@
+#include "tessera/problem/coefficients/sources.h"
+#include "tessera/problem/coefficients/tensor_expression.h"
+
+namespace tessera
+{
+namespace
+{
+class ExpressionCoefficient : public Coefficient
+{
+public:
+  ExpressionCoefficient(const CoefficientSettings &settings, const Domain &domain)
+      : tensor(settings.expression, "Problem/Coefficient/Expression", domain.dimension)
+  {
+  }
+
+  Tensor value(const Point &p, unsigned /*material*/) const override { return tensor(p); }
+  bool varies_inside_cells() const override { return !tensor.is_constant(); }
+
+private:
+  TensorExpression tensor;
+};
+} // namespace
+
+std::unique_ptr<Coefficient> make_expression_coefficient(const CoefficientSettings &settings,
+                                                         const Domain &domain)
+{
+  return std::make_unique<ExpressionCoefficient>(settings, domain);
+}
+} // namespace tessera

@@ -1,0 +1,61 @@
+#include "tessera/problem/coefficients/sources.h"
+#include "tessera/problem/coefficients/tensor_expression.h"
+#include "tessera/problem/group_list.h"
+#include "tessera/support/errors.h"
+#include "tessera/support/text.h"
+
+namespace tessera
+{
+namespace
+{
+class MaterialCoefficient : public Coefficient
+{
+public:
+  explicit MaterialCoefficient(std::vector<TensorExpression> of_label)
+      : of_label(std::move(of_label)),
+        varies(std::any_of(this->of_label.begin(), this->of_label.end(),
+                           [](const TensorExpression &t) { return !t.is_constant(); }))
+  {
+  }
+
+  Tensor value(const Point &p, unsigned material) const override { return of_label[material](p); }
+  bool varies_inside_cells() const override { return varies; }
+
+private:
+  std::vector<TensorExpression> of_label;
+  bool varies;
+};
+
+std::string title_of_label(const Labels &labels, std::size_t label)
+{
+  std::vector<std::string> titles;
+  for (const unsigned group : labels.groups_of_label[label])
+    titles.push_back(in_quotes(labels.groups[group].title()));
+  return titles.empty() ? "the cells in no group" : join(titles, " or ");
+}
+} // namespace
+
+std::unique_ptr<Coefficient> make_material_coefficient(const CoefficientSettings &settings,
+                                                       const Domain &domain)
+{
+  const std::string entry = "Problem/Coefficient/Materials";
+  const auto items = parse_group_list(settings.materials, entry, GroupKind::material, domain);
+  std::vector<TensorExpression> of_item;
+  of_item.reserve(items.size());
+  for (const GroupValue &item : items)
+    of_item.emplace_back(item.value, item.title(), domain.dimension);
+
+  const auto item_of_label = item_of_each_label(items, domain.materials);
+  std::vector<TensorExpression> of_label;
+  std::vector<std::string> missing;
+  for (std::size_t label = 0; label < item_of_label.size(); ++label)
+    if (item_of_label[label])
+      of_label.push_back(of_item[*item_of_label[label]]);
+    else
+      missing.push_back(title_of_label(domain.materials, label));
+  if (!missing.empty())
+    throw InputError(entry + " gives no value to " + join(missing) +
+                     ". Add \"name: value\" for each, or \"all: value\" for the rest.");
+  return std::make_unique<MaterialCoefficient>(std::move(of_label));
+}
+} // namespace tessera

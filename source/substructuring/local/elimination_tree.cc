@@ -1,0 +1,289 @@
+#include "tessera/substructuring/local/elimination_tree.h"
+
+#include "tessera/substructuring/ordering.h"
+#include "tessera/support/parallel/threads.h"
+
+#include <algorithm>
+#include <cassert>
+#include <map>
+
+namespace tessera::substructuring
+{
+namespace
+{
+/// A model of a front's time in nanoseconds, with @p k pivots and @p u other rows. Merging fronts
+/// stores zeros but saves passes over the update matrices.
+double front_cost(double k, double u)
+{
+  const double n = k + u + dense::tile / 2.0;
+  const double arithmetic = (k * u * u + k * k * u + k * k * k / 3) / 50;
+  const double storage = k * (n - (k + u) / 2 + dense::tile / 2.0);
+  return 200 + 0.06 * n * n + 0.25 * u * u + arithmetic + storage;
+}
+
+/// The amalgamated elimination tree of one ordering. Unknowns are named by their place in `order`.
+struct Supernodes
+{
+  struct Node
+  {
+    std::vector<unsigned> pivots, update, children;
+  };
+
+  Supernodes(const Graph &graph, const std::vector<unsigned> &interface, bool dissect)
+      : order(order_interior(graph, interface, dissect)), nodes(order.size() + 1)
+  {
+    const auto root = static_cast<unsigned>(order.size());
+    order.insert(order.end(), interface.begin(), interface.end());
+    std::vector<unsigned> place(order.size());
+    for (unsigned p = 0; p < order.size(); ++p)
+      place[order[p]] = p;
+
+    std::vector<unsigned> seen(order.size(), KeyMap::absent);
+    for (unsigned j = 0; j < root; ++j)
+    {
+      Node &node = nodes[j];
+      const auto reach = [&](unsigned i)
+      {
+        if (i > j && seen[i] != j)
+        {
+          seen[i] = j;
+          node.update.push_back(i);
+        }
+      };
+      for (const unsigned child : node.children)
+        for (const unsigned i : nodes[child].update)
+          reach(i);
+      for (int e = graph.start[order[j]]; e < graph.start[order[j] + 1]; ++e)
+        reach(place[graph.neighbors[e]]);
+      node.pivots.push_back(j);
+      absorb_children(node);
+      unsigned parent = root;
+      for (const unsigned i : node.update)
+        parent = std::min(parent, i);
+      nodes[parent].children.push_back(j);
+    }
+    for (const Node &node : nodes)
+      if (!node.pivots.empty())
+        cost += cost_of(node);
+  }
+
+  static double cost_of(const Node &node, std::size_t more_pivots = 0)
+  {
+    return front_cost(static_cast<double>(node.pivots.size() + more_pivots),
+                      static_cast<double>(node.update.size()));
+  }
+
+  void absorb_children(Node &node)
+  {
+    std::vector<unsigned> candidates;
+    candidates.swap(node.children);
+    std::stable_sort(candidates.begin(), candidates.end(),
+                     [&](unsigned a, unsigned b)
+                     { return nodes[a].update.size() > nodes[b].update.size(); });
+    for (const unsigned c : candidates)
+    {
+      Node &child = nodes[c];
+      if (cost_of(node, child.pivots.size()) > cost_of(node) + cost_of(child))
+      {
+        node.children.push_back(c);
+        continue;
+      }
+      node.pivots.insert(node.pivots.end(), child.pivots.begin(), child.pivots.end());
+      node.children.insert(node.children.end(), child.children.begin(), child.children.end());
+      child = {};
+    }
+  }
+
+  /// The nodes that remain, children first.
+  std::vector<unsigned> postorder() const
+  {
+    std::vector<unsigned> result;
+    std::vector<unsigned> stack{static_cast<unsigned>(nodes.size() - 1)};
+    while (!stack.empty())
+    {
+      result.push_back(stack.back());
+      stack.pop_back();
+      const auto &children = nodes[result.back()].children;
+      stack.insert(stack.end(), children.begin(), children.end());
+    }
+    std::reverse(result.begin(), result.end());
+    return result;
+  }
+
+  std::vector<unsigned> order;
+  std::vector<Node> nodes;
+  double cost = 0;
+};
+
+/// Fills in the fronts' rows and parents. Returns each unknown's place in the elimination.
+std::vector<unsigned> make_fronts(const Supernodes &tree, const std::vector<unsigned> &interface,
+                                  std::vector<EliminationTree::Front> &fronts)
+{
+  const std::vector<unsigned> sequence = tree.postorder();
+  fronts.resize(sequence.size());
+  std::vector<unsigned> front_of_node(tree.nodes.size());
+  std::vector<unsigned> place(tree.order.size());
+  unsigned next = 0;
+  for (unsigned f = 0; f < fronts.size(); ++f)
+  {
+    const Supernodes::Node &node = tree.nodes[sequence[f]];
+    front_of_node[sequence[f]] = f;
+    for (const unsigned child : node.children)
+      fronts[front_of_node[child]].parent = f;
+    auto &rows = fronts[f].rows;
+    rows.reserve(node.pivots.size() + node.update.size());
+    for (const unsigned p : node.pivots)
+      rows.push_back(tree.order[p]);
+    // The local numbering follows the mesh, so this order gives long runs in the children.
+    std::sort(rows.begin(), rows.end());
+    fronts[f].n_pivots = static_cast<unsigned>(rows.size());
+    if (f + 1 == fronts.size())
+      rows = interface;
+    for (const unsigned i : rows)
+      place[i] = next++;
+    for (const unsigned p : node.update)
+      rows.push_back(tree.order[p]);
+  }
+  for (auto &front : fronts)
+    std::sort(front.rows.begin() + front.n_pivots, front.rows.end(),
+              [&](unsigned a, unsigned b) { return place[a] < place[b]; });
+  return place;
+}
+} // namespace
+
+EliminationTree::EliminationTree(const SparseMatrix &matrix, const std::vector<unsigned> &interface,
+                                 std::size_t n_uses)
+{
+  assert(std::all_of(interface.begin(), interface.end(),
+                     [&](unsigned i) { return i < matrix.size(); }));
+  const Graph graph(matrix);
+  Supernodes tree(graph, interface, false);
+  // Dissection takes some microseconds for each unknown, and saves much only on large matrices.
+  if (static_cast<double>(n_uses) * tree.cost > 3e5 * matrix.size() || matrix.size() > 20000)
+    if (Supernodes dissected(graph, interface, true); dissected.cost < tree.cost)
+      tree = std::move(dissected);
+  const std::vector<unsigned> place = make_fronts(tree, interface, fronts);
+
+  const auto root = static_cast<unsigned>(fronts.size() - 1);
+  std::vector<unsigned> front_of(matrix.size(), root);
+  std::vector<std::vector<unsigned>> children(fronts.size());
+  for (unsigned f = 0; f < root; ++f)
+  {
+    children[fronts[f].parent].push_back(f);
+    for (unsigned p = 0; p < fronts[f].n_pivots; ++p)
+      front_of[fronts[f].rows[p]] = f;
+  }
+  // Until the front's rows are at hand, an entry holds its row in place of its position.
+  for (unsigned i = 0; i < matrix.size(); ++i)
+    for (unsigned e = matrix.row_start[i]; e < matrix.row_start[i + 1]; ++e)
+    {
+      const auto [first, second] = std::minmax(
+          i, matrix.columns[e], [&](unsigned a, unsigned b) { return place[a] < place[b]; });
+      fronts[front_of[first]].entries.emplace_back(e, i);
+      if (front_of[first] != root && front_of[second] == root)
+        couplings.push_back({e, first, second});
+    }
+
+  std::vector<unsigned> position(matrix.size());
+  std::vector<unsigned> first_leaf(fronts.size());
+  for (unsigned f = 0; f <= root; ++f)
+  {
+    Front &front = fronts[f];
+    const std::size_t n = front.rows.size();
+    for (unsigned r = 0; r < n; ++r)
+    {
+      position[front.rows[r]] = r;
+      front.n_interior += front_of[front.rows[r]] == root ? 0 : 1;
+    }
+    for (auto &[value, where] : front.entries)
+    {
+      const auto [column, row] = std::minmax(position[where], position[matrix.columns[value]]);
+      where = static_cast<unsigned>(column * dense::stride_for(n) + row);
+    }
+    front.n_interior_entries =
+        std::partition(front.entries.begin(), front.entries.end(),
+                       [&](const auto &entry)
+                       { return entry.second % dense::stride_for(n) < front.n_interior; }) -
+        front.entries.begin();
+    for (const unsigned c : children[f])
+    {
+      Front &child = fronts[c];
+      const std::size_t u = child.rows.size() - child.n_pivots;
+      child.position.resize(u);
+      child.run.assign(u, 1);
+      for (std::size_t r = u; r-- > 0;)
+      {
+        child.position[r] = position[child.rows[child.n_pivots + r]];
+        if (r + 1 < u && child.position[r] + 1 == child.position[r + 1])
+          child.run[r] += child.run[r + 1];
+      }
+    }
+    first_leaf[f] = children[f].empty() ? f : first_leaf[children[f].front()];
+    fronts[first_leaf[f]].opens.push_back(f);
+    front.factor_offset = factor_size;
+    factor_size += dense::packed_size(front.n_interior, front.n_pivots);
+    largest_front = std::max(largest_front, dense::padded(n));
+  }
+
+  // A front lies behind its parent in the workspace, so each child is added as soon as it is done.
+  const auto end_of = [](const Front &front)
+  {
+    return front.workspace_offset +
+           dense::stride_for(front.rows.size()) * dense::padded(front.rows.size());
+  };
+  for (unsigned f = root + 1; f-- > 0;)
+  {
+    if (f != root)
+      fronts[f].workspace_offset = end_of(fronts[fronts[f].parent]);
+    workspace_size = std::max(workspace_size, end_of(fronts[f]));
+  }
+}
+
+std::vector<std::shared_ptr<const EliminationTree>>
+analyze(const std::vector<Subdomain> &subdomains,
+        const std::vector<const std::vector<unsigned> *> &interfaces)
+{
+  assert(interfaces.size() == subdomains.size());
+  const std::size_t n = subdomains.size();
+  std::vector<std::uint64_t> hashes(n);
+  parallel::for_each(n,
+                     [&](std::size_t s)
+                     {
+                       for (const auto *list : {&subdomains[s].matrix.columns, interfaces[s]})
+                       {
+                         std::uint64_t sum = 0;
+                         for (unsigned i = 0; i < list->size(); ++i)
+                           sum += std::uint64_t{(*list)[i]} * (i | 1U);
+                         hashes[s] = scramble(hashes[s] + sum);
+                       }
+                     });
+
+  std::map<std::uint64_t, std::size_t> first_with_hash;
+  std::vector<std::size_t> model(n);
+  for (std::size_t s = 0; s < n; ++s)
+    model[s] = first_with_hash.emplace(hashes[s], s).first->second;
+  parallel::for_each(n,
+                     [&](std::size_t s)
+                     {
+                       // Each row ends with its diagonal, so the columns tell the row starts.
+                       if (subdomains[s].matrix.columns != subdomains[model[s]].matrix.columns ||
+                           *interfaces[s] != *interfaces[model[s]])
+                         model[s] = s;
+                     });
+  std::vector<std::size_t> users(n);
+  for (const std::size_t m : model)
+    ++users[m];
+
+  std::vector<std::shared_ptr<const EliminationTree>> trees(n);
+  parallel::for_each(n,
+                     [&](std::size_t s)
+                     {
+                       if (users[s] > 0)
+                         trees[s] = std::make_shared<EliminationTree>(subdomains[s].matrix,
+                                                                      *interfaces[s], users[s]);
+                     });
+  for (std::size_t s = 0; s < n; ++s)
+    trees[s] = trees[model[s]];
+  return trees;
+}
+} // namespace tessera::substructuring

@@ -1,0 +1,49 @@
+#include "tessera/support/parallel/failure.h"
+
+#include "tessera/support/parallel/communication.h"
+
+#include <new>
+
+namespace tessera::parallel
+{
+void collectively(MPI_Comm communicator, const std::function<void()> &work)
+{
+  using Cause = SharedFailure::Cause;
+  bool failed = true;
+  Cause cause = Cause::other;
+  std::string message;
+  try
+  {
+    work();
+    failed = false;
+  }
+  catch (const std::invalid_argument &error)
+  {
+    cause = Cause::input;
+    message = error.what();
+  }
+  catch (const std::domain_error &error)
+  {
+    cause = Cause::indefinite;
+    message = error.what();
+  }
+  catch (const std::bad_alloc &)
+  {
+    message = "The machine ran out of memory.";
+  }
+  catch (const std::exception &error)
+  {
+    message = error.what();
+  }
+
+  const int nobody = n_ranks(communicator);
+  const int first = minimum(communicator, failed ? this_rank(communicator) : nobody);
+  if (first == nobody)
+    return;
+  std::array<int, 2> header{static_cast<int>(cause), static_cast<int>(message.size())};
+  MPI_Bcast(header.data(), 2, MPI_INT, first, communicator);
+  message.resize(header[1]);
+  MPI_Bcast(message.data(), header[1], MPI_CHAR, first, communicator);
+  throw SharedFailure(static_cast<Cause>(header[0]), message);
+}
+} // namespace tessera::parallel
