@@ -33,26 +33,25 @@ find_package(nlohmann_json 3.9 REQUIRED)
 
 add_library(tessera_dependencies INTERFACE)
 
-# Adds a library that ships no CMake package. A message names its Debian package if it is missing.
-function(tessera_require library header package)
+# Adds a library that ships no CMake package to an interface target. A message names its Debian
+# package if it is missing.
+function(tessera_require target library header package)
   find_library(TESSERA_${library}_LIBRARY ${library})
   find_path(TESSERA_${library}_INCLUDE_DIR ${header} PATH_SUFFIXES suitesparse openblas)
   if(NOT TESSERA_${library}_LIBRARY OR NOT TESSERA_${library}_INCLUDE_DIR)
     message(FATAL_ERROR "Tessera needs the library ${library} and its header ${header}. "
       "On Debian, install ${package}; elsewhere, add its prefix to CMAKE_PREFIX_PATH.")
   endif()
-  target_link_libraries(tessera_dependencies INTERFACE ${TESSERA_${library}_LIBRARY})
-  target_include_directories(tessera_dependencies SYSTEM INTERFACE
-    ${TESSERA_${library}_INCLUDE_DIR})
+  target_link_libraries(${target} INTERFACE ${TESSERA_${library}_LIBRARY})
+  target_include_directories(${target} SYSTEM INTERFACE ${TESSERA_${library}_INCLUDE_DIR})
 endfunction()
 
 # OpenBLAS comes first, so that its BLAS and LAPACK are the ones that every other library calls.
-tessera_require(openblas openblas_config.h libopenblas-dev)
-tessera_require(cholmod cholmod.h libsuitesparse-dev)
-tessera_require(camd camd.h libsuitesparse-dev)
-tessera_require(amd amd.h libsuitesparse-dev)
-tessera_require(metis metis.h libmetis-dev)
-tessera_require(muparser muParser.h libmuparser-dev)
-tessera_require(gmsh gmsh.h libgmsh-dev)
+tessera_require(tessera_dependencies openblas openblas_config.h libopenblas-dev)
+tessera_require(tessera_dependencies cholmod cholmod.h libsuitesparse-dev)
+tessera_require(tessera_dependencies camd camd.h libsuitesparse-dev)
+tessera_require(tessera_dependencies amd amd.h libsuitesparse-dev)
+tessera_require(tessera_dependencies metis metis.h libmetis-dev)
+tessera_require(tessera_dependencies muparser muParser.h libmuparser-dev)
 target_link_libraries(tessera_dependencies INTERFACE
   MPI::MPI_CXX TBB::tbb Boost::iostreams ZLIB::ZLIB nlohmann_json::nlohmann_json)

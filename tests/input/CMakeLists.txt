@@ -1,7 +1,13 @@
+# Gmsh itself writes some of the tests' meshes.
+add_library(gmsh_library INTERFACE)
+tessera_require(gmsh_library gmsh gmsh.h libgmsh-dev)
+link_libraries(gmsh_library)
+
 tessera_pickup_tests()
 
 # The mutation test has its own copy of the parsers, compiled with the sanitizers.
 tessera_select_sources(parsers "(support/text|problem/|mesh/gmsh/|mesh/split_cells)")
+list(FILTER parsers EXCLUDE REGEX /settings.cc)
 add_executable(input_mutation EXCLUDE_FROM_ALL mutation.cc ${parsers})
 set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
 target_compile_options(input_mutation PRIVATE ${sanitizers} -O0 -g1 -Wall -Wextra)

@@ -4,11 +4,6 @@
 #include "sample_meshes.h"
 #include "transcript.h"
 
-#include <clocale>
-#include <csignal>
-#include <cstdlib>
-#include <filesystem>
-
 using namespace tessera;
 using namespace tessera::testing;
 
@@ -125,35 +120,10 @@ void split(const std::string &title, const std::string &bytes, unsigned dimensio
          });
 }
 
-std::string process_state()
-{
-  std::string state = std::setlocale(LC_ALL, nullptr);
-  for (const char *name : {"PATH", "PYTHONPATH"})
-    state += std::getenv(name) == nullptr ? "unset" : std::getenv(name);
-  for (const int signal : {SIGINT, SIGSEGV, SIGFPE})
-  {
-    struct sigaction action = {};
-    sigaction(signal, nullptr, &action);
-    state += action.sa_handler == SIG_DFL ? "default" : "handled";
-  }
-  return state;
-}
-
-std::string side_effects()
-{
-  std::setlocale(LC_ALL, "C.UTF-8");
-  const std::string before = process_state();
-  write_file("scripted.msh.opt", "Printf(\"run\") > \"evidence.txt\";\n");
-  read_gmsh(write_file("scripted.msh", format_4_sample), 2);
-  return std::filesystem::exists("evidence.txt") ? "a script ran"
-         : process_state() == before             ? "none"
-                                                 : "the process changed";
-}
 } // namespace
 
 int main()
 {
-  record("side effects", side_effects);
   formats();
   ordinary_meshes();
   wrong_meshes();

@@ -30,14 +30,15 @@ struct Element
 };
 
 /// In the order of their numbers, which does not depend on the file's format.
-std::vector<Element> distinct_elements(const GmshModel &model, unsigned dimension)
+std::vector<Element> distinct_elements(const GmshFile &file, unsigned dimension)
 {
   std::map<std::array<std::size_t, 8>, Element> by_corners;
-  for (const GmshModel::Block &block : model.blocks)
+  for (const GmshFile::Block &block : file.blocks)
     for (std::size_t i = 0; block.type.dimension == dimension && i < block.elements.size(); ++i)
     {
       Element element{block.elements[i], block.type.n_corners, {}, {}};
-      std::copy_n(&block.nodes[i * block.type.n_nodes], element.n_corners, element.corners.begin());
+      std::copy_n(&block.corners[i * element.n_corners], element.n_corners,
+                  element.corners.begin());
       auto key = element.corners;
       std::sort(key.begin(), key.end());
       GroupSet &groups = by_corners.emplace(key, element).first->second.groups;
@@ -53,11 +54,10 @@ std::vector<Element> distinct_elements(const GmshModel &model, unsigned dimensio
   return elements;
 }
 
-class MeshBuilder
+class Builder
 {
 public:
-  MeshBuilder(const CheckedGmshFile &file, const GmshModel &model, unsigned dimension)
-      : file(file), model(model), dimension(dimension)
+  Builder(const GmshFile &file, unsigned dimension) : file(file), dimension(dimension)
   {
     mesh.domain.dimension = dimension;
     mesh.notes = file.notes;
@@ -66,7 +66,7 @@ public:
   CoarseMesh build()
   {
     check_element_kinds();
-    elements = distinct_elements(model, dimension);
+    elements = distinct_elements(file, dimension);
     add_vertices();
     add_cells();
     find_faces();
@@ -87,7 +87,7 @@ private:
     unsigned highest = 0;
     bool has_high_order = false;
     std::set<unsigned> corner_counts;
-    for (const GmshModel::Block &block : model.blocks)
+    for (const GmshFile::Block &block : file.blocks)
     {
       highest = std::max(highest, block.type.dimension);
       has_high_order = has_high_order || block.type.n_nodes > block.type.n_corners;
@@ -120,10 +120,10 @@ private:
     used_nodes.erase(std::unique(used_nodes.begin(), used_nodes.end()), used_nodes.end());
 
     Point &lower = mesh.domain.lower, &upper = mesh.domain.upper;
-    lower = upper = model.nodes.at(used_nodes[0]);
+    lower = upper = file.nodes.at(used_nodes[0]);
     for (const std::size_t node : used_nodes)
     {
-      const Point &p = mesh.vertices.emplace_back(model.nodes.at(node));
+      const Point &p = mesh.vertices.emplace_back(file.nodes.at(node));
       for (unsigned d = 0; d < 3; ++d)
       {
         lower[d] = std::min(lower[d], p[d]);
@@ -295,7 +295,7 @@ private:
   void label_boundary()
   {
     std::vector<GroupSet> groups(boundary_faces.size());
-    for (const Element &element : distinct_elements(model, dimension - 1))
+    for (const Element &element : distinct_elements(file, dimension - 1))
     {
       FaceKey key;
       key.fill(std::numeric_limits<unsigned>::max());
@@ -345,7 +345,7 @@ private:
   void note_unusable_groups()
   {
     std::set<std::pair<unsigned, int>> unusable;
-    for (const GmshModel::Block &block : model.blocks)
+    for (const GmshFile::Block &block : file.blocks)
       for (const int number : block.groups)
         if (number != 0 && block.type.dimension < dimension)
           unusable.emplace(block.type.dimension, number);
@@ -378,8 +378,7 @@ private:
                : ""));
   }
 
-  const CheckedGmshFile &file;
-  const GmshModel &model;
+  const GmshFile &file;
   unsigned dimension;
   CoarseMesh mesh;
   /// One for each cell.
@@ -397,7 +396,7 @@ private:
 CoarseMesh read_gmsh(const std::string &path, unsigned dimension)
 {
   constexpr std::size_t size_limit = std::size_t(1) << 30;
-  const CheckedGmshFile file = check_gmsh_file(read_file(path, "Mesh/File", size_limit), path);
-  return MeshBuilder(file, load_gmsh_model(file), dimension).build();
+  const GmshFile file = parse_gmsh_file(read_file(path, "Mesh/File", size_limit), path);
+  return Builder(file, dimension).build();
 }
 } // namespace tessera

@@ -1,7 +1,9 @@
 #include "tessera/mesh/gmsh/file.h"
+
 #include "tessera/mesh/gmsh/cursor.h"
 
 #include <set>
+#include <tuple>
 #include <unordered_set>
 
 namespace tessera
@@ -25,16 +27,31 @@ bool is_prism_or_pyramid(std::int64_t type)
   return types.count(type) > 0;
 }
 
-/// Walks through a file and copies the sections that Gmsh is to read.
-class Checker
+std::optional<GmshElementType> find_element_type(long type)
+{
+  // Up to order 5, complete and incomplete.
+  static const std::map<long, GmshElementType> types{
+      {15, {0, 1, 1}},   {1, {1, 2, 2}},    {8, {1, 2, 3}},   {26, {1, 2, 4}},   {27, {1, 2, 5}},
+      {28, {1, 2, 6}},   {2, {2, 3, 3}},    {9, {2, 3, 6}},   {20, {2, 3, 9}},   {21, {2, 3, 10}},
+      {22, {2, 3, 12}},  {23, {2, 3, 15}},  {24, {2, 3, 15}}, {25, {2, 3, 21}},  {3, {2, 4, 4}},
+      {16, {2, 4, 8}},   {10, {2, 4, 9}},   {39, {2, 4, 12}}, {36, {2, 4, 16}},  {40, {2, 4, 16}},
+      {41, {2, 4, 20}},  {37, {2, 4, 25}},  {38, {2, 4, 36}}, {4, {3, 4, 4}},    {11, {3, 4, 10}},
+      {137, {3, 4, 16}}, {29, {3, 4, 20}},  {32, {3, 4, 22}}, {33, {3, 4, 28}},  {30, {3, 4, 35}},
+      {31, {3, 4, 56}},  {5, {3, 8, 8}},    {17, {3, 8, 20}}, {12, {3, 8, 27}},  {99, {3, 8, 32}},
+      {100, {3, 8, 44}}, {101, {3, 8, 56}}, {92, {3, 8, 64}}, {93, {3, 8, 125}}, {94, {3, 8, 216}}};
+  const auto known = types.find(type);
+  return known == types.end() ? std::nullopt : std::optional(known->second);
+}
+
+class Reader
 {
 public:
-  Checker(std::string_view bytes, const std::string &path) : bytes(bytes), cursor(bytes, path)
+  Reader(std::string_view bytes, const std::string &path) : cursor(bytes, path)
   {
     file.path = path;
   }
 
-  CheckedGmshFile check()
+  GmshFile read()
   {
     std::string heading = cursor.line();
     for (; heading == "$Comments"; heading = cursor.line())
@@ -43,21 +60,21 @@ public:
       cursor.fail("a Gmsh mesh begins with $MeshFormat, not with " + in_quotes(heading) +
                   ". Mesh a geometry first, as with \"gmsh -2 model.geo\", or convert the mesh to "
                   "Gmsh's format 4.1 or 2.2.");
-    check_format();
+    read_format();
     for (heading = cursor.line(); !heading.empty(); heading = cursor.line())
     {
       if (heading[0] != '$' || heading.rfind("$End", 0) == 0)
         cursor.fail_as_damaged(in_quotes(heading) + " stands where a section should begin.");
-      check_section(heading.substr(1));
+      read_section(heading.substr(1));
     }
-    if (file.n_elements == 0)
+    if (elements.empty())
       cursor.fail("the file has no elements. Mesh the geometry before saving it, and check that "
                   "the file is complete.");
     return std::move(file);
   }
 
 private:
-  void check_format()
+  void read_format()
   {
     std::string line = cursor.line();
     std::replace(line.begin(), line.end(), '\t', ' ');
@@ -65,21 +82,15 @@ private:
     words.erase(std::remove(words.begin(), words.end(), ""), words.end());
     if (words.size() != 3 || (words[1] != "0" && words[1] != "1"))
       cursor.fail_as_damaged(in_quotes(line) + " is not a description of a format.");
-    version = parse_double(words[0]).value_or(0);
+    const double version = parse_double(words[0]).value_or(0);
     file.is_format_2 = version >= 2 && version <= 2.2;
     if (!file.is_format_2 && version != 4.1)
       cursor.fail("format " + in_quotes(words[0]) + " is not read." + save_again);
-    file.bytes = "$MeshFormat\n" + to_text(version) + " " + words[1] + " 8\n";
     cursor.binary = words[1] == "1";
-    if (cursor.binary)
-    {
-      const std::size_t start = cursor.offset();
-      if (words[2] != "8" || cursor.integer<int>("the byte order", -GmshCursor::largest) != 1)
-        cursor.fail("the binary data are from another kind of machine. Save the mesh as text.");
-      file.bytes.append(bytes.substr(start, sizeof(int))).append("\n");
-    }
+    if (cursor.binary &&
+        (words[2] != "8" || cursor.integer<int>("the byte order", -GmshCursor::largest) != 1))
+      cursor.fail("the binary data are from another kind of machine. Save the mesh as text.");
     expect_end("MeshFormat");
-    file.bytes += "$EndMeshFormat\n";
   }
 
   void expect_end(const std::string &section)
@@ -91,7 +102,7 @@ private:
           (cursor.binary || line.empty() ? "." : ", not " + in_quotes(line) + "."));
   }
 
-  void check_section(const std::string &name)
+  void read_section(const std::string &name)
   {
     if (name == "PartitionedEntities")
       cursor.fail("the mesh is partitioned. Save it without partitions; Tessera makes its own.");
@@ -100,7 +111,7 @@ private:
     if (name == "PhysicalNames")
       read_names();
     else if (name == "Nodes" || name == "Elements" || (name == "Entities" && !file.is_format_2))
-      copy_section(name);
+      read_mesh_section(name);
     else
     {
       cursor.skip_past("$End" + name);
@@ -110,25 +121,20 @@ private:
     }
   }
 
-  void copy_section(const std::string &name)
+  void read_mesh_section(const std::string &name)
   {
     const unsigned rank = name == "Entities" ? 1 : name == "Nodes" ? 2 : 3;
     if (rank <= last_rank)
       cursor.fail("$" + name + " is repeated or out of order." + save_again);
     last_rank = rank;
 
-    const std::size_t start = cursor.offset();
     if (name == "Entities")
-      check_entities();
+      read_entities();
     else if (name == "Nodes")
-      file.is_format_2 ? check_nodes_2() : check_nodes_4();
+      file.is_format_2 ? read_nodes_2() : read_nodes_4();
     else
-      file.is_format_2 ? check_elements_2() : check_elements_4();
-    std::string_view body = bytes.substr(start, cursor.offset() - start);
+      file.is_format_2 ? read_elements_2() : read_elements_4();
     expect_end(name);
-    if (!cursor.binary || file.is_format_2)
-      body.remove_prefix(body.find_first_not_of(" \t\n\v\f\r"));
-    file.bytes.append("$" + name + "\n").append(body).append("\n$End" + name + "\n");
   }
 
   /// A count that is a line of text in a binary file too.
@@ -162,7 +168,7 @@ private:
     expect_end("PhysicalNames");
   }
 
-  void check_entities()
+  void read_entities()
   {
     std::array<std::int64_t, 4> counts{};
     for (std::int64_t &count : counts)
@@ -170,36 +176,56 @@ private:
     for (unsigned dimension = 0; dimension < 4; ++dimension)
       for (std::int64_t i = 0; i < counts[dimension]; ++i)
       {
-        if (!entities.emplace(dimension, cursor.integer<int>("an entity's number")).second)
+        const auto [entity, is_new] =
+            groups_of_entity.try_emplace({dimension, cursor.integer<int>("an entity's number")});
+        if (!is_new)
           cursor.fail_as_damaged("an entity is listed twice.");
         for (unsigned k = 0; k < (dimension == 0 ? 3 : 6); ++k)
           cursor.skip_real("an entity's position");
-        for (unsigned list = 0; list < (dimension == 0 ? 1 : 2); ++list)
-          for (std::int64_t left = cursor.integer<Size>("a count"); left > 0; --left)
-            cursor.integer<int>("the number of a group or entity", -GmshCursor::largest);
+        entity->second = read_numbers();
+        // The entities that bound it.
+        if (dimension > 0)
+          read_numbers();
         cursor.end_record();
       }
   }
 
-  template <typename Stored>
-  void add_node()
+  /// A count and so many numbers, without their signs, which are orientations.
+  std::vector<int> read_numbers()
   {
-    const std::int64_t node = cursor.integer<Stored>("a node's number");
-    if (node == 0)
-      cursor.fail("a node has the number 0. Gmsh's format numbers nodes from 1.");
-    if (!nodes.insert(node).second)
-      cursor.fail("two nodes have the number " + std::to_string(node) + ". Renumber them.");
+    std::vector<int> numbers;
+    for (std::int64_t left = cursor.integer<Size>("a count"); left > 0; --left)
+      numbers.push_back(static_cast<int>(
+          std::abs(cursor.integer<int>("the number of a group or entity", -GmshCursor::largest))));
+    return numbers;
   }
 
-  void check_nodes_2()
+  template <typename Stored>
+  Point *add_node()
+  {
+    const std::int64_t number = cursor.integer<Stored>("a node's number");
+    if (number == 0)
+      cursor.fail("a node has the number 0. Gmsh's format numbers nodes from 1.");
+    const auto [node, is_new] = file.nodes.try_emplace(number);
+    if (!is_new)
+      cursor.fail("two nodes have the number " + std::to_string(number) + ". Renumber them.");
+    return &node->second;
+  }
+
+  /// Three coordinates, and @p n_parameters that are not needed.
+  void read_position(Point &position, std::int64_t n_parameters)
+  {
+    for (unsigned d = 0; d < 3; ++d)
+      position[d] = cursor.coordinate();
+    for (; n_parameters > 0; --n_parameters)
+      cursor.coordinate();
+    cursor.end_record();
+  }
+
+  void read_nodes_2()
   {
     for (std::int64_t left = count_line(); left > 0; --left)
-    {
-      add_node<int>();
-      for (unsigned d = 0; d < 3; ++d)
-        cursor.check_coordinate();
-      cursor.end_record();
-    }
+      read_position(*add_node<int>(), 0);
   }
 
   /// Returns the numbers of blocks and of items.
@@ -219,25 +245,21 @@ private:
                              " items and holds " + std::to_string(found) + ".");
   }
 
-  void check_nodes_4()
+  void read_nodes_4()
   {
     const auto [n_blocks, n_nodes] = block_header();
     for (std::int64_t block = 0; block < n_blocks; ++block)
     {
       const std::int64_t dimension = cursor.integer<int>("a dimension", 0, 3);
-      entities.emplace(dimension, cursor.integer<int>("an entity's number"));
+      groups_of_entity.try_emplace({dimension, cursor.integer<int>("an entity's number")});
       const std::int64_t parametric = cursor.integer<int>("the parametric flag", 0, 1);
-      const std::int64_t count = cursor.integer<Size>("a count of nodes");
-      for (std::int64_t i = 0; i < count; ++i)
-        add_node<Size>();
-      for (std::int64_t i = 0; i < count; ++i)
-      {
-        for (std::int64_t d = 0; d < 3 + (dimension < 3 ? parametric * dimension : 0); ++d)
-          cursor.check_coordinate();
-        cursor.end_record();
-      }
+      std::vector<Point *> nodes;
+      for (std::int64_t left = cursor.integer<Size>("a count of nodes"); left > 0; --left)
+        nodes.push_back(add_node<Size>());
+      for (Point *node : nodes)
+        read_position(*node, dimension < 3 ? parametric * dimension : 0);
     }
-    expect_count(n_nodes, nodes.size());
+    expect_count(n_nodes, file.nodes.size());
   }
 
   GmshElementType element_type()
@@ -246,121 +268,109 @@ private:
     if (is_prism_or_pyramid(number))
       cursor.fail("the mesh has prisms or pyramids. Mesh it with tetrahedra only or hexahedra "
                   "only; Mesh.SubdivisionAlgorithm = 2 turns prisms into hexahedra.");
-    const GmshElementType type = gmsh_element_type(number);
-    if (type.n_nodes == 0)
+    const std::optional<GmshElementType> type = find_element_type(number);
+    if (!type)
       cursor.fail("elements of type " + std::to_string(number) +
                   " are not read. Save the mesh with Mesh.ElementOrder = 1.");
-    return type;
+    return *type;
   }
 
   template <typename Stored>
-  void add_element()
+  std::size_t element_number()
   {
     const std::int64_t element = cursor.integer<Stored>("an element's number");
     if (!elements.insert(element).second)
       cursor.fail("two elements have the number " + std::to_string(element) + ". Renumber them.");
-    ++file.n_elements;
+    return element;
   }
 
+  /// Reads an element's nodes.
   template <typename Stored>
-  void check_element_nodes(const GmshElementType &type)
+  void add_element(std::size_t number, const GmshElementType &type, const std::vector<int> &groups)
   {
+    const auto kind = [](const GmshElementType &t)
+    { return std::tie(t.dimension, t.n_corners, t.n_nodes); };
+    if (file.blocks.empty() || kind(file.blocks.back().type) != kind(type) ||
+        file.blocks.back().groups != groups)
+      file.blocks.push_back({type, groups, {}, {}});
+    GmshFile::Block &block = file.blocks.back();
+    block.elements.push_back(number);
     for (unsigned i = 0; i < type.n_nodes; ++i)
-      if (const std::int64_t node = cursor.integer<Stored>("a node's number");
-          nodes.count(node) == 0)
+    {
+      const std::int64_t node = cursor.integer<Stored>("a node's number");
+      if (file.nodes.count(node) == 0)
         cursor.fail_as_damaged("an element uses node " + std::to_string(node) +
                                ", which $Nodes does not list.");
+      if (i < type.n_corners)
+        block.corners.push_back(node);
+    }
     cursor.end_record();
   }
 
-  /// After the group and the entity come partitions. Gmsh takes any further tag for a parent.
-  void check_tags(std::int64_t n_tags)
+  /// The first of an element's tags. The others are its entity and partitions.
+  int read_group(std::int64_t n_tags)
   {
-    for (std::int64_t i = 0; i < n_tags; ++i)
-    {
-      const std::int64_t tag = cursor.integer<int>("an element's tag", -GmshCursor::largest);
-      if (i == 0 && tag < 0)
-        cursor.fail("an element's physical group is " + std::to_string(tag) +
-                    ". Number the groups from 1, and use 0 for none.");
-      const bool only_partitions =
-          version < 2.2 ? n_tags == 3 : n_tags == 3 + tag || (n_tags == 3 && !cursor.binary);
-      if (i == 2 && !only_partitions)
-        cursor.fail("an element has tags other than its group, entity and partitions." +
-                    save_again);
-    }
+    const auto tag = [&] { return cursor.integer<int>("an element's tag", -GmshCursor::largest); };
+    const std::int64_t group = n_tags > 0 ? tag() : 0;
+    if (group < 0)
+      cursor.fail("an element's physical group is " + std::to_string(group) +
+                  ". Number the groups from 1, and use 0 for none.");
+    for (std::int64_t i = 1; i < n_tags; ++i)
+      tag();
+    return static_cast<int>(group);
   }
 
-  void check_elements_2()
+  /// A binary file has one heading for many elements; a text file repeats it after each number.
+  void read_elements_2()
   {
     const std::size_t declared = count_line();
-    while (file.n_elements < declared)
+    while (elements.size() < declared)
     {
-      if (!cursor.binary)
-        add_element<int>();
+      const std::size_t first = cursor.binary ? 0 : element_number<int>();
       const GmshElementType type = element_type();
       const std::int64_t count = cursor.binary ? cursor.integer<int>("a count of elements", 1) : 1;
       const std::int64_t n_tags = cursor.integer<int>("a count of tags", 0, 1000);
       for (std::int64_t i = 0; i < count; ++i)
       {
-        if (cursor.binary)
-          add_element<int>();
-        check_tags(n_tags);
-        check_element_nodes<int>(type);
+        const std::size_t number = cursor.binary ? element_number<int>() : first;
+        add_element<int>(number, type, {read_group(n_tags)});
       }
     }
-    expect_count(declared, file.n_elements);
+    expect_count(declared, elements.size());
   }
 
-  void check_elements_4()
+  void read_elements_4()
   {
     const auto [n_blocks, n_elements] = block_header();
     for (std::int64_t block = 0; block < n_blocks; ++block)
     {
       const std::int64_t dimension = cursor.integer<int>("a dimension", 0, 3);
-      if (entities.count({dimension, cursor.integer<int>("an entity's number")}) == 0)
+      const auto entity =
+          groups_of_entity.find({dimension, cursor.integer<int>("an entity's number")});
+      if (entity == groups_of_entity.end())
         cursor.fail("elements lie on an entity that the file does not list." + save_again);
       const GmshElementType type = element_type();
       if (type.dimension != dimension)
         cursor.fail_as_damaged("elements lie on an entity of another dimension.");
       for (std::int64_t left = cursor.integer<Size>("a count of elements"); left > 0; --left)
-      {
-        add_element<Size>();
-        check_element_nodes<Size>(type);
-      }
+        add_element<Size>(element_number<Size>(), type, entity->second);
     }
-    expect_count(n_elements, file.n_elements);
+    expect_count(n_elements, elements.size());
   }
 
-  std::string_view bytes;
   GmshCursor cursor;
-  CheckedGmshFile file;
-  double version = 0;
+  GmshFile file;
   unsigned last_rank = 0;
-  std::set<std::pair<std::int64_t, std::int64_t>> entities;
-  std::unordered_set<std::int64_t> nodes, elements;
+  /// By dimension and number.
+  std::map<std::pair<std::int64_t, std::int64_t>, std::vector<int>> groups_of_entity;
+  std::unordered_set<std::int64_t> elements;
 };
 } // namespace
 
-GmshElementType gmsh_element_type(long type)
-{
-  // Up to order 5, complete and incomplete.
-  static const std::map<long, GmshElementType> types{
-      {15, {0, 1, 1}},   {1, {1, 2, 2}},    {8, {1, 2, 3}},   {26, {1, 2, 4}},   {27, {1, 2, 5}},
-      {28, {1, 2, 6}},   {2, {2, 3, 3}},    {9, {2, 3, 6}},   {20, {2, 3, 9}},   {21, {2, 3, 10}},
-      {22, {2, 3, 12}},  {23, {2, 3, 15}},  {24, {2, 3, 15}}, {25, {2, 3, 21}},  {3, {2, 4, 4}},
-      {16, {2, 4, 8}},   {10, {2, 4, 9}},   {39, {2, 4, 12}}, {36, {2, 4, 16}},  {40, {2, 4, 16}},
-      {41, {2, 4, 20}},  {37, {2, 4, 25}},  {38, {2, 4, 36}}, {4, {3, 4, 4}},    {11, {3, 4, 10}},
-      {137, {3, 4, 16}}, {29, {3, 4, 20}},  {32, {3, 4, 22}}, {33, {3, 4, 28}},  {30, {3, 4, 35}},
-      {31, {3, 4, 56}},  {5, {3, 8, 8}},    {17, {3, 8, 20}}, {12, {3, 8, 27}},  {99, {3, 8, 32}},
-      {100, {3, 8, 44}}, {101, {3, 8, 56}}, {92, {3, 8, 64}}, {93, {3, 8, 125}}, {94, {3, 8, 216}}};
-  const auto known = types.find(type);
-  return known == types.end() ? GmshElementType() : known->second;
-}
-
-CheckedGmshFile check_gmsh_file(std::string bytes, const std::string &path)
+GmshFile parse_gmsh_file(std::string bytes, const std::string &path)
 {
   if (!is_binary(bytes))
     bytes = decode_text(std::move(bytes), path);
-  return Checker(bytes, path).check();
+  return Reader(bytes, path).read();
 }
 } // namespace tessera

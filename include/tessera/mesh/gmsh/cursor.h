@@ -62,7 +62,7 @@ public:
       word(meaning);
   }
 
-  void check_coordinate()
+  double coordinate()
   {
     const char *meaning = "a coordinate";
     const std::string_view text = binary ? std::string_view() : word(meaning);
@@ -70,6 +70,7 @@ public:
     if (!value || !(std::abs(*value) < 1e50))
       fail("a coordinate cannot be " + (value ? to_text(*value) : in_quotes(text)) +
            ". It must be a finite number, with a point as its decimal mark.");
+    return *value;
   }
 
   /// In a text file, checks that nothing more is on the line.
@@ -90,8 +91,6 @@ public:
       fail_as_damaged(in_quotes(mark) + " is missing.");
     line();
   }
-
-  std::size_t offset() const { return position; }
 
   bool binary = false;
 
