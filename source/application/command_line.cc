@@ -59,7 +59,8 @@ const char *help_text()
   return R"(Usage: tessera [options] case.prm
        mpirun -n RANKS tessera [options] case.prm
 
-Solves -div(rho grad u) = f as case.prm describes, with a BDDC preconditioner.
+Solves -div(rho grad u) = f as case.prm describes, with a BDDC preconditioner. The file may also
+be case.json or case.xml.
 
 Options:
   --set "Path/Entry=value"  override an entry, as in --set "Solver/BDDC/Scaling=deluxe";

@@ -1,176 +1,232 @@
 #include "tessera/application/simulation.h"
 
 #include "tessera/discretization/errors.h"
+#include "tessera/discretization/subdomain_choice.h"
 #include "tessera/mesh/marking.h"
+#include "tessera/output/matrix_market.h"
 #include "tessera/output/painter.h"
+#include "tessera/output/quantities.h"
+#include "tessera/output/terminal.h"
+#include "tessera/solver/memory.h"
+#include "tessera/support/machine.h"
 #include "tessera/support/parallel/failure.h"
+#include "tessera/support/text.h"
 
+#include <deal.II/base/timer.h>
+
+#include <chrono>
 #include <numeric>
 
 namespace tessera
 {
-namespace
+using parallel::SharedFailure;
+
+Simulation::Simulation(Parameters given, MPI_Comm communicator, std::ostream &log)
+    : parameters(std::move(given)), communicator(communicator), log(log),
+      threads(communicator, parameters.solver.threads),
+      timer(std::make_unique<dealii::Timer>(communicator, true)),
+      preconditioner_info(find_preconditioner(parameters.solver.preconditioner))
 {
-std::unique_ptr<SimulationPlan> make_plan(const Parameters &parameters, MPI_Comm communicator,
-                                          std::ostream &log)
-{
-  std::unique_ptr<SimulationPlan> plan;
   parallel::collectively(communicator,
-                         [&] { plan = std::make_unique<SimulationPlan>(parameters); });
-  require_feasible_size(*plan, plan->mesh_builder.base_cells(), communicator);
-  for (const std::string &note : plan->notes())
+                         [&]
+                         {
+                           model.emplace(parameters, preconditioner_info.splits_space);
+                           parameters.output.check(preconditioner_info.iterates_on_interface);
+                           check_solver(context());
+                         });
+  require_feasible_size(context(), model->mesh_builder.base_cells(), communicator,
+                        preconditioner_info.memory);
+  for (const std::string &note : model->notes())
     log << "Note: " << note << std::endl;
-  return plan;
 }
 
-std::vector<std::pair<std::string, double>> flux_by_name(const Labels &boundaries,
-                                                         const std::vector<double> &by_label)
+Simulation::~Simulation() = default;
+
+void Simulation::run(const ResultSink &sink)
 {
-  std::vector<std::pair<std::string, double>> fluxes;
-  for (const Group &group : boundaries.groups)
-    fluxes.emplace_back(group.title(), 0);
-  std::optional<double> elsewhere;
-  for (std::size_t label = 0; label < by_label.size(); ++label)
+  const unsigned n_adaptations = parameters.mesh.adaptive_cycles;
+  for (unsigned cycle = 0; cycle <= n_adaptations && (cycle == 0 || report.converged); ++cycle)
   {
-    for (const unsigned group : boundaries.groups_of_label[label])
-      fluxes[group].second += by_label[label];
-    if (boundaries.groups_of_label[label].empty())
-      elsewhere = elsewhere.value_or(0) + by_label[label];
-  }
-  if (elsewhere)
-    fluxes.emplace_back("(unnamed)", *elsewhere);
-  return fluxes;
-}
-
-/// Flux x length / (area x pressure drop), if the problem is a permeameter. The flux is taken from
-/// the @p energy, flux x drop, whose error is the square of the solution's.
-std::optional<double> effective_coefficient(const SimulationPlan &plan, double energy)
-{
-  const Problem &problem = plan.problem;
-  const Domain &domain = plan.mesh_builder.domain();
-  const auto is_zero = [](const Expression &e) { return e.is_constant() && e(Point()) == 0; };
-  if (plan.parameters.mesh.source != MeshSettings::Source::box || !is_zero(problem.source) ||
-      !problem.point_sources.empty())
-    return {};
-  std::vector<unsigned> driven;
-  for (unsigned side = 0; side < problem.boundary_conditions.size(); ++side)
-  {
-    const auto &[is_dirichlet, value] = problem.boundary_conditions[side];
-    if (is_dirichlet && value.is_constant())
-      driven.push_back(side);
-    else if (!is_zero(value))
-      return {};
-  }
-  if (driven.size() != 2 || driven[0] / 2 != driven[1] / 2)
-    return {};
-  const double first = problem.boundary_conditions[driven[0]].value(Point());
-  const double second = problem.boundary_conditions[driven[1]].value(Point());
-  if (first == second)
-    return {};
-
-  const Point extent = domain.upper - domain.lower;
-  const double length = extent[driven[0] / 2];
-  const double volume = extent[0] * extent[1] * (domain.dimension == 3 ? extent[2] : 1);
-  return energy / (first - second) / (first - second) * length * length / volume;
-}
-
-void export_system(const Cycle &cycle, unsigned number, const ResultSink &sink)
-{
-  const substructuring::Interface &interface = cycle.solver->interface();
-  const std::string suffix =
-      (cycle.plan.parameters.mesh.adaptive_cycles > 0 ? "-" + std::to_string(number) : "") + ".mtx";
-  sink.text_file("matrix" + suffix,
-                 AssembledMatrix(interface, cycle.system.subdomains).matrix_market());
-  const Unknowns zero{std::vector<double>(cycle.system.datum.size()), {}};
-  const std::vector<double> rhs = cycle.solver->assembled(balance(cycle.system, zero).residual);
-  sink.text_file("rhs" + suffix,
-                 matrix_market(interface.communicator(), interface.full_range(), rhs));
-}
-
-/// Computes and writes all that follows from a solution. Returns the home cells' squared error
-/// indicators if the mesh is adaptive.
-std::vector<double> evaluate(const Cycle &cycle, const SolveResult &result, RunReport &report,
-                             const ResultSink &sink)
-{
-  const SimulationPlan &plan = cycle.plan;
-  const bool is_adaptive = plan.parameters.mesh.adaptive_cycles > 0;
-  Solution solution(*cycle.method, *cycle.data, cycle.system, result.solution);
-  report.boundary_flux = flux_by_name(plan.mesh_builder.domain().boundaries, result.boundary_flux);
-  report.effective_coefficient = effective_coefficient(plan, result.energy);
-  if (plan.problem.exact_solution)
-  {
-    const auto [l2, h1] = error_norms(solution, *plan.problem.exact_solution);
-    report.l2_error = l2;
-    report.h1_error = h1;
-  }
-  if (is_adaptive || plan.method.is_conservative)
-    solution.import_neighbors();
-  if (plan.method.is_conservative)
-    report.mass_imbalance =
-        largest_mass_defect(solution) / (result.rhs_norm > 0 ? result.rhs_norm : 1);
-
-  std::optional<std::vector<double>> indicators;
-  if (is_adaptive)
-    indicators =
-        squared_error_indicators(solution, plan.method.family != MethodInfo::Family::facet);
-  if (plan.parameters.output.write_vtu)
-    sink.picture(make_picture(cycle, solution, indicators));
-  if (plan.parameters.output.export_system)
-    export_system(cycle, report.cycle, sink);
-  if (!indicators)
-    return {};
-  indicators->resize(cycle.mesh.n_home());
-  report.error_estimate = std::sqrt(parallel::sum(
-      cycle.mesh.communicator(), std::accumulate(indicators->begin(), indicators->end(), 0.0)));
-  return *indicators;
-}
-} // namespace
-
-void simulate(const Parameters &parameters, MPI_Comm communicator, std::ostream &log,
-              const ResultSink &sink)
-{
-  const ThreadLimit threads(communicator, parameters.solver.threads);
-  Stopwatch whole(communicator);
-  Stopwatch phase(communicator);
-  const std::unique_ptr<SimulationPlan> plan = make_plan(parameters, communicator, log);
-  const MeshSettings &settings = parameters.mesh;
-  std::vector<double> indicators;
-  for (unsigned number = 0; number <= settings.adaptive_cycles; ++number)
-  {
-    if (settings.adaptive_cycles > 0)
-      log << "Cycle " << number << " of " << settings.adaptive_cycles << std::endl;
+    if (n_adaptations > 0)
+      log << "Cycle " << cycle << " of " << n_adaptations << std::endl;
     const std::uint64_t messages_before = parallel::messages_sent();
-    RunReport report;
-    report.cycle = number;
-    Mesh mesh = number == 0 ? build_first_mesh(*plan, communicator)
-                            : plan->mesh_builder.adapt(mark_cells(communicator, indicators,
-                                                                  settings.refine_fraction,
-                                                                  settings.coarsen_fraction));
-    report.seconds.mesh = phase.lap();
+    setup_system(cycle);
+    assemble_system();
+    solve();
+    output_results(sink);
 
-    Cycle cycle(*plan, std::move(mesh), log, report);
-    const SolveResult result = cycle.solve(threads.count(), report);
-    phase.lap();
-    indicators = evaluate(cycle, result, report, sink);
-    report.seconds.output = phase.lap();
-    report.seconds.total = whole.lap();
     report.peak_memory_mb = parallel::sum(communicator, peak_memory_mb());
     report.largest_rank_memory_mb = parallel::maximum(communicator, peak_memory_mb());
     report.largest_rank_messages =
         parallel::maximum(communicator, parallel::messages_sent() - messages_before);
     sink.report(report);
-    if (!report.converged)
-      return;
   }
 }
 
-void check(const Parameters &parameters, MPI_Comm communicator, std::ostream &log)
+void Simulation::check()
 {
-  const ThreadLimit threads(communicator, parameters.solver.threads);
-  const std::unique_ptr<SimulationPlan> plan = make_plan(parameters, communicator, log);
-  // The coefficient and the wells are judged on the cells of the first mesh.
-  Mesh mesh = build_first_mesh(*plan, communicator);
-  const PartitionPlan partition = partition_mesh(*plan, mesh);
-  choose_feasible_bddc(*plan, partition, *discretize(*plan, mesh, log).data);
+  setup_system(0);
+}
+
+void Simulation::charge(double &phase)
+{
+  timer->stop();
+  phase += timer->last_wall_time();
+  report.seconds.total += timer->last_wall_time();
+  timer->start();
+}
+
+void Simulation::setup_system(unsigned cycle)
+{
+  state = std::make_unique<State>();
+  report = {};
+  report.cycle = cycle;
+  const auto check_size = [this](double n_cells)
+  { require_feasible_size(context(), n_cells, communicator, preconditioner_info.memory); };
+  Mesh mesh = cycle == 0 ? build_first_mesh(*model, communicator, check_size)
+                         : model->mesh_builder.adapt(mark_cells(communicator, indicators,
+                                                                parameters.mesh.refine_fraction,
+                                                                parameters.mesh.coarsen_fraction));
+  charge(report.seconds.mesh);
+
+  const PartitionPlan partition = partition_mesh(*model, mesh);
+  report.cells = mesh.ids().size();
+  report.subdomains = parallel::sum<std::uint64_t>(communicator, mesh.patches().size());
+  report.subdomain_width =
+      std::pow(static_cast<double>(report.cells) / static_cast<double>(report.subdomains) /
+                   model->mesh_builder.cells_per_cube(),
+               1.0 / parameters.dimension);
+  report.choices = {{"partition", describe(partition, parameters.dimension)}};
+  log << "Mesh: " << counted(report.cells, "cell") << " in "
+      << counted(report.subdomains, "subdomain") << " (" << report.choices[0].second << ")"
+      << std::endl;
+  charge(report.seconds.setup);
+
+  state->discretization.emplace(*model, std::move(mesh), partition, log);
+  charge(report.seconds.assembly);
+  state->choice = preconditioner_info.choose(context(), *state->discretization);
+  charge(report.seconds.setup);
+}
+
+void Simulation::assemble_system()
+{
+  const Discretization &discretization = *state->discretization;
+  state->system = assemble(*discretization.method, discretization.data, state->choice.hints);
+  charge(report.seconds.assembly);
+
+  state->interface.emplace(communicator, state->system.subdomains, state->system.directory);
+  report.dofs = state->interface->full_range().size();
+  report.interface_dofs = state->interface->interface_range().size();
+  log << "System: " << model->method.name << " of degree " << model->degree << ", "
+      << counted(report.dofs, "unknown") << ", " << report.interface_dofs << " on the interface"
+      << std::endl;
+  charge(report.seconds.setup);
+}
+
+void Simulation::setup_preconditioner()
+{
+  // From this many unknowns on, set-up takes long enough to be worth reporting step by step.
+  constexpr std::uint64_t large_system = 500000;
+  SetUp from{state->system, *state->interface, threads.count(), {}, [this] {
+               charge(report.seconds.assembly);
+             }};
+  if (report.dofs >= large_system)
+    from.progress = [this](const std::string &phase) { log << "  " << phase << std::endl; };
+  state->preconditioner.reset();
+  state->preconditioner = state->choice.set_up(from);
+
+  report.coarse_dofs = state->preconditioner->coarse_sizes();
+  report.choices.resize(1);
+  report.choices.insert(report.choices.end(), state->choice.description.begin(),
+                        state->choice.description.end());
+  if (!report.coarse_dofs.empty())
+    report.choices.emplace_back("levels", std::to_string(report.coarse_dofs.size() + 1));
+  report.choices.emplace_back("threads", std::to_string(threads.count()));
+  log << "Preconditioner: " << preconditioner_info.title << '\n'
+      << preconditioner_lines(report, 1) << std::flush;
+  charge(report.seconds.setup);
+}
+
+void Simulation::solve()
+{
+  const auto attempt = [this]
+  {
+    setup_preconditioner();
+    auto last_line = std::chrono::steady_clock::now();
+    const auto progress = [&](unsigned iteration, double residual)
+    {
+      if (const auto now = std::chrono::steady_clock::now();
+          now - last_line >= std::chrono::seconds(1))
+      {
+        last_line = now;
+        log << "  iteration " << iteration << ": residual " << formatted("%.2e", residual)
+            << std::endl;
+      }
+    };
+    state->result = tessera::solve(state->system, *state->interface, *state->preconditioner,
+                                   parameters.solver, progress);
+    charge(report.seconds.solve);
+  };
+  try
+  {
+    attempt();
+  }
+  catch (const SharedFailure &failure)
+  {
+    if (failure.cause != SharedFailure::Cause::indefinite)
+      throw;
+    if (const std::optional<double> &penalty = parameters.discretization.penalty)
+      throw SharedFailure(SharedFailure::Cause::input,
+                          "Discretization/Penalty: " + formatted("%g", *penalty) +
+                              " is too small for " + model->method.name + " of degree " +
+                              std::to_string(model->degree) + " to be stable on this mesh. " +
+                              failure.what() + " Raise the penalty, or set it to auto.");
+    log << "Note: rounding has made the matrix indefinite. The solver starts again on one with "
+           "a slightly larger diagonal."
+        << std::endl;
+    state->system.stiffen();
+    attempt();
+  }
+}
+
+void Simulation::output_results(const ResultSink &sink)
+{
+  const Discretization &discretization = *state->discretization;
+  const Preconditioner &preconditioner = *state->preconditioner;
+  report.spectrum = to_spectrum(parameters.solver.converged_spectrum ? preconditioner.spectrum()
+                                                                     : state->result.eigenvalues);
+  report.interface_spectrum = to_spectrum(preconditioner.inner_spectrum());
+  // The spectra belong to no phase.
+  double spectra = 0;
+  charge(spectra);
+
+  const bool is_adaptive = parameters.mesh.adaptive_cycles > 0;
+  Solution solution(*discretization.method, discretization.data, state->system,
+                    state->result.solution);
+  if (is_adaptive || model->method.is_conservative)
+    solution.import_neighbors();
+  report_results(*model, state->result, solution, report);
+  log << accuracy_remarks(report) << std::flush;
+
+  std::optional<std::vector<double>> squares;
+  if (is_adaptive)
+  {
+    squares = squared_error_indicators(solution, model->method.family != MethodInfo::Family::facet);
+    indicators.assign(squares->begin(), squares->begin() + discretization.mesh.n_home());
+    report.error_estimate = std::sqrt(
+        parallel::sum(communicator, std::accumulate(indicators.begin(), indicators.end(), 0.0)));
+  }
+  if (parameters.output.write_vtu)
+    sink.picture(make_picture(
+        solution,
+        {discretization, state->system, *state->interface, preconditioner.on_interface(), squares},
+        parameters.output));
+  if (parameters.output.export_system)
+  {
+    const std::string suffix = (is_adaptive ? "-" + std::to_string(report.cycle) : "") + ".mtx";
+    sink.text_file("matrix" + suffix, matrix_file(state->system, *state->interface));
+    sink.text_file("rhs" + suffix, rhs_file(state->system, *state->interface));
+  }
+  charge(report.seconds.output);
 }
 } // namespace tessera

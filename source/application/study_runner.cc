@@ -2,7 +2,6 @@
 
 #include "tessera/application/parameters/printing.h"
 #include "tessera/application/simulation.h"
-#include "tessera/output/escape.h"
 #include "tessera/output/result_writer.h"
 #include "tessera/output/study_table.h"
 #include "tessera/output/terminal.h"
@@ -56,7 +55,8 @@ void check_cases(const Study &study, MPI_Comm communicator, std::ostream &log)
     log << "Checking " << study.cases.size() << " cases." << std::endl;
   for (const Case &one : study.cases)
     with_context(one.entries, one.varied,
-                 [&] { check(one.parameters, communicator, is_single ? log : nowhere); });
+                 [&]
+                 { Simulation(one.parameters, communicator, is_single ? log : nowhere).check(); });
 }
 
 void solve_case(const Case &one, unsigned number, ResultWriter &writer, MPI_Comm communicator,
@@ -72,7 +72,8 @@ void solve_case(const Case &one, unsigned number, ResultWriter &writer, MPI_Comm
                     one.parameters.output.residual_history});
     log << result_lines(report) << std::endl;
   };
-  with_context(one.entries, one.varied, [&] { simulate(one.parameters, communicator, log, sink); });
+  with_context(one.entries, one.varied,
+               [&] { Simulation(one.parameters, communicator, log).run(sink); });
 }
 
 std::string save_finished_solves(ResultWriter &writer, const std::string &record,

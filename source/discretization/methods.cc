@@ -35,12 +35,4 @@ const MethodInfo &find_method(const std::string &name)
       return method;
   throw InputError("Discretization/Method: there is no method \"" + name + "\".");
 }
-
-std::vector<MethodDescription> method_descriptions()
-{
-  std::vector<MethodDescription> descriptions;
-  for (const MethodInfo &method : methods())
-    descriptions.push_back({method.name, method.description});
-  return descriptions;
-}
 } // namespace tessera

@@ -37,7 +37,7 @@ RowPreconditioner::RowPreconditioner(MPI_Comm communicator, const CellStore &cel
     throw parallel::SharedFailure(parallel::SharedFailure::Cause::input,
                                   "No cells were added before the preconditioner was initialized.");
 
-  on_rows.emplace(communicator, rows, subdomains);
+  on_rows.emplace(communicator, rows, substructuring::local_keys(subdomains));
   std::vector<double> summed(diagonal.size());
   on_rows->scatter().gather(local_diagonal.data(), summed.data());
   const auto compare = [&]

@@ -6,7 +6,6 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <cstdio>
 
 namespace tessera
@@ -113,23 +112,5 @@ std::string csv_field(const std::string &text)
   if (field.find_first_of(",;\"") == std::string::npos)
     return field;
   return '"' + substituted(field, {{'"', "\"\""}}) + '"';
-}
-
-std::string formatted(const char *format, double value)
-{
-  std::array<char, 400> buffer{};
-  std::snprintf(buffer.data(), buffer.size(), format, value);
-  return buffer.data();
-}
-
-std::string exact_text(double value)
-{
-  std::array<char, 32> buffer{};
-  return {buffer.data(), std::to_chars(buffer.data(), buffer.data() + buffer.size(), value).ptr};
-}
-
-std::string counted(std::uint64_t n, const std::string &noun)
-{
-  return std::to_string(n) + " " + noun + (n == 1 ? "" : "s");
 }
 } // namespace tessera

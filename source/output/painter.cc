@@ -48,11 +48,11 @@ std::vector<Point> subdivision(Shape shape, unsigned n)
 class Painter
 {
 public:
-  explicit Painter(const Cycle &cycle) : mesh(cycle.mesh), first_point{0}
+  explicit Painter(const Discretization &discretization) : mesh(discretization.mesh), first_point{0}
   {
     for (const Shape shape :
          {Shape::triangle, Shape::quadrilateral, Shape::tetrahedron, Shape::hexahedron})
-      patterns.push_back(subdivision(shape, std::max(1U, cycle.method->degree())));
+      patterns.push_back(subdivision(shape, std::max(1U, discretization.method->degree())));
     for (const Mesh::Patch &patch : mesh.patches())
       for (const unsigned cell : patch.cells)
       {
@@ -130,11 +130,11 @@ void add_coefficient(const CellData &data, Painter &painter)
 }
 
 /// Users count boxes with x fastest.
-void add_subdomains(const Cycle &cycle, Painter &painter)
+void add_subdomains(const Scene &scene, Painter &painter)
 {
-  const Index3 &grid = cycle.boxes.grid;
-  std::vector<unsigned> numbers(cycle.mesh.n_local());
-  for (const Mesh::Patch &patch : cycle.mesh.patches())
+  const Index3 &grid = scene.discretization.partition.grid;
+  std::vector<unsigned> numbers(scene.discretization.mesh.n_local());
+  for (const Mesh::Patch &patch : scene.discretization.mesh.patches())
   {
     const Index3 index = substructuring::BoxOrder(grid).index(patch.id);
     for (const unsigned cell : patch.cells)
@@ -144,12 +144,12 @@ void add_subdomains(const Cycle &cycle, Painter &painter)
 }
 
 /// Each cell shows the class with the most sharers among those of its form's unknowns.
-void add_interface_fields(const Cycle &cycle, Painter &painter)
+void add_interface_fields(const Scene &scene, Painter &painter)
 {
-  const substructuring::Interface &interface = cycle.solver->interface();
-  std::vector<std::array<double, 3>> values(cycle.mesh.n_local(), {-1, 1, 0});
+  const substructuring::Interface &interface = scene.interface;
+  std::vector<std::array<double, 3>> values(scene.discretization.mesh.n_local(), {-1, 1, 0});
   LocalForm form;
-  for (std::size_t s = 0; s < cycle.system.subdomains.size(); ++s)
+  for (std::size_t s = 0; s < scene.system.subdomains.size(); ++s)
   {
     const auto &boundary = interface.boundary(s);
     std::map<unsigned, std::array<double, 3>> of_unknown;
@@ -159,9 +159,9 @@ void add_interface_fields(const Cycle &cycle, Painter &painter)
       for (unsigned i = 0; i < c.size; ++i)
         of_unknown[boundary.unknowns[boundary.parts[p].begin + i]] = {
             static_cast<double>(c.first_number), static_cast<double>(c.n_sharers),
-            static_cast<double>(cycle.solver->bddc()->n_primal(s, p))};
+            static_cast<double>(scene.bddc->n_primal(s, p))};
     }
-    for_each_form(*cycle.method, cycle.mesh, cycle.system, s, form,
+    for_each_form(*scene.discretization.method, scene.discretization.mesh, scene.system, s, form,
                   [&](unsigned cell, const unsigned *unknowns)
                   {
                     for (const LocalForm::Trace &trace : form.traces)
@@ -178,38 +178,36 @@ void add_interface_fields(const Cycle &cycle, Painter &painter)
   }
 }
 
-void add_coarse_basis_function(const Cycle &cycle, unsigned number, Painter &painter)
+void add_coarse_basis_function(const Scene &scene, unsigned number, Painter &painter)
 {
-  const substructuring::Bddc &bddc = *cycle.solver->bddc();
+  const substructuring::Bddc &bddc = *scene.bddc;
   if (const std::uint64_t size = bddc.coarse_sizes().front(); number >= size)
     throw parallel::SharedFailure(parallel::SharedFailure::Cause::input,
                                   "Output/Coarse basis functions names function " +
                                       std::to_string(number) + ", but there are only " +
                                       std::to_string(size) + ", numbered from 0.");
-  const Solution function(*cycle.method, *cycle.data, cycle.system,
+  const Solution function(*scene.discretization.method, scene.discretization.data, scene.system,
                           {bddc.coarse_basis_function(number), {}}, true);
   painter.add_function(function, "coarse_basis_" + std::to_string(number), "");
 }
 } // namespace
 
-Picture make_picture(const Cycle &cycle, const Solution &solution,
-                     const std::optional<std::vector<double>> &squared_indicators)
+Picture make_picture(const Solution &solution, const Scene &scene, const OutputSettings &output)
 {
-  Painter painter(cycle);
+  Painter painter(scene.discretization);
   painter.add_function(solution, "solution", "flux");
-  add_coefficient(*cycle.data, painter);
-  add_subdomains(cycle, painter);
-  const int rank = parallel::this_rank(cycle.mesh.communicator());
+  add_coefficient(scene.discretization.data, painter);
+  add_subdomains(scene, painter);
+  const int rank = parallel::this_rank(scene.discretization.mesh.communicator());
   painter.add_cell_field("rank", 1, [&](unsigned, unsigned) { return rank; });
-  if (squared_indicators)
+  if (scene.squared_indicators)
     painter.add_cell_field("error_indicator", 1,
                            [&](unsigned cell, unsigned)
-                           { return std::sqrt((*squared_indicators)[cell]); });
-  const OutputSettings &output = cycle.plan.parameters.output;
+                           { return std::sqrt((*scene.squared_indicators)[cell]); });
   if (output.interface_fields)
-    add_interface_fields(cycle, painter);
+    add_interface_fields(scene, painter);
   for (const unsigned number : output.coarse_basis_functions)
-    add_coarse_basis_function(cycle, number, painter);
+    add_coarse_basis_function(scene, number, painter);
   return std::move(painter.picture);
 }
 } // namespace tessera

@@ -1,12 +1,12 @@
 #include "tessera/output/result_writer.h"
 
-#include "tessera/output/escape.h"
 #include "tessera/output/run_plots.h"
 #include "tessera/output/study_table.h"
 #include "tessera/output/summary.h"
 #include "tessera/output/vtk_files.h"
 #include "tessera/support/parallel/communication.h"
 #include "tessera/support/parallel/failure.h"
+#include "tessera/support/text.h"
 
 #include <algorithm>
 

@@ -1,6 +1,5 @@
 #include "tessera/output/run_plots.h"
 
-#include "tessera/output/escape.h"
 #include "tessera/support/text.h"
 
 #include <algorithm>

@@ -1,6 +1,7 @@
 #include "tessera/output/terminal.h"
 
 #include "tessera/output/escape.h"
+#include "tessera/support/text.h"
 
 #include <algorithm>
 #include <array>
@@ -9,6 +10,9 @@ namespace tessera
 {
 namespace
 {
+/// With fewer certain digits of the fluxes than this, the user is warned.
+constexpr unsigned wanted_digits = 5;
+
 std::string padded(const std::string &text, std::size_t width)
 {
   return text + std::string(width - std::min(width, n_characters(text)), ' ');
@@ -33,6 +37,29 @@ std::string spectrum_line(const std::string &label, const std::optional<Spectrum
                          formatted(" to %.5g)", spectrum->lambda_max));
 }
 } // namespace
+
+std::string preconditioner_lines(const RunReport &report, std::size_t first_choice)
+{
+  std::string text;
+  for (std::size_t c = first_choice; c < report.choices.size(); ++c)
+    text += line(report.choices[c].first, report.choices[c].second);
+  std::vector<std::string> sizes;
+  for (const std::uint64_t size : report.coarse_dofs)
+    sizes.push_back(std::to_string(size));
+  return sizes.empty() ? text : text + line("coarse unknowns", join(sizes));
+}
+
+std::string accuracy_remarks(const RunReport &report)
+{
+  std::string text;
+  if (report.is_residual_rounded)
+    text = "Note: PCG met the tolerance. The recomputed residual is larger, but at the level of "
+           "rounding, as the matrix entries are far larger than the load.\n";
+  if (report.flux_digits < wanted_digits)
+    text += "Warning: the fluxes are certain to only " + counted(report.flux_digits, "digit") +
+            ". " + report.accuracy_limit + "\n";
+  return text;
+}
 
 std::string result_lines(const RunReport &report)
 {

@@ -15,14 +15,17 @@ namespace tessera
 namespace
 {
 /// muparser evaluates on a stack that it owns and reads variables through pointers, so each thread
-/// needs one of these.
+/// needs one of these. deal.II's FunctionParser would not serve: it rounds the conditions of if, &&
+/// and || to integers, prints its errors, and does not tell whether an expression is constant.
 struct Evaluator
 {
   mu::Parser parser;
   Point point;
 
-  Evaluator(const std::string &text, unsigned dimension)
+  Evaluator(const std::string &text, unsigned dimension, const Constants &constants)
   {
+    for (const auto &[name, value] : constants)
+      parser.DefineConst(name, value);
     for (unsigned d = 0; d < dimension; ++d)
       parser.DefineVar(std::string(1, "xyz"[d]), &point[d]);
     // muparser's own _pi has only 13 digits.
@@ -57,14 +60,16 @@ struct Evaluator
   }
 };
 
-std::string advice_on_name(const std::string &name, unsigned dimension)
+std::string advice_on_name(const std::string &name, unsigned dimension, const Constants &constants)
 {
   if (name == "z" && dimension == 2)
     return "There is no z with Dimension = 2.";
   if (name == "x" || name == "y" || name == "z")
     return "This value cannot depend on the position.";
-  const Evaluator evaluator("0", dimension);
+  const Evaluator evaluator("0", dimension, {});
   std::vector<std::string> known{"pi"};
+  for (const auto &constant : constants)
+    known.push_back(constant.first);
   for (const auto &function : evaluator.parser.GetFunDef())
     known.push_back(function.first);
   if (std::find(known.begin(), known.end(), name) != known.end())
@@ -73,7 +78,7 @@ std::string advice_on_name(const std::string &name, unsigned dimension)
 }
 
 [[noreturn]] void explain(const mu::ParserError &error, const ExpressionSyntax &syntax,
-                          unsigned dimension)
+                          unsigned dimension, const Constants &constants)
 {
   const std::string &text = syntax.translation();
   const std::string token = trim(error.GetToken());
@@ -85,7 +90,7 @@ std::string advice_on_name(const std::string &name, unsigned dimension)
   {
   case mu::ecUNASSIGNABLE_TOKEN:
     if (!token.empty() && token[0] >= 'a' && token[0] <= 'z')
-      syntax.fail(position, advice_on_name(token, dimension));
+      syntax.fail(position, advice_on_name(token, dimension, constants));
     syntax.fail(position, "This is not a number in range, a name or an operator.");
   case mu::ecUNEXPECTED_VAL:
   case mu::ecUNEXPECTED_VAR:
@@ -114,9 +119,9 @@ std::string advice_on_name(const std::string &name, unsigned dimension)
 
 struct Expression::Implementation
 {
-  Implementation(ExpressionSyntax syntax, unsigned dimension)
+  Implementation(ExpressionSyntax syntax, unsigned dimension, const Constants &constants)
       : syntax(std::move(syntax)), dimension(dimension),
-        evaluators(this->syntax.translation(), dimension)
+        evaluators(this->syntax.translation(), dimension, constants)
   {
   }
 
@@ -126,13 +131,15 @@ struct Expression::Implementation
   tbb::enumerable_thread_specific<Evaluator> evaluators;
 };
 
-Expression::Expression(const std::string &text, const std::string &entry, unsigned dimension)
-    : implementation(std::make_shared<Implementation>(ExpressionSyntax(text, entry), dimension))
+Expression::Expression(const std::string &text, const std::string &entry, unsigned dimension,
+                       const Constants &constants)
+    : implementation(
+          std::make_shared<Implementation>(ExpressionSyntax(text, entry), dimension, constants))
 {
   const ExpressionSyntax &syntax = implementation->syntax;
   try
   {
-    const Evaluator trial(syntax.translation(), dimension);
+    const Evaluator trial(syntax.translation(), dimension, constants);
     const double value = trial.parser.Eval();
     if (!trial.parser.GetUsedVar().empty())
       return;
@@ -142,7 +149,7 @@ Expression::Expression(const std::string &text, const std::string &entry, unsign
   }
   catch (const mu::ParserError &error)
   {
-    explain(error, syntax, dimension);
+    explain(error, syntax, dimension, constants);
   }
 }
 
@@ -165,8 +172,45 @@ bool Expression::is_constant() const
   return implementation->constant.has_value();
 }
 
-double evaluate_constant(const std::string &text, const std::string &entry)
+double evaluate_constant(const std::string &text, const std::string &entry,
+                         const Constants &constants)
 {
-  return Expression(text, entry, 0)(Point());
+  return Expression(text, entry, 0, constants)(Point());
+}
+
+Constants read_constants(const std::string &text, const std::string &entry)
+{
+  constexpr std::size_t longest_name = 64;
+  const Evaluator built_in("0", 3, {});
+  std::string list = text;
+  std::replace(list.begin(), list.end(), ';', ',');
+  Constants constants;
+  for (const std::string &item : split(list, ','))
+  {
+    if (item.empty())
+      continue;
+    const std::size_t equals = item.find('=');
+    const std::string name = to_lower(trim(item.substr(0, equals)));
+    require(equals != std::string::npos && !name.empty(),
+            entry + ": " + in_quotes(item) +
+                " is not of the form \"name = value\". Write decimals with a point, and commas "
+                "between constants.");
+    const std::string subject = entry + ": the name " + in_quotes(name);
+    require(name[0] >= 'a' && name.size() <= longest_name &&
+                name.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_") ==
+                    std::string::npos,
+            subject + " must be a letter from a to z, followed by at most " +
+                std::to_string(longest_name - 1) + " letters, digits or underscores.");
+    const mu::Parser &parser = built_in.parser;
+    require(parser.GetVar().count(name) + parser.GetConst().count(name) +
+                    parser.GetFunDef().count(name) ==
+                0,
+            subject + " already has a meaning in expressions. Choose another.");
+    require(constants.count(name) == 0, subject + " is given twice; names have no letter case.");
+    const double value =
+        evaluate_constant(item.substr(equals + 1), entry + " (" + name + ")", constants);
+    constants[name] = value;
+  }
+  return constants;
 }
 } // namespace tessera

@@ -11,7 +11,8 @@ namespace tessera
 namespace
 {
 std::vector<BoundaryCondition> read_boundary_conditions(const ProblemSettings &settings,
-                                                        const Domain &domain)
+                                                        const Domain &domain,
+                                                        const Constants &constants)
 {
   auto items =
       parse_group_list(settings.dirichlet, "Problem/Dirichlet", GroupKind::boundary, domain);
@@ -22,8 +23,8 @@ std::vector<BoundaryCondition> read_boundary_conditions(const ProblemSettings &s
 
   std::vector<BoundaryCondition> of_item;
   for (std::size_t i = 0; i < items.size(); ++i)
-    of_item.push_back(
-        {i < n_dirichlet, Expression(items[i].value, items[i].title(), domain.dimension)});
+    of_item.push_back({i < n_dirichlet,
+                       Expression(items[i].value, items[i].title(), domain.dimension, constants)});
 
   const BoundaryCondition no_flow{false, Expression("0", "Problem/Neumann", domain.dimension)};
   std::vector<BoundaryCondition> of_label;
@@ -32,7 +33,8 @@ std::vector<BoundaryCondition> read_boundary_conditions(const ProblemSettings &s
   return of_label;
 }
 
-PointSource read_point_source(const std::string &text, const Domain &domain)
+PointSource read_point_source(const std::string &text, const Domain &domain,
+                              const Constants &constants)
 {
   const std::string entry = "Problem/Point sources";
   const std::vector<std::string> parts = split(text, ':');
@@ -45,10 +47,10 @@ PointSource read_point_source(const std::string &text, const Domain &domain)
                      ": rate\". Write decimals with a point, and semicolons between sources.");
 
   PointSource source;
-  source.rate = evaluate_constant(parts[1], entry);
+  source.rate = evaluate_constant(parts[1], entry, constants);
   for (unsigned d = 0; d < domain.dimension; ++d)
   {
-    const double x = evaluate_constant(coordinates[d], entry);
+    const double x = evaluate_constant(coordinates[d], entry, constants);
     source.position[d] = std::clamp(x, domain.lower[d], domain.upper[d]);
     if (std::abs(x - source.position[d]) > 1e-9 * (domain.upper[d] - domain.lower[d]))
       throw InputError(entry + ": " + in_quotes(text) + " lies outside the mesh, which spans " +
@@ -61,15 +63,17 @@ PointSource read_point_source(const std::string &text, const Domain &domain)
 } // namespace
 
 Problem::Problem(const ProblemSettings &settings, const Domain &domain)
-    : source(settings.source_term, "Problem/Source term", domain.dimension),
-      boundary_conditions(read_boundary_conditions(settings, domain))
+    : constants(read_constants(settings.constants, "Problem/Constants")),
+      source(settings.source_term, "Problem/Source term", domain.dimension, constants),
+      boundary_conditions(read_boundary_conditions(settings, domain, constants))
 {
   for (const std::string &text : split(settings.point_sources, ';'))
     if (!text.empty())
-      point_sources.push_back(read_point_source(text, domain));
+      point_sources.push_back(read_point_source(text, domain, constants));
   if (!trim(settings.exact_solution).empty())
-    exact_solution.emplace(settings.exact_solution, "Problem/Exact solution", domain.dimension);
+    exact_solution.emplace(settings.exact_solution, "Problem/Exact solution", domain.dimension,
+                           constants);
   // Last, so that a slip in another entry is reported without waiting for a large file.
-  coefficient = make_coefficient(settings.coefficient, domain);
+  coefficient = make_coefficient(settings.coefficient, domain, constants);
 }
 } // namespace tessera

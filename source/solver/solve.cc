@@ -20,16 +20,17 @@ constexpr double greatest_reduction = 1e-14;
 /// Refinement ends after this many corrections in a row that do not halve the errors.
 constexpr unsigned most_failures = 2;
 
-class Refinement
+class IterativeRefinement
 {
 public:
-  Refinement(const System &system, const LinearSolver &solver, const SolverSettings &settings,
-             const std::function<void(unsigned, double)> &progress)
-      : system(system), solver(solver), iterated(solver.iterated()), settings(settings),
+  IterativeRefinement(const System &system, const substructuring::Interface &interface,
+                      const Preconditioner &preconditioner, const SolverSettings &settings,
+                      const std::function<void(unsigned, double)> &progress)
+      : system(system), interface(interface), preconditioner(preconditioner), settings(settings),
         progress(progress), accuracy(bound_per_tolerance * settings.tolerance), state(system.start)
   {
     result.solution.heads = system.datum;
-    result.rhs_norm = norm(solver.assembled(state.residual));
+    result.rhs_norm = norm(interface.assembled(state.residual.data()));
   }
 
   SolveResult run()
@@ -83,12 +84,12 @@ private:
   /// of the iterated system.
   double solution_excess(const double *iterated_residual) const
   {
-    std::vector<double> error(iterated.range.local_size());
-    iterated.precondition(iterated_residual, error.data());
+    std::vector<double> error(preconditioner.range().local_size());
+    preconditioner.vmult(error.data(), iterated_residual);
     double largest = 0;
     for (const double entry : error)
       largest = std::max(largest, std::abs(entry));
-    const double limit = iterated.eigenvalue_limit;
+    const double limit = preconditioner.eigenvalue_limit();
     const double eigenvalue =
         result.eigenvalues ? std::min(limit, result.eigenvalues->first) : limit;
     return parallel::maximum(system.communicator, largest) / eigenvalue / (accuracy * variation);
@@ -99,9 +100,8 @@ private:
   {
     if (defect.larger() == 0)
       return 0;
-    return std::max(
-        flux_excess(defect, state.flow, state.rounding),
-        solution_excess(residual.data() + residual.size() - iterated.range.local_size()));
+    return std::max(flux_excess(defect, state.flow, state.rounding),
+                    solution_excess(preconditioner.restricted(state.residual).data()));
   }
 
   /// Runs PCG on the residual, adds what it finds, and measures the result.
@@ -110,7 +110,7 @@ private:
     const bool is_first = result.residuals.empty();
     std::vector<double> local = std::move(state.residual);
     std::vector<double> rhs;
-    const double interior_energy = solver.condense(local, rhs);
+    const double interior_energy = preconditioner.condense(local, rhs);
     if (is_first)
       reference = settings.criterion == Criterion::interface ? norm(rhs) : result.rhs_norm;
     const double scale = reference > 0 ? 1 / reference : 1;
@@ -138,10 +138,10 @@ private:
                                             (is_first || solution_excess(pcg.residual) <= aim));
     };
     std::vector<double> x(rhs.size());
-    const PcgResult pcg =
-        solve_pcg(iterated, rhs.data(), x.data(), settings.maximum_iterations - done, is_done);
+    const PcgResult pcg = solve_pcg(preconditioner.iterated(), rhs.data(), x.data(),
+                                    settings.maximum_iterations - done, is_done);
     record(pcg, scale);
-    solver.extend(x, local);
+    preconditioner.extend(x, local);
     result.solution.add(std::move(local));
     measure();
   }
@@ -162,7 +162,8 @@ private:
   void measure()
   {
     state = balance(system, result.solution);
-    residual = solver.assembled(state.residual);
+    const std::vector<double> residual = interface.assembled(state.residual.data());
+    residual_norm = norm(residual);
     defect = sums(residual.data(), residual.size());
     variation = 0;
     for (std::size_t i = 0; i < system.datum.size(); ++i)
@@ -177,7 +178,7 @@ private:
     for (const substructuring::Subdomain &subdomain : system.subdomains)
       for (unsigned i = 0; i < subdomain.size(); ++i)
         local.push_back(height(local.size()) * subdomain.matrix.diagonal(i));
-    return std::numeric_limits<double>::epsilon() * norm(solver.assembled(local));
+    return std::numeric_limits<double>::epsilon() * norm(interface.assembled(local.data()));
   }
 
   const char *limit() const
@@ -201,7 +202,6 @@ private:
       ++result.flux_digits;
 
     // PCG sees an updated residual, which may part from the true one.
-    const double residual_norm = norm(residual);
     result.relative_residual = residual_norm / (result.rhs_norm > 0 ? result.rhs_norm : 1);
     if (result.converged && !(residual_norm <= 10 * settings.tolerance * reference))
       result.converged = result.is_residual_rounded = residual_norm <= 1e3 * rounding_level();
@@ -212,8 +212,8 @@ private:
   }
 
   const System &system;
-  const LinearSolver &solver;
-  const PreconditionedOperator &iterated;
+  const substructuring::Interface &interface;
+  const Preconditioner &preconditioner;
   const SolverSettings &settings;
   const std::function<void(unsigned, double)> &progress;
   /// The relative error that Criterion::error allows.
@@ -223,17 +223,18 @@ private:
 
   SolveResult result;
   Balance state;
-  /// This rank's entries of the residual, and the sums of all.
-  std::vector<double> residual;
+  /// Of the assembled residual.
+  double residual_norm = 0;
   SignedSums defect;
   /// The largest height().
   double variation = 0;
 };
 } // namespace
 
-SolveResult solve(const System &system, const LinearSolver &solver, const SolverSettings &settings,
+SolveResult solve(const System &system, const substructuring::Interface &interface,
+                  const Preconditioner &preconditioner, const SolverSettings &settings,
                   const std::function<void(unsigned, double)> &progress)
 {
-  return Refinement(system, solver, settings, progress).run();
+  return IterativeRefinement(system, interface, preconditioner, settings, progress).run();
 }
 } // namespace tessera

@@ -118,4 +118,15 @@ double machine_memory()
       bytes = std::min(bytes, limit);
   return bytes;
 }
+
+double peak_memory_mb()
+{
+  // The peak of getrusage() survives exec, so it may be that of the program that started this one.
+  std::ifstream status("/proc/self/status");
+  double kilobytes = 0;
+  for (std::string line; getline(status, line);)
+    if (line.rfind("VmHWM:", 0) == 0)
+      kilobytes = std::stod(line.substr(line.find(':') + 1));
+  return kilobytes / 1024;
+}
 } // namespace tessera

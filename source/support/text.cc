@@ -4,6 +4,7 @@
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <cstdio>
 
 namespace tessera
 {
@@ -197,5 +198,23 @@ std::string to_text(const Point &p, unsigned dimension)
 {
   return "(" + to_text(p[0]) + ", " + to_text(p[1]) + (dimension == 3 ? ", " + to_text(p[2]) : "") +
          ")";
+}
+
+std::string formatted(const char *format, double value)
+{
+  std::array<char, 400> buffer{};
+  std::snprintf(buffer.data(), buffer.size(), format, value);
+  return buffer.data();
+}
+
+std::string exact_text(double value)
+{
+  std::array<char, 32> buffer{};
+  return {buffer.data(), std::to_chars(buffer.data(), buffer.data() + buffer.size(), value).ptr};
+}
+
+std::string counted(std::uint64_t n, const std::string &noun)
+{
+  return std::to_string(n) + " " + noun + (n == 1 ? "" : "s");
 }
 } // namespace tessera

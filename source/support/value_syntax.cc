@@ -59,6 +59,21 @@ Syntax<double> number(const std::string &accepts, const std::function<bool(doubl
           }};
 }
 
+Syntax<double> positive_number()
+{
+  return number("a positive number", [](double x) { return x > 0; });
+}
+
+Syntax<double> nonnegative_number()
+{
+  return number("a number of at least 0", [](double x) { return x >= 0; });
+}
+
+Syntax<std::string> expression()
+{
+  return text("an expression in x, y and z");
+}
+
 Syntax<unsigned> whole_number(unsigned minimum, unsigned maximum)
 {
   const std::string from = std::to_string(minimum), to = std::to_string(maximum);

@@ -1,6 +1,7 @@
 """Parameter files as editors save them and as people type them."""
 
 import codecs
+import json
 import re
 import unittest
 
@@ -32,8 +33,8 @@ end
 
 
 class ParameterFiles(ProgramTest):
-    def entries(self, content, **options):
-        file = self.write("case.prm", content)
+    def entries(self, content, name="case.prm", **options):
+        file = self.write(name, content)
         printed = self.tessera("--print-parameters", file, **options).stdout
         return re.findall(r"^ *(set .*)", printed, re.MULTILINE)
 
@@ -58,6 +59,65 @@ class ParameterFiles(ProgramTest):
             with self.subTest(name):
                 self.assertEqual(self.entries(content), expected)
         self.assertEqual(self.entries(variants["UTF-16"], ranks=3), expected)
+
+    def test_json_and_xml_read_alike(self):
+        expected = self.entries(CLEAN + "subsection Problem\nset Source term = x < 1\nend")
+        short = {
+            "dimension": 3,
+            "Mesh": {"Source": "l-shape", "Size": [1, 2.5, 3]},
+            "Problem": {"Source term": "x < 1", "Coefficient": {}},
+            "Output": {"Directory": "résultats du jour"},
+        }
+        printed = {**short, "Problem": {"Source_20term": {"value": "x < 1", "default_value": "1"}}}
+        xml = """<?xml version="1.0" encoding="utf-8"?>
+            <ParameterHandler>
+              <!-- A comment. -->
+              <Dimension>3</Dimension>
+              <Mesh><Source>l-shape</Source> <Size> 1, 2.5, 3 </Size></Mesh>
+              <Problem><Source_20term><value>x &lt; 1</value><pattern>4</pattern></Source_20term>
+              </Problem>
+              <Output><Directory>résultats du jour</Directory></Output>
+            </ParameterHandler>"""
+        for name, content in [
+            ("case.json", json.dumps(short)),
+            ("printed.txt", json.dumps(printed, ensure_ascii=False, indent=2).encode("utf-16")),
+            ("case.xml", xml),
+        ]:
+            with self.subTest(name):
+                self.assertEqual(self.entries(content, name=name), expected)
+                self.assertEqual(self.entries("include " + name), expected)
+
+    def test_errors_in_json_and_xml(self):
+        for name, content, *phrases in [
+            ("a.json", '{\n"Mesh": {"Cells": 4,}}', "a.json, line 2: This is not valid JSON"),
+            ("a.json", '{"Mesh": {"Cels": 4}}', "a.json: ", 'Did you mean "Mesh/Cells"?'),
+            ("a.json", '{"Msh": {"Cells": 4}}', "a.json: ", 'Did you mean "Mesh"?'),
+            ("a.json", '{"Mesh": {"Cells": 0}}', "a.json: Mesh/Cells cannot be"),
+            ("a.json", '{"Mesh": {"Cells": {"x": 4}}}', "Mesh/Cells is an entry"),
+            ("a.xml", "<ParameterHandler>4</ParameterHandler>", "belongs to no entry"),
+            ("a.json", '{"a":' + "[" * 10**6, "far more than parameters"),
+            ("a.xml", "<ParameterHandler>\n<Mesh>", "a.xml, line 2: This is not valid XML"),
+            ("a.xml", "<Mesh><Cells>4</Cells></Mesh>", "<ParameterHandler>"),
+        ]:
+            with self.subTest(content[:40]):
+                self.fails([self.write(name, content)], *phrases)
+
+    def test_bad_constants(self):
+        for value, phrase in [
+            ("k = 1,5", "Write decimals with a point"),
+            ("2k = 1", "must be a letter"),
+            ("x = 1", "already has a meaning"),
+            ("Sin = 1", "already has a meaning"),
+            ("k = 1, K = 2", "given twice"),
+            ("a = b, b = 1", '"b" is not known'),
+            ("a = 2 * x", "cannot depend on the position"),
+            ("a = 1 / 0", "must be finite"),
+        ]:
+            with self.subTest(value):
+                text = f"subsection Problem\nset Constants = {value}\nend"
+                self.rejects(text, "case.prm, line 2: Problem/Constants", phrase)
+        sets = ["Problem/Constants=head = 1", "Problem/Source term=heads"]
+        self.rejects(SMALL, 'Did you mean "head"?', sets=sets)
 
     def test_doubtful_files_get_a_note(self):
         for content, note in [(CLEAN.encode("cp1252"), "read as Windows-1252"), ("", "is empty")]:

@@ -9,8 +9,8 @@ using namespace tessera::testing;
 
 namespace
 {
-const std::vector<std::string> methods{"sipg", "ldg", "composite-dg", "rannacher-turek",
-                                       "raviart-thomas"};
+const std::vector<std::string> all_methods{"sipg", "ldg", "composite-dg", "rannacher-turek",
+                                           "raviart-thomas"};
 
 void test_pure_neumann(const std::string &method)
 {
@@ -72,7 +72,7 @@ void test_inactive_cells(const std::string &method, const Entries &refinement)
 int main(int, char **argv)
 {
   const MpiSession session(argv[0]);
-  for (const std::string &method : methods)
+  for (const std::string &method : all_methods)
   {
     test_pure_neumann(method);
     test_well(method);

@@ -5,9 +5,9 @@
 
 #include "support/dice.h"
 #include "support/trial.h"
-#include "tessera/output/escape.h"
 #include "tessera/support/parallel/communication.h"
 #include "tessera/support/parallel/failure.h"
+#include "tessera/support/text.h"
 
 #include <iostream>
 

@@ -5,7 +5,6 @@
 #include "support/dice.h"
 #include "support/trial.h"
 #include "tessera/application/parameters/file.h"
-#include "tessera/discretization/discretization.h"
 #include "tessera/substructuring/coarse/direct_solver.h"
 #include "tessera/support/parallel/failure.h"
 
@@ -120,17 +119,18 @@ struct Figures
 Figures measure(const Entries &entries, unsigned seed, MPI_Comm communicator)
 try
 {
-  const ThreadLimit threads(communicator, {});
   std::ostream nowhere(nullptr);
-  SimulationPlan plan(parse_parameters("", entries.list));
   RunReport report;
-  Cycle cycle(plan, build_first_mesh(plan, communicator), nowhere, report);
-  const std::vector<double> solution = cycle.solve(1, report).solution.heads;
-
-  LinearSolver direct(communicator, cycle.system.subdomains, cycle.system.directory);
-  direct.use_direct();
-  const std::vector<double> reference =
-      solve(cycle.system, direct, SolverSettings(), [](unsigned, double) {}).solution.heads;
+  const ResultSink sink{
+      [](const Picture &) {}, {}, [&](const RunReport &latest) { report = latest; }};
+  Simulation direct(parse_parameters("", entries.with("Solver/Preconditioner", "direct").list),
+                    communicator, nowhere);
+  direct.run(sink);
+  Simulation simulation(parse_parameters("", entries.list), communicator, nowhere);
+  simulation.run(sink);
+  const Simulation::State &cycle = simulation.last_cycle();
+  const std::vector<double> &solution = cycle.result.solution.heads;
+  const std::vector<double> &reference = direct.last_cycle().result.solution.heads;
   std::vector<double> error = solution;
   for (std::size_t i = 0; i < error.size(); ++i)
     error[i] -= reference[i];
@@ -139,7 +139,7 @@ try
   // |A^-1| by one step of inverse iteration, times that residual.
   const auto norm = [&](const std::vector<double> &local)
   {
-    const std::vector<double> owned = direct.assembled(local);
+    const std::vector<double> owned = cycle.interface->assembled(local.data());
     return std::sqrt(dot(communicator, owned, owned));
   };
   const std::vector<double> ones(solution.size(), 1.0);
@@ -154,8 +154,8 @@ try
                              (1e-8 * norm(cycle.system.start.residual) + 10 * norm(rounded));
   const double size = std::sqrt(dot(communicator, reference, reference));
 
-  return {asymmetry(cycle.solver->iterated(), seed),
-          cycle.solver->spectrum().value_or(EigenvalueRange(1, 1)).first,
+  return {asymmetry(cycle.preconditioner->iterated(), seed),
+          cycle.preconditioner->spectrum().value_or(EigenvalueRange(1, 1)).first,
           report.converged ? report.iterations : 1e9,
           std::sqrt(dot(communicator, error, error)) / size, sensitivity / size};
 }

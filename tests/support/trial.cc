@@ -23,8 +23,8 @@ Trial::Trial(const Entries &entries, MPI_Comm communicator, const std::string &p
   for (const std::string &assignment : entries.list)
     set.override(assignment);
   std::ostringstream stream;
-  simulate(set.parameters(), communicator, stream,
-           {[&](const Picture &latest) { picture = latest; },
+  Simulation(set.parameters(), communicator, stream)
+      .run({[&](const Picture &latest) { picture = latest; },
             [&](const std::string &name, const std::string &part) { files[name] = part; },
             [&](const RunReport &report) { reports.push_back(report); }});
   log = stream.str();

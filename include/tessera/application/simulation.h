@@ -3,12 +3,15 @@
 #include "tessera/application/parameters/parameters.h"
 #include "tessera/output/picture.h"
 #include "tessera/output/run_report.h"
+#include "tessera/solver/solve.h"
+#include "tessera/support/thread_limit.h"
 
-#include <mpi.h>
-
-#include <functional>
 #include <ostream>
-#include <string>
+
+namespace dealii
+{
+class Timer;
+}
 
 namespace tessera
 {
@@ -24,12 +27,57 @@ struct ResultSink
   std::function<void(const RunReport &)> report;
 };
 
-/// Solves the problem on each adaptive cycle, and stops after a solve that does not converge.
-/// Prints sizes, choices, notes and progress to @p log, which discards them on all ranks but one.
-/// Failures that every rank knows of are thrown as parallel::SharedFailure.
-void simulate(const Parameters &parameters, MPI_Comm communicator, std::ostream &log,
-              const ResultSink &sink);
+/// Solves one case on each of its meshes. All functions are collective. Failures that every rank
+/// knows of are thrown as parallel::SharedFailure.
+class Simulation
+{
+public:
+  /// Reads and checks the input. Sizes, choices, notes and progress go to @p log, which discards
+  /// them on all ranks but one.
+  Simulation(Parameters given, MPI_Comm communicator, std::ostream &log);
+  ~Simulation();
 
-/// Reads and validates all that simulate() would, and solves nothing.
-void check(const Parameters &parameters, MPI_Comm communicator, std::ostream &log);
+  /// Runs the adaptive cycles, and stops after a solve that does not converge.
+  void run(const ResultSink &sink);
+  /// In place of run(): validates all that it would on the first mesh, and solves nothing.
+  void check();
+
+  /// What a cycle makes, in that order.
+  struct State
+  {
+    std::optional<Discretization> discretization;
+    PreconditionerChoice choice;
+    System system;
+    std::optional<substructuring::Interface> interface;
+    std::unique_ptr<Preconditioner> preconditioner;
+    SolveResult result;
+  };
+  const State &last_cycle() const { return *state; }
+
+private:
+  void setup_system(unsigned cycle);
+  void assemble_system();
+  void setup_preconditioner();
+  void solve();
+  void output_results(const ResultSink &sink);
+
+  SolverContext context() const
+  {
+    return {*model, parameters.solver, parameters.output.interface_entry()};
+  }
+  /// Adds the time since the last call to one of the report's phases.
+  void charge(double &phase);
+
+  const Parameters parameters;
+  MPI_Comm communicator;
+  std::ostream &log;
+  const ThreadLimit threads;
+  std::unique_ptr<dealii::Timer> timer;
+  const PreconditionerInfo &preconditioner_info;
+  std::optional<Model> model;
+  std::unique_ptr<State> state;
+  /// The squared error indicators of the home cells.
+  std::vector<double> indicators;
+  RunReport report;
+};
 } // namespace tessera

@@ -138,6 +138,12 @@ struct MethodInfo
   /// Null, or tells whether the method loses accuracy on a cell by its nature.
   bool (*loses_accuracy)(const Geometry &);
   std::unique_ptr<Method> (*create)(const MethodContext &);
+
+  bool is_stable_without_penalty = false;
+  /// Whether only one side's trace lies on the interface.
+  bool has_one_sided_trace = false;
+  /// Whether the penalty on a facet is in proportion to its softer side.
+  bool has_harmonic_weights = false;
 };
 
 /// All methods. A new one is a file that returns its MethodInfo, and a line in methods.cc.

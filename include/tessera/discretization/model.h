@@ -1,16 +1,22 @@
 #pragma once
 
-#include "tessera/application/parameters/parameters.h"
 #include "tessera/discretization/method.h"
+#include "tessera/discretization/model_settings.h"
 #include "tessera/mesh/mesh_builder.h"
 
 namespace tessera
 {
-/// One simulation's input, read and checked as a whole.
-struct SimulationPlan
+/// The unknowns of the system for each cell, and for each facet of an interface.
+struct UnknownCounts
+{
+  double per_cell, per_interface_facet;
+};
+
+/// The domain, the problem and the method, read and checked as a whole before there is a mesh.
+struct Model
 {
   /// Not collective. Throws InputError if the data is wrong or the entries do not go together.
-  explicit SimulationPlan(const Parameters &parameters);
+  Model(const ModelSettings &given, bool splits_space);
 
   /// What the user should be told about how the input was understood, in full sentences.
   std::vector<std::string> notes() const;
@@ -18,11 +24,15 @@ struct SimulationPlan
   /// Whether the mesh is known to be in one piece.
   bool is_connected() const;
 
-  const Parameters parameters;
+  UnknownCounts unknown_counts() const;
+
+  const ModelSettings settings;
+  /// Whether split_space() will be called, which needs boxes and more of the mesh.
+  const bool splits_space;
   const MethodInfo &method;
   const unsigned degree;
   MeshBuilder mesh_builder;
   const Problem problem;
-  const std::optional<Expression> refine_where;
+  std::optional<Expression> refine_where;
 };
 } // namespace tessera

@@ -2,7 +2,11 @@
 
 #include <optional>
 #include <string>
-#include <vector>
+
+namespace dealii
+{
+class ParameterHandler;
+}
 
 namespace tessera
 {
@@ -12,14 +16,7 @@ struct DiscretizationSettings
   std::string method = "sipg";
   std::optional<unsigned> degree;
   std::optional<double> penalty;
-};
 
-struct MethodDescription
-{
-  std::string name;
-  std::string description;
+  void declare_parameters(dealii::ParameterHandler &prm);
 };
-
-/// The choices of `Discretization/Method`.
-std::vector<MethodDescription> method_descriptions();
 } // namespace tessera

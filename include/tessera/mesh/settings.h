@@ -5,6 +5,11 @@
 #include <string>
 #include <vector>
 
+namespace dealii
+{
+class ParameterHandler;
+}
+
 namespace tessera
 {
 /// The `Mesh` subsection. Arrays have three entries; in 2D the third is ignored.
@@ -43,6 +48,9 @@ struct MeshSettings
   /// those that hold `coarsen_fraction` of it.
   double refine_fraction = 0.5;
   double coarsen_fraction = 0.001;
+
+  /// @p dimension is looked up when a value is read.
+  void declare_parameters(dealii::ParameterHandler &prm, const unsigned &dimension);
 };
 
 /// The `Decomposition` subsection.
@@ -61,5 +69,8 @@ struct DecompositionSettings
   std::vector<unsigned> subdomains;
   /// Cells along a side of the subdomains of the two colours; the first colour is at the origin.
   std::optional<std::array<unsigned, 2>> cells_per_subdomain;
+
+  /// @p dimension is looked up when a value is read.
+  void declare_parameters(dealii::ParameterHandler &prm, const unsigned &dimension);
 };
 } // namespace tessera

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cstdint>
 #include <map>
 #include <string>
 
@@ -20,13 +19,4 @@ std::string xml_text(const std::string &text);
 std::string latex_text(const std::string &text);
 /// Also puts an apostrophe before text that a spreadsheet would take for a formula.
 std::string csv_field(const std::string &text);
-
-/// @p value in a printf format, such as "%.3e".
-std::string formatted(const char *format, double value);
-
-/// The shortest text that reads back as @p value.
-std::string exact_text(double value);
-
-/// "1 rank" or "3 ranks".
-std::string counted(std::uint64_t n, const std::string &noun);
 } // namespace tessera

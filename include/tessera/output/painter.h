@@ -1,13 +1,24 @@
 #pragma once
 
-#include "tessera/discretization/discretization.h"
 #include "tessera/discretization/solution.h"
 #include "tessera/output/picture.h"
+#include "tessera/output/settings.h"
+#include "tessera/solver/preconditioner.h"
 
 namespace tessera
 {
-/// Collective. Samples a solution for ParaView. A cell of degree p is cut p times along each
-/// direction. @p squared_indicators, if given, has a value for each local cell.
-Picture make_picture(const Cycle &cycle, const Solution &solution,
-                     const std::optional<std::vector<double>> &squared_indicators);
+/// What a picture may show beside the solution.
+struct Scene
+{
+  const Discretization &discretization;
+  const System &system;
+  const substructuring::Interface &interface;
+  /// Needed by OutputSettings::interface_entry().
+  const substructuring::Bddc *bddc;
+  /// For each local cell, if they were computed.
+  const std::optional<std::vector<double>> &squared_indicators;
+};
+
+/// Collective. Samples the fields that docs/results.md lists. Throws parallel::SharedFailure.
+Picture make_picture(const Solution &solution, const Scene &scene, const OutputSettings &output);
 } // namespace tessera

@@ -32,6 +32,8 @@ struct RunReport
   bool converged = false;
   unsigned iterations = 0;
   double relative_residual = 0;
+  /// Whether that is far above the tolerance although PCG met it, because of rounding.
+  bool is_residual_rounded = false;
   /// The relative residual that PCG saw, from iteration 0.
   std::vector<double> residual_history;
   std::optional<Spectrum> spectrum;

@@ -3,6 +3,11 @@
 #include <string>
 #include <vector>
 
+namespace dealii
+{
+class ParameterHandler;
+}
+
 namespace tessera
 {
 /// The `Output` subsection.
@@ -19,5 +24,11 @@ struct OutputSettings
   bool residual_history = false;
   /// `Export system`: writes the matrix and the right-hand side in Matrix Market format.
   bool export_system = false;
+
+  void declare_parameters(dealii::ParameterHandler &prm);
+  /// Throws InputError if the entries do not go together, or with a solver that @p has_interface.
+  void check(bool has_interface) const;
+  /// The first entry that asks for a picture of the interface, or null.
+  const char *interface_entry() const;
 };
 } // namespace tessera

@@ -7,6 +7,12 @@
 
 namespace tessera
 {
+/// The coarse sizes, and the choices from number @p first_choice on.
+std::string preconditioner_lines(const RunReport &report, std::size_t first_choice);
+
+/// The note and the warning on the accuracy of a solve, as far as they are due.
+std::string accuracy_remarks(const RunReport &report);
+
 /// What is printed after a solve.
 std::string result_lines(const RunReport &report);
 

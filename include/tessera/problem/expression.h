@@ -2,18 +2,27 @@
 
 #include "tessera/support/point.h"
 
+#include <map>
 #include <memory>
 #include <string>
 
 namespace tessera
 {
+/// Numbers that expressions may use by name. The names are in lower case.
+using Constants = std::map<std::string, double>;
+
+/// Reads "k = 1e-6, flux = 2 * k", in which each value may use the names before it. Throws
+/// InputError.
+Constants read_constants(const std::string &text, const std::string &entry);
+
 /// A user's scalar expression in x, y and z. It may be evaluated from several threads at once.
 class Expression
 {
 public:
   /// @p entry is the parameter's path, such as "Problem/Source term", for messages. Throws
   /// InputError if the text does not parse.
-  Expression(const std::string &text, const std::string &entry, unsigned dimension);
+  Expression(const std::string &text, const std::string &entry, unsigned dimension,
+             const Constants &constants = {});
 
   /// Throws InputError, with the point, if the value is not finite.
   double operator()(const Point &p) const;
@@ -27,5 +36,6 @@ private:
 };
 
 /// The value of an expression that may use no coordinate, such as "2^-10". Throws InputError.
-double evaluate_constant(const std::string &text, const std::string &entry);
+double evaluate_constant(const std::string &text, const std::string &entry,
+                         const Constants &constants);
 } // namespace tessera

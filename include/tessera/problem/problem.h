@@ -28,6 +28,7 @@ struct Problem
   /// Reads and checks all data. Throws InputError.
   Problem(const ProblemSettings &settings, const Domain &domain);
 
+  Constants constants;
   std::unique_ptr<Coefficient> coefficient;
   Expression source;
   std::vector<PointSource> point_sources;

@@ -3,6 +3,11 @@
 #include <string>
 #include <vector>
 
+namespace dealii
+{
+class ParameterHandler;
+}
+
 namespace tessera
 {
 /// The `Problem/Coefficient` subsection, as the user typed it.
@@ -17,11 +22,15 @@ struct CoefficientSettings
   std::string file_layers = "all";
   /// `Decomposition/Subdomains`, over which a checkerboard is laid; empty for auto.
   std::vector<unsigned> boxes;
+
+  void declare_parameters(dealii::ParameterHandler &prm);
 };
 
 /// The `Problem` subsection, as the user typed it.
 struct ProblemSettings
 {
+  /// "name = value, name = value".
+  std::string constants;
   std::string source_term = "1";
   /// "x, y: rate; x, y: rate".
   std::string point_sources;
@@ -29,5 +38,7 @@ struct ProblemSettings
   std::string neumann;
   std::string exact_solution;
   CoefficientSettings coefficient;
+
+  void declare_parameters(dealii::ParameterHandler &prm);
 };
 } // namespace tessera

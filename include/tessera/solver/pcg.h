@@ -16,8 +16,6 @@ struct PreconditionedOperator
   MPI_Comm communicator;
   parallel::Ranges range;
   Map multiply, precondition;
-  /// What the smallest eigenvalue is taken not to exceed, whatever PCG has seen.
-  double eigenvalue_limit = 1;
 };
 
 /// The smallest and the largest eigenvalue.

@@ -1,8 +1,6 @@
 #pragma once
 
-#include "tessera/discretization/system.h"
-#include "tessera/solver/linear_solver.h"
-#include "tessera/solver/settings.h"
+#include "tessera/solver/preconditioner.h"
 
 #include <string>
 
@@ -39,6 +37,7 @@ struct SolveResult
 /// sums of r's positive and negative entries bounds the error of every flux, whatever the
 /// preconditioner and the coefficient. The error of the solution is estimated by the preconditioned
 /// residual over the smallest eigenvalue.
-SolveResult solve(const System &system, const LinearSolver &solver, const SolverSettings &settings,
+SolveResult solve(const System &system, const substructuring::Interface &interface,
+                  const Preconditioner &preconditioner, const SolverSettings &settings,
                   const std::function<void(unsigned, double)> &progress);
 } // namespace tessera

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <stdexcept>
+#include <string>
 
 namespace tessera
 {
@@ -11,4 +12,11 @@ class InputError : public std::invalid_argument
 public:
   using std::invalid_argument::invalid_argument;
 };
+
+/// Throws InputError unless @p condition holds.
+inline void require(bool condition, const std::string &message)
+{
+  if (!condition)
+    throw InputError(message);
+}
 } // namespace tessera

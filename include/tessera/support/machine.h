@@ -22,4 +22,7 @@ unsigned share_of_cores(MPI_Comm communicator, std::optional<double> quota);
 
 /// In bytes: the physical memory, or a container's limit.
 double machine_memory();
+
+/// The most memory that this process has held.
+double peak_memory_mb();
 } // namespace tessera

@@ -65,4 +65,13 @@ std::string to_text(double value, int digits = 10);
 
 /// "(x, y)" or "(x, y, z)".
 std::string to_text(const Point &p, unsigned dimension);
+
+/// @p value in a printf format, such as "%.3e".
+std::string formatted(const char *format, double value);
+
+/// The shortest text that reads back as @p value.
+std::string exact_text(double value);
+
+/// "1 rank" or "3 ranks".
+std::string counted(std::uint64_t n, const std::string &noun);
 } // namespace tessera

@@ -38,8 +38,14 @@ std::string alternatives(const std::vector<std::string> &words);
 /// Text that another layer interprets.
 Syntax<std::string> text(const std::string &accepts);
 
+/// Text that is read as an expression.
+Syntax<std::string> expression();
+
 /// A finite number that satisfies @p is_valid.
 Syntax<double> number(const std::string &accepts, const std::function<bool(double)> &is_valid);
+
+Syntax<double> positive_number();
+Syntax<double> nonnegative_number();
 
 Syntax<unsigned> whole_number(unsigned minimum, unsigned maximum = std::numeric_limits<int>::max());
 

@@ -1,5 +1,6 @@
 #include "tessera/application/parameters/file.h"
 
+#include "tessera/application/parameters/tree.h"
 #include "tessera/support/errors.h"
 #include "tessera/support/value_syntax.h"
 
@@ -102,6 +103,8 @@ public:
 
   void read(const std::string &text)
   {
+    if (const std::string start = trim(text).substr(0, 1); start == "{" || start == "<")
+      return read(start == "{" ? parse_json(text, path) : parse_xml(text, path));
     for (const Statement &statement : split_statements(text, path))
       try
       {
@@ -139,6 +142,55 @@ private:
   }
 
   std::filesystem::path directory() const { return std::filesystem::path(path).parent_path(); }
+
+  /// An entry holds its value, a list of values, or as deal.II prints it a node named `value`.
+  static std::string value_of(const Tree &node, const Entry &entry)
+  {
+    const Tree &held = node.get_child("value", node);
+    std::vector<std::string> items;
+    for (const auto &[name, item] : held)
+    {
+      require(name.empty() && item.empty(),
+              entry.path + " is an entry, and must hold a value or a list of values.");
+      items.push_back(item.data());
+    }
+    std::string value = held.empty() ? held.data() : join(items);
+    std::replace(value.begin(), value.end(), '\n', ' ');
+    std::replace(value.begin(), value.end(), '\r', ' ');
+    return trim(value);
+  }
+
+  void read_tree(const Tree &tree, const std::string &section)
+  {
+    require(trim(tree.data()).empty(),
+            "The text " + in_quotes(trim(tree.data())) + " belongs to no entry.");
+    for (const auto &[name, node] : tree)
+    {
+      const std::string wanted = (section.empty() ? "" : section + "/") + demangled(name);
+      if (find_entry(wanted) == nullptr && trim(node.data()).empty() &&
+          node.count("value") + node.count("") == 0)
+      {
+        read_tree(node, get_section(wanted));
+        continue;
+      }
+      const Entry &entry = get_entry(wanted);
+      if (!line_of.insert({entry.path, 0}).second)
+        set.notes.push_back(path + ": " + entry.path + " is set again, and the later value holds.");
+      set.set(entry, value_of(node, entry), {path, directory()});
+    }
+  }
+
+  void read(const Tree &tree)
+  {
+    try
+    {
+      read_tree(tree, outer_section);
+    }
+    catch (const InputError &error)
+    {
+      throw Located(path + ": " + error.what());
+    }
+  }
 
   void apply(const Statement &statement)
   {

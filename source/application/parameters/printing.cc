@@ -100,6 +100,17 @@ end
 - `--set "Solver/BDDC/Scaling=deluxe"` overrides an entry of the file.
 - The path of an input file is relative to the file that names it, or to the working directory if
   `--set` gives it. It may hold spaces, with or without double quotes around it.
+
+The file may also be JSON or XML, as deal.II's `ParameterHandler` prints it or in these short forms.
+Its first character tells which, and `include` takes such files too.
+
+```
+{"Dimension": 3, "Mesh": {"Cells": [8, 8, 2]}, "Problem": {"Source term": "x^2"}}
+
+<ParameterHandler>
+  <Problem><Source_20term>x^2</Source_20term></Problem>
+</ParameterHandler>
+```
 )";
   std::string previous_section = "none yet";
   for (const Entry &entry : all_entries())

@@ -1,13 +1,40 @@
 #include "tessera/application/parameters/set.h"
 
 #include "tessera/support/errors.h"
-#include "tessera/support/value_syntax.h"
+#include "tessera/support/parameters.h"
 
 #include <cstdlib>
 
 namespace tessera
 {
 namespace fs = std::filesystem;
+
+namespace
+{
+/// Returns nothing if the value is accepted, and otherwise what advice there is.
+std::optional<std::string> assign(dealii::ParameterHandler &prm, const Entry &entry,
+                                  const std::string &value)
+{
+  const std::vector<std::string> sections = split(entry.section(), '/');
+  for (const std::string &section : sections)
+    prm.enter_subsection(section);
+  try
+  {
+    prm.set(entry.name(), value);
+  }
+  catch (const DescribedPattern::Mismatch &mismatch)
+  {
+    return mismatch.advice;
+  }
+  catch (const dealii::ExceptionBase &)
+  {
+    return "";
+  }
+  for (std::size_t left = sections.size(); left > 0; --left)
+    prm.leave_subsection();
+  return {};
+}
+} // namespace
 
 std::string resolve_input_path(const std::string &text, const fs::path &directory)
 {
@@ -70,16 +97,14 @@ const Origin *ParameterSet::origin(const Entry &entry) const
 Parameters ParameterSet::parameters() const
 {
   Parameters result;
-  try
-  {
-    for (const Entry &entry : bind_entries(result))
-      if (origin(entry) != nullptr)
-        entry.assign(value(entry));
-  }
-  catch (const InputError &error)
-  {
-    throw InputError(located(error.what()));
-  }
+  dealii::ParameterHandler prm;
+  result.declare_parameters(prm);
+  for (const Entry &entry : all_entries())
+    if (origin(entry) != nullptr)
+      if (const auto advice = assign(prm, entry, value(entry)))
+        throw InputError(located(entry.path + " cannot be " +
+                                 (value(entry).empty() ? "empty" : in_quotes(value(entry))) +
+                                 ". It takes " + entry.accepts + "." + *advice));
   result.problem.coefficient.boxes = result.decomposition.subdomains;
   return result;
 }

@@ -25,7 +25,10 @@ MethodInfo scheme(const std::string &name, const std::string &description)
           {
             return std::make_unique<DgMethod>(
                 context, DgScheme{trace, penalty, cell_lifting, face_liftings});
-          }};
+          },
+          face_liftings,
+          trace == Trace::one_sided,
+          trace == Trace::harmonic};
 }
 } // namespace
 

@@ -30,7 +30,8 @@ private:
 } // namespace
 
 std::unique_ptr<Coefficient> make_checkerboard_coefficient(const CoefficientSettings &settings,
-                                                           const Domain &domain)
+                                                           const Domain &domain,
+                                                           const Constants &constants)
 {
   if (settings.boxes.size() != domain.dimension ||
       std::count(settings.boxes.begin(), settings.boxes.end(), 0U) > 0)
@@ -47,7 +48,7 @@ std::unique_ptr<Coefficient> make_checkerboard_coefficient(const CoefficientSett
   for (const std::string &text : split(settings.values, separator))
   {
     const auto number = parse_double(text);
-    values.push_back(number ? *number : evaluate_constant(text, entry));
+    values.push_back(number ? *number : evaluate_constant(text, entry, constants));
     if (values.back() <= 0)
       throw InputError(entry + ": value " + std::to_string(values.size()) + " is " +
                        to_text(values.back()) + ". A coefficient must be positive.");

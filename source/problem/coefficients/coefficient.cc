@@ -27,7 +27,7 @@ constexpr std::array sources{
 } // namespace
 
 std::unique_ptr<Coefficient> make_coefficient(const CoefficientSettings &settings,
-                                              const Domain &domain)
+                                              const Domain &domain, const Constants &constants)
 {
   const std::string name = to_lower(trim(settings.source));
   const auto *chosen = std::find_if(sources.begin(), sources.end(),
@@ -37,7 +37,7 @@ std::unique_ptr<Coefficient> make_coefficient(const CoefficientSettings &setting
                      did_you_mean(name, coefficient_source_names()) +
                      " The choices are: " + join(coefficient_source_names()) + ".");
 
-  auto coefficient = chosen->make(settings, domain);
+  auto coefficient = chosen->make(settings, domain, constants);
   const CoefficientSettings defaults;
   for (const Source &other : sources)
     if (&other != chosen && !(settings.*other.data).empty() &&

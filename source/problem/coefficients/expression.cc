@@ -8,8 +8,9 @@ namespace
 class ExpressionCoefficient : public Coefficient
 {
 public:
-  ExpressionCoefficient(const CoefficientSettings &settings, const Domain &domain)
-      : tensor(settings.expression, "Problem/Coefficient/Expression", domain.dimension)
+  ExpressionCoefficient(const CoefficientSettings &settings, const Domain &domain,
+                        const Constants &constants)
+      : tensor(settings.expression, "Problem/Coefficient/Expression", domain.dimension, constants)
   {
   }
 
@@ -22,8 +23,9 @@ private:
 } // namespace
 
 std::unique_ptr<Coefficient> make_expression_coefficient(const CoefficientSettings &settings,
-                                                         const Domain &domain)
+                                                         const Domain &domain,
+                                                         const Constants &constants)
 {
-  return std::make_unique<ExpressionCoefficient>(settings, domain);
+  return std::make_unique<ExpressionCoefficient>(settings, domain, constants);
 }
 } // namespace tessera

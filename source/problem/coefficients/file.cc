@@ -150,7 +150,8 @@ private:
 } // namespace
 
 std::unique_ptr<Coefficient> make_file_coefficient(const CoefficientSettings &settings,
-                                                   const Domain &domain)
+                                                   const Domain &domain,
+                                                   const Constants & /*constants*/)
 {
   const FieldFile file = read_field_file(settings, domain.dimension);
   return std::make_unique<FileCoefficient>(file, settings.file, domain,

@@ -36,14 +36,15 @@ std::string title_of_label(const Labels &labels, std::size_t label)
 } // namespace
 
 std::unique_ptr<Coefficient> make_material_coefficient(const CoefficientSettings &settings,
-                                                       const Domain &domain)
+                                                       const Domain &domain,
+                                                       const Constants &constants)
 {
   const std::string entry = "Problem/Coefficient/Materials";
   const auto items = parse_group_list(settings.materials, entry, GroupKind::material, domain);
   std::vector<TensorExpression> of_item;
   of_item.reserve(items.size());
   for (const GroupValue &item : items)
-    of_item.emplace_back(item.value, item.title(), domain.dimension);
+    of_item.emplace_back(item.value, item.title(), domain.dimension, constants);
 
   const auto item_of_label = item_of_each_label(items, domain.materials);
   std::vector<TensorExpression> of_label;

@@ -19,7 +19,8 @@ bool is_positive_definite(const Tensor &t)
 }
 } // namespace
 
-TensorExpression::TensorExpression(const std::string &text, std::string entry, unsigned dimension)
+TensorExpression::TensorExpression(const std::string &text, std::string entry, unsigned dimension,
+                                   const Constants &constants)
     : entry(std::move(entry)), dimension(dimension)
 {
   std::vector<std::string> parts = split(text, ';');
@@ -30,7 +31,7 @@ TensorExpression::TensorExpression(const std::string &text, std::string entry, u
     parts.pop_back();
   for (const std::string &part : parts)
   {
-    components.emplace_back(part, this->entry, dimension);
+    components.emplace_back(part, this->entry, dimension, constants);
     varies = varies || !components.back().is_constant();
   }
   const unsigned full = dimension * dimension;

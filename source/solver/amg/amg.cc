@@ -1,88 +1,99 @@
-#include "tessera/solver/amg/amg.h"
-
-#include "tessera/solver/trilinos_range.h"
-
-#include <deal.II/lac/trilinos_precondition.h>
-#include <deal.II/lac/trilinos_sparse_matrix.h>
+#include "tessera/solver/global_matrix.h"
+#include "tessera/solver/on_whole_system.h"
 
 #include <Epetra_Vector.h>
 #include <Teuchos_ParameterList.hpp>
-
-#include <cmath>
-#include <limits>
+#include <deal.II/lac/trilinos_precondition.h>
 
 namespace tessera
 {
-struct TrilinosMatrix::Data
+namespace
 {
-  Data(const AssembledMatrix &assembled, const std::vector<unsigned> &row_lengths)
-      : communicator(assembled.communicator), rows(assembled.rows),
-        matrix(owned_indices(rows), communicator, row_lengths)
+/// For each of this rank's rows, a number from 0 on that the rows of one cell share.
+std::vector<int> cell_blocks(const SetUp &from, unsigned keys_per_cell)
+{
+  const parallel::Ranges &rows = from.interface.full_range();
+  const std::vector<std::uint64_t> numbers = from.interface.global_numbers();
+  const std::vector<Key> keys = substructuring::local_keys(from.system.subdomains);
+  std::vector<int> blocks(rows.local_size());
+  substructuring::KeyMap cells;
+  for (std::size_t i = 0; i < keys.size(); ++i)
+    if (rows.is_local(numbers[i]))
+      blocks[numbers[i] - rows.first()] = static_cast<int>(cells.insert(keys[i] / keys_per_cell));
+  return blocks;
+}
+
+/// ML's smoothed aggregation, with the constant vector as the near null space. The finest smoother
+/// inverts the cells' blocks: a point smoother stalls on a soft cell whose trace a stiff neighbour
+/// holds.
+class Amg : public OnWholeSystem
+{
+public:
+  Amg(const SetUp &from, const Discretization &discretization) : OnWholeSystem(from)
   {
+    // A code built around AMG would have assembled the global matrix in the first place.
+    assemble_global_matrix(from.interface, system.subdomains, matrix);
+    from.end_assembly();
+    if (range().size() == 0)
+      return;
+    if (const double smallest = smallest_diagonal(); smallest > 0)
+      scale = std::ldexp(1.0, -std::ilogb(smallest));
+    matrix *= scale;
+
+    dealii::TrilinosWrappers::PreconditionAMG::AdditionalData settings;
+    settings.higher_order_elements = discretization.model.unknown_counts().per_interface_facet > 1;
+    settings.aggregation_threshold = 0.02;
+    Teuchos::ParameterList list;
+    std::unique_ptr<Epetra_MultiVector> modes;
+    settings.set_parameters(list, modes, matrix);
+    std::vector<int> blocks = cell_blocks(from, discretization.method->keys_per_cell());
+    // ML's block smoother hangs or aborts if a rank has no rows.
+    if (!parallel::any(system.communicator, blocks.empty()))
+    {
+      list.set("smoother: type (level 0)", "Block Chebyshev");
+      list.set("smoother: Block Chebyshev number of blocks",
+               *std::max_element(blocks.begin(), blocks.end()) + 1);
+      list.set("smoother: Block Chebyshev block list", blocks.data());
+    }
+    amg.initialize(matrix, list);
   }
 
-  /// A Trilinos view of this rank's entries. Epetra has no view of constant values.
+  void vmult(double *out, const double *in) const override
+  {
+    Epetra_Vector result = view(out);
+    amg.trilinos_operator().ApplyInverse(view(in), result);
+    result.Scale(scale);
+  }
+
+  void multiply(double *out, const double *in) const override
+  {
+    Epetra_Vector result = view(out);
+    matrix.trilinos_matrix().Multiply(false, view(in), result);
+    result.Scale(1 / scale);
+  }
+
+private:
+  /// Epetra has no view of constant values.
   Epetra_Vector view(const double *values) const
   {
     return {View, matrix.trilinos_matrix().RowMap(), const_cast<double *>(values)};
   }
 
-  MPI_Comm communicator;
-  parallel::Ranges rows;
-  /// Holds the given matrix times `scale`.
+  /// The system's matrix times `scale`, a power of two. ML takes entries below some absolute sizes
+  /// for zero.
   dealii::TrilinosWrappers::SparseMatrix matrix;
   double scale = 1;
   dealii::TrilinosWrappers::PreconditionAMG amg;
 };
 
-TrilinosMatrix::TrilinosMatrix(const AssembledMatrix &matrix)
+PreconditionerChoice choose(const SolverContext & /*context*/, const Discretization &discretization)
 {
-  std::vector<unsigned> lengths;
-  for (std::size_t i = 0; i < matrix.rows.local_size(); ++i)
-    lengths.push_back(static_cast<unsigned>(matrix.row_start[i + 1] - matrix.row_start[i]));
-  data = std::make_shared<Data>(matrix, lengths);
-  for (std::size_t i = 0; i < lengths.size(); ++i)
-    data->matrix.set(matrix.rows.first() + i, lengths[i], &matrix.columns[matrix.row_start[i]],
-                     &matrix.values[matrix.row_start[i]], false);
-  data->matrix.compress(dealii::VectorOperation::insert);
-
-  // ML takes entries below some absolute sizes for zero. A power of two changes no digit.
-  double smallest = std::numeric_limits<double>::max();
-  for (const auto row : data->matrix.locally_owned_range_indices())
-    smallest = std::min(smallest, data->matrix.diag_element(row));
-  smallest = parallel::minimum(matrix.communicator, smallest);
-  data->scale = smallest > 0 ? std::ldexp(1.0, -std::ilogb(smallest)) : 1;
-  data->matrix *= data->scale;
+  return {[&](const SetUp &from) { return std::make_unique<Amg>(from, discretization); }};
 }
+} // namespace
 
-PreconditionedOperator TrilinosMatrix::with_amg(std::vector<int> blocks, bool wide_stencil) const
+PreconditionerInfo amg_preconditioner()
 {
-  dealii::TrilinosWrappers::PreconditionAMG::AdditionalData settings;
-  settings.higher_order_elements = wide_stencil;
-  settings.aggregation_threshold = 0.02;
-  Teuchos::ParameterList list;
-  std::unique_ptr<Epetra_MultiVector> modes;
-  settings.set_parameters(list, modes, data->matrix);
-  list.set("smoother: type (level 0)", "Block Chebyshev");
-  list.set("smoother: Block Chebyshev number of blocks",
-           blocks.empty() ? 0 : *std::max_element(blocks.begin(), blocks.end()) + 1);
-  // ML wants a list even on a rank without rows.
-  blocks.push_back(0);
-  list.set("smoother: Block Chebyshev block list", blocks.data());
-  if (data->rows.size() > 0)
-    data->amg.initialize(data->matrix, list);
-  return {data->communicator, data->rows,
-          [data = data](const double *in, double *out)
-          {
-            Epetra_Vector result = data->view(out);
-            data->matrix.trilinos_matrix().Multiply(false, data->view(in), result);
-            result.Scale(1 / data->scale);
-          },
-          [data = data](const double *in, double *out)
-          {
-            Epetra_Vector result = data->view(out);
-            data->amg.trilinos_operator().ApplyInverse(data->view(in), result);
-            result.Scale(data->scale);
-          }};
+  return {"amg", "algebraic multigrid from Trilinos", "Trilinos ML", choose};
 }
 } // namespace tessera

@@ -17,26 +17,24 @@ constexpr unsigned fewest_smoothing_steps = 3;
 constexpr unsigned most_smoothing_steps = 30;
 } // namespace
 
-CellMeansPreconditioner::CellMeansPreconditioner(MPI_Comm communicator,
-                                                 const std::vector<Subdomain> &subdomains,
-                                                 const parallel::Ranges &directory,
-                                                 const Aggregates &cells, const Options &options)
-    : communicator(communicator), per_cell(cells.block_size),
-      cell_range(communicator, directory.local_size() / per_cell),
-      unknowns(communicator, directory, local_keys(subdomains)),
-      matrix(communicator, cell_range, subdomains, cells),
-      on_means(communicator, cell_range, cells.constants),
+CellMeans::CellMeans(const System &system, const Aggregates &cells, const Options &options)
+    : OnWholeSystem(system, system.directory, local_keys(system.subdomains)),
+      communicator(system.communicator), per_cell(cells.block_size),
+      cell_range(communicator, range().local_size() / per_cell),
+
+      matrix(communicator, cell_range, system.subdomains, cells),
+      on_means(communicator, cell_range, local_keys(cells.constants)),
       mean_solver(make_coarse_solver(communicator, cell_range, cells.constants, cell_range.size(),
                                      options)),
       solution(matrix.n_owned()), residual(matrix.size()), step(matrix.size()),
       means(cell_range.local_size())
 {
-  largest_eigenvalue = estimate_largest_eigenvalue(directory.first());
+  largest_eigenvalue = estimate_largest_eigenvalue(range().first());
   calibrate();
 }
 
 /// A few Lanczos steps come within some percent of it from below.
-double CellMeansPreconditioner::estimate_largest_eigenvalue(Key first_key) const
+double CellMeans::estimate_largest_eigenvalue(Key first_key) const
 {
   const std::size_t n = matrix.n_owned();
   const auto copy = [n](const double *in, double *out) { std::copy_n(in, n, out); };
@@ -59,7 +57,7 @@ double CellMeansPreconditioner::estimate_largest_eigenvalue(Key first_key) const
 /// energy. The factor is measured on a staircase that inverse iteration has brought near the lowest
 /// mode. A polynomial of degree k damps the eigenvalues down to about 1 / k^2, and so must reach
 /// the factor's root.
-void CellMeansPreconditioner::calibrate()
+void CellMeans::calibrate()
 {
   solution = matrix.scaled_ones();
   for (unsigned iteration = 0; iteration < 2; ++iteration)
@@ -85,12 +83,12 @@ void CellMeansPreconditioner::calibrate()
   }
 }
 
-void CellMeansPreconditioner::update_residual() const
+void CellMeans::update_residual() const
 {
   matrix.subtract_product(step.data(), residual.data());
 }
 
-void CellMeansPreconditioner::smoothing_step(unsigned k) const
+void CellMeans::smoothing_step(unsigned k) const
 {
   const double inertia = k > 1 ? (2.0 * k - 3) / (2 * k + 1) : 0;
   const double weight = (8.0 * k - 4) / (2 * k + 1) / largest_eigenvalue;
@@ -98,7 +96,7 @@ void CellMeansPreconditioner::smoothing_step(unsigned k) const
                           { solution[i] += step[i] = inertia * step[i] + weight * residual[i]; });
 }
 
-void CellMeansPreconditioner::smooth() const
+void CellMeans::smooth() const
 {
   for (unsigned k = 1; k <= smoothing_steps; ++k)
   {
@@ -108,7 +106,7 @@ void CellMeansPreconditioner::smooth() const
   }
 }
 
-void CellMeansPreconditioner::correct_means() const
+void CellMeans::correct_means() const
 {
   const double *ones = matrix.scaled_ones().data();
   const auto n_cells = static_cast<unsigned>(means.size());
@@ -128,9 +126,9 @@ void CellMeansPreconditioner::correct_means() const
                           });
 }
 
-void CellMeansPreconditioner::solve(double *local) const
+void CellMeans::vmult(double *out, const double *in) const
 {
-  unknowns.gather(local, residual.data());
+  std::copy_n(in, solution.size(), residual.data());
   matrix.scale_rhs(residual.data());
   std::fill(solution.begin(), solution.end(), 0.0);
   smooth();
@@ -139,10 +137,10 @@ void CellMeansPreconditioner::solve(double *local) const
   update_residual();
   smooth();
   matrix.unscale_solution(solution.data());
-  unknowns.spread(solution.data(), local);
+  std::copy(solution.begin(), solution.end(), out);
 }
 
-std::vector<std::uint64_t> CellMeansPreconditioner::coarse_sizes() const
+std::vector<std::uint64_t> CellMeans::coarse_sizes() const
 {
   std::vector<std::uint64_t> sizes = mean_solver->coarse_sizes();
   sizes.insert(sizes.begin(), cell_range.size());

@@ -111,7 +111,7 @@ Functionals adaptive_constraints(Matrix least_energy, Matrix jump,
   Matrix factor = jump;
   const std::vector<double> pivots = dense::eliminate(factor, n, magnitudes.data(), zero_pivot);
   dense::keep_lower_triangle(factor);
-  // Both matrices vanish on modes that a sharer holds but does not feel. Rounding would let the
+  // Both matrices vanish on modes that have no energy in one of the sharers. Rounding would let the
   // other constraints hold those by a hair, which leaves the constrained problems nearly singular.
   // So they become primal themselves, and equal springs give them the eigenvalue 1.
   Functionals result;

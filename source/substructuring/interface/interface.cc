@@ -64,7 +64,6 @@ Interface::Interface(MPI_Comm communicator, const std::vector<Subdomain> &subdom
     source_starts.push_back(sources.size());
   }
   shares.resize(share_starts.back());
-  scratch.resize(exchanger.size());
   full_numbers = parallel::Ranges(comm, interior_starts.back() + exchanger.n_owned());
 }
 
@@ -297,41 +296,46 @@ void Interface::for_each_interior(Visitor visit) const
                      });
 }
 
-void Interface::assemble(const double *local, double *owned) const
+std::vector<double> Interface::assembled_on_interface(const double *local) const
 {
-  for_each_interior([&](std::size_t from, std::size_t to) { owned[to] = local[from]; });
   parallel::for_each(boundaries.size(),
                      [&](std::size_t s)
                      {
                        std::transform(boundaries[s].unknowns.begin(), boundaries[s].unknowns.end(),
                                       share(s), [&](unsigned i) { return local[starts[s] + i]; });
                      });
-  sum_shares(scratch.data());
-  std::copy_n(scratch.data(), exchanger.n_owned(), owned + interior_starts.back());
+  std::vector<double> sum(exchanger.size());
+  sum_shares(sum.data());
+  sum.resize(exchanger.n_owned());
+  return sum;
 }
 
-void Interface::distribute(const double *owned, double *local) const
+std::vector<double> Interface::assembled(const double *local) const
 {
-  for_each_interior([&](std::size_t to, std::size_t from) { local[to] = owned[from]; });
-  std::copy_n(owned + interior_starts.back(), exchanger.n_owned(), scratch.data());
-  exchanger.update_copies(scratch.data());
-  parallel::for_each(boundaries.size(),
-                     [&](std::size_t s)
-                     {
-                       restrict_to(s, scratch.data(), share(s));
-                       const double *value = share(s);
-                       for (const unsigned i : boundaries[s].unknowns)
-                         local[starts[s] + i] = *value++;
-                     });
+  std::vector<double> owned(full_numbers.local_size());
+  for_each_interior([&](std::size_t from, std::size_t to) { owned[to] = local[from]; });
+  const std::vector<double> shared = assembled_on_interface(local);
+  std::copy(shared.begin(), shared.end(), owned.data() + interior_starts.back());
+  return owned;
 }
 
 std::vector<std::uint64_t> Interface::global_numbers() const
 {
+  std::vector<std::uint64_t> numbers(starts.back());
+  for_each_interior([&](std::size_t local, std::size_t owned)
+                    { numbers[local] = full_numbers.first() + owned; });
   // Doubles hold whole numbers up to 2^53 exactly.
-  std::vector<double> owned(full_numbers.local_size());
-  std::iota(owned.begin(), owned.end(), static_cast<double>(full_numbers.first()));
-  std::vector<double> local(starts.back());
-  distribute(owned.data(), local.data());
-  return {local.begin(), local.end()};
+  std::vector<double> shared(exchanger.size());
+  std::iota(shared.begin(), shared.end(),
+            static_cast<double>(full_numbers.first() + interior_starts.back()));
+  exchanger.update_copies(shared.data());
+  for (std::size_t s = 0; s < boundaries.size(); ++s)
+  {
+    restrict_to(s, shared.data(), share(s));
+    const double *number = share(s);
+    for (const unsigned i : boundaries[s].unknowns)
+      numbers[starts[s] + i] = static_cast<std::uint64_t>(*number++);
+  }
+  return numbers;
 }
 } // namespace tessera::substructuring

@@ -42,10 +42,9 @@ std::vector<Key> local_keys(const std::vector<Subdomain> &subdomains)
   return keys;
 }
 
-KeyedSolver::KeyedSolver(MPI_Comm communicator, const parallel::Ranges &directory,
-                         const std::vector<Subdomain> &subdomains)
-    : copies(communicator, directory, local_keys(subdomains)), shares(directory.local_size()),
-      local(local_offsets(subdomains).back(), 1.0)
+KeyedSolver::KeyedSolver(MPI_Comm communicator, const parallel::Ranges &ranges,
+                         const std::vector<std::uint64_t> &numbers)
+    : copies(communicator, ranges, numbers), shares(ranges.local_size()), local(numbers.size(), 1.0)
 {
   copies.gather(local.data(), shares.data());
   for (double &share : shares)

@@ -1,14 +1,11 @@
 #pragma once
 
-#include "tessera/application/parameters/parameters.h"
-
-#include <functional>
 #include <string>
 #include <vector>
 
 namespace tessera
 {
-/// One entry of a parameter file, bound to its member of a Parameters object.
+/// What the ParameterHandler says of one entry.
 struct Entry
 {
   /// Such as "Solver/BDDC/Scaling".
@@ -19,8 +16,6 @@ struct Entry
   std::string explanation;
   /// Whether the value is the path of a file to be read.
   bool is_input_file = false;
-  /// Sets the member. Throws InputError if the text is not acceptable.
-  std::function<void(const std::string &)> assign;
 
   /// The path's last part, and all before it.
   std::string name() const { return path.substr(path.rfind('/') + 1); }
@@ -30,11 +25,7 @@ struct Entry
   }
 };
 
-/// All entries, in the order in which they are printed and assigned. Their defaults are the present
-/// values of @p parameters.
-std::vector<Entry> bind_entries(Parameters &parameters);
-
-/// All entries, for their names and descriptions.
+/// All entries, in the order of their declaration.
 const std::vector<Entry> &all_entries();
 
 /// The entry with this path, in any letter case and spacing, or null.

@@ -7,9 +7,12 @@
 
 namespace tessera
 {
-/// Reads text in deal.II's .prm syntax: `set`, `subsection`, `end`, `include`, comments after #,
-/// and lines continued by a backslash. Names may have any letter case. @p path names the text in
+/// Reads JSON, XML, or deal.II's .prm syntax: `set`, `subsection`, `end`, `include`, comments after
+/// #, and lines continued by a backslash. Names may have any letter case. @p path names the text in
 /// messages, and input files are relative to its folder. Throws InputError.
+///
+/// ParameterHandler::parse_input() would need the exact spelling, suggest nothing, and forget where
+/// each value came from, which later errors name.
 ParameterSet parse_parameter_text(const std::string &text, const std::string &path);
 
 /// The same for a file in any common encoding.

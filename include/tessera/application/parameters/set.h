@@ -1,6 +1,7 @@
 #pragma once
 
 #include "tessera/application/parameters/entries.h"
+#include "tessera/application/parameters/parameters.h"
 
 #include <filesystem>
 #include <map>
@@ -37,7 +38,8 @@ public:
   /// Null for an entry that has its default.
   const Origin *origin(const Entry &entry) const;
 
-  /// Checks and converts all values. Throws InputError, which names the place and the entry.
+  /// Gives all values to a ParameterHandler, which checks and converts them. Throws InputError,
+  /// which names the place and the entry.
   Parameters parameters() const;
 
   /// Puts the place of the first given entry that @p message names by its path in front of it, or

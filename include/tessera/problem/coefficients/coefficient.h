@@ -1,6 +1,7 @@
 #pragma once
 
 #include "tessera/mesh/domain.h"
+#include "tessera/problem/expression.h"
 #include "tessera/problem/settings.h"
 
 #include <memory>
@@ -36,7 +37,8 @@ private:
 
 /// Creates the coefficient that `settings.source` names. Throws InputError.
 std::unique_ptr<Coefficient> make_coefficient(const CoefficientSettings &settings,
-                                              const Domain &domain);
+                                              const Domain &domain,
+                                              const Constants &constants = {});
 
 /// The choices of `Problem/Coefficient/Source`.
 std::vector<std::string> coefficient_source_names();

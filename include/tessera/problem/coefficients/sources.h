@@ -8,8 +8,8 @@
 namespace tessera
 {
 /// A source of coefficients is one such function, listed in the table of coefficient.cc.
-using CoefficientFactory = std::unique_ptr<Coefficient>(const CoefficientSettings &,
-                                                        const Domain &);
+using CoefficientFactory = std::unique_ptr<Coefficient>(const CoefficientSettings &, const Domain &,
+                                                        const Constants &);
 
 CoefficientFactory make_expression_coefficient;
 CoefficientFactory make_checkerboard_coefficient;

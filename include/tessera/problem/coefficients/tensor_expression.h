@@ -13,7 +13,8 @@ namespace tessera
 class TensorExpression
 {
 public:
-  TensorExpression(const std::string &text, std::string entry, unsigned dimension);
+  TensorExpression(const std::string &text, std::string entry, unsigned dimension,
+                   const Constants &constants);
 
   /// Throws InputError, with the point, unless the value is symmetric and positive definite.
   Tensor operator()(const Point &p) const { return constant ? *constant : evaluate(p); }

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "tessera/solver/on_whole_system.h"
 #include "tessera/substructuring/block_matrix.h"
-#include "tessera/substructuring/interface/scatter.h"
 #include "tessera/substructuring/options.h"
 
 #include <memory>
@@ -13,18 +13,15 @@ namespace tessera
 ///
 /// It needs no dense matrix of the traces, but relies on each cell's Poincare inequality, which
 /// weakens as cells are stretched or the coefficient is anisotropic.
-class CellMeansPreconditioner : public substructuring::LocalVectorSolver
+class CellMeans : public OnWholeSystem
 {
 public:
   /// Collective. The blocks of @p cells are the cells. Their means are solved for as a coarser
-  /// level.
-  CellMeansPreconditioner(MPI_Comm communicator,
-                          const std::vector<substructuring::Subdomain> &subdomains,
-                          const parallel::Ranges &directory,
-                          const substructuring::Aggregates &cells,
-                          const substructuring::Options &options);
+  /// level. Vectors are numbered by the keys.
+  CellMeans(const System &system, const substructuring::Aggregates &cells,
+            const substructuring::Options &options);
 
-  void solve(double *local) const override;
+  void vmult(double *out, const double *in) const override;
   std::vector<std::uint64_t> coarse_sizes() const override;
 
 private:
@@ -40,7 +37,6 @@ private:
   MPI_Comm communicator;
   unsigned per_cell;
   parallel::Ranges cell_range;
-  substructuring::Scatter unknowns;
   substructuring::BlockMatrix matrix;
   substructuring::KeyedSolver on_means;
   std::unique_ptr<substructuring::LocalVectorSolver> mean_solver;

@@ -1,38 +1,27 @@
 #pragma once
 
-#include "tessera/discretization/assembly.h"
-#include "tessera/discretization/model.h"
+#include "tessera/solver/preconditioner.h"
 #include "tessera/substructuring/options.h"
 
 namespace tessera
 {
-/// Names and values of what `auto` stood for.
-using Choices = std::vector<std::pair<std::string, std::string>>;
-
-/// The unknowns of the system for each cell, and for each facet of an interface.
-struct UnknownCounts
-{
-  double per_cell, per_interface_facet;
-};
-UnknownCounts unknown_counts(const SimulationPlan &plan);
-
-/// Resolves the `Decomposition` subsection for a mesh of @p n_cells cells. Throws InputError if
-/// there are more subdomains than cells.
-PartitionPlan choose_partition(const SimulationPlan &plan, double n_cells);
-
 /// The `Solver/BDDC` subsection with `auto` resolved.
 struct BddcChoice
 {
+  /// The options for one set-up.
+  substructuring::Options options_for(const SetUp &from) const;
+
   substructuring::Options options;
   AssemblyHints hints;
-  bool on_cell_means = false;
   Choices description;
 };
 
-/// Collective. Eigenproblems are chosen where the theory of plain BDDC does not hold: if in some
-/// subdomain the coefficient jumps or is anisotropic, or cells are stretched or warped.
-BddcChoice choose_bddc(const SimulationPlan &plan, const PartitionPlan &partition,
-                       const CellData &data);
+/// Collective. One for each `Space`.
+BddcChoice choose_for_full_space(const BddcSettings &settings,
+                                 const Discretization &discretization);
+BddcChoice choose_for_cell_means(const BddcSettings &settings,
+                                 const Discretization &discretization);
 
-Choices describe(const PartitionPlan &partition, unsigned dimension);
+/// Throws InputError if the scaling, the constraints or the coarse basis do not suit the model.
+void check_bddc(const SolverContext &context);
 } // namespace tessera

@@ -1,15 +1,15 @@
 #pragma once
 
-#include "tessera/discretization/model.h"
+#include "tessera/solver/preconditioner.h"
 
 namespace tessera
 {
 /// Throws InputError if `Solver/BDDC/Space = cell-means` does not go with the other entries.
-void check_space(const SimulationPlan &plan);
+void check_space(const SolverContext &context);
 
 /// Whether BDDC may work on the cell means, as far as the entries and the mesh's size tell.
-bool may_use_cell_means(const SimulationPlan &plan, double n_cells);
+bool may_use_cell_means(const SolverContext &context, double n_cells);
 
-/// Collective. Resolves `Solver/BDDC/Space`. @p is_rough tells whether the coefficient jumps.
-bool uses_cell_means(const SimulationPlan &plan, const CellData &data, bool is_rough);
+/// Collective. Resolves `Solver/BDDC/Space`.
+bool uses_cell_means(const SolverContext &context, const Discretization &discretization);
 } // namespace tessera

@@ -83,10 +83,10 @@ public:
   /// Collective. For each entry of a local vector, its number in full_range().
   std::vector<std::uint64_t> global_numbers() const;
 
-  /// Collective. Sums a local right-hand side into this rank's entries of full_range().
-  void assemble(const double *local, double *owned) const;
-  /// Collective. The transpose of assemble().
-  void distribute(const double *owned, double *local) const;
+  /// Collective. This rank's entries, in full_range(), of the sum of a local right-hand side.
+  std::vector<double> assembled(const double *local) const;
+  /// Collective. The same for interface_range() alone.
+  std::vector<double> assembled_on_interface(const double *local) const;
 
 private:
   /// What the directory knows of a key.
@@ -115,6 +115,6 @@ private:
   std::vector<std::size_t> starts, share_starts, interior_starts;
   /// For each class in turn, where its local members' values are in `shares`.
   std::vector<std::size_t> sources, source_starts;
-  mutable std::vector<double> shares, scratch;
+  mutable std::vector<double> shares;
 };
 } // namespace tessera::substructuring

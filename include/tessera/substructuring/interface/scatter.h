@@ -29,14 +29,13 @@ private:
 /// The keys of a local vector's entries.
 std::vector<Key> local_keys(const std::vector<Subdomain> &subdomains);
 
-/// Applies a LocalVectorSolver to distributed vectors that are numbered by the keys. Entries that
-/// no subdomain has become zero.
+/// Applies a LocalVectorSolver to distributed vectors. Entries that no subdomain has become zero.
 class KeyedSolver
 {
 public:
-  /// Collective.
-  KeyedSolver(MPI_Comm communicator, const parallel::Ranges &directory,
-              const std::vector<Subdomain> &subdomains);
+  /// Collective. The arguments are those of Scatter; the numbers are often local_keys().
+  KeyedSolver(MPI_Comm communicator, const parallel::Ranges &ranges,
+              const std::vector<std::uint64_t> &numbers);
 
   const Scatter &scatter() const { return copies; }
   bool holds(std::size_t owned_entry) const { return shares[owned_entry] > 0; }

@@ -1,0 +1,29 @@
+#include "tessera/discretization/settings.h"
+
+#include "tessera/discretization/method.h"
+#include "tessera/support/parameters.h"
+
+namespace tessera
+{
+using namespace syntax;
+
+void DiscretizationSettings::declare_parameters(dealii::ParameterHandler &prm)
+{
+  prm.enter_subsection("Discretization");
+  std::vector<std::string> names;
+  std::string explanation = "The finite element method.";
+  for (const MethodInfo &info : methods())
+  {
+    names.push_back(info.name);
+    explanation += "\n" + info.name + ": " + info.description;
+  }
+  add_parameter(prm, "Method", method, one_of(names), explanation);
+  add_parameter(
+      prm, "Degree", degree, optional("auto", whole_number(0)),
+      "The polynomial degree. With auto it is 1 for the DG methods and the lowest for the others.");
+  add_parameter(prm, "Penalty", penalty, optional("auto", nonnegative_number()),
+                "The penalty eta of the DG methods; for sipg in 2D the term is eta * rho_e / |e|. "
+                "With auto it is safe for the degree and the cell's shape.");
+  prm.leave_subsection();
+}
+} // namespace tessera

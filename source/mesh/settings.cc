@@ -1,0 +1,91 @@
+#include "tessera/mesh/settings.h"
+
+#include "tessera/support/parameters.h"
+
+namespace tessera
+{
+using namespace syntax;
+
+void MeshSettings::declare_parameters(dealii::ParameterHandler &prm, const unsigned &dimension)
+{
+  prm.enter_subsection("Mesh");
+  constexpr unsigned deepest_level = 29;
+
+  add_parameter(
+      prm, "Source", source,
+      choice<Source>({{"box", Source::box}, {"l-shape", Source::l_shape}, {"file", Source::file}}),
+      "Where the mesh comes from. The L-shape is the box without the quarter (2D) or eighth (3D) "
+      "at its upper corner.");
+  prm.add_parameter("File", file, "A Gmsh .msh file, for Source = file.",
+                    dealii::Patterns::FileName());
+  add_parameter(prm, "Origin", origin,
+                per_direction(number("a number", [](double) { return true; }), dimension),
+                "The lower corner of the box.");
+  add_parameter(prm, "Size", size, per_direction(positive_number(), dimension),
+                "The lengths of the box's sides.");
+  add_parameter(prm, "Cells", cells, per_direction(whole_number(1), dimension),
+                "The number of cells along each side of the box, before refinement.");
+  add_parameter(
+      prm, "Cell shape", simplices, choice<bool>({{"tensor", false}, {"simplex", true}}),
+      "Quadrilaterals or hexahedra in a p4est forest, or triangles or tetrahedra. A file's "
+      "cells are taken as they are.");
+  add_parameter(prm, "Diagonals", diagonals,
+                choice<Diagonals>({{"rising", Diagonals::rising},
+                                   {"through cross points", Diagonals::through_cross_points},
+                                   {"through corners", Diagonals::through_corners}}),
+                "How squares are cut into triangles: all alike, or turned to run through each "
+                "interior cross point of the box subdomains, or through every corner of each.");
+  add_parameter(prm, "Global refinements", global_refinements, whole_number(0, deepest_level),
+                "How often all cells are refined.");
+  add_parameter(prm, "Refine where", refine_where, expression(),
+                "Local refinement splits the cells whose centre makes this positive.");
+  add_parameter(prm, "Local refinements", local_refinements, whole_number(0, deepest_level),
+                "How often Refine where is applied.");
+  add_parameter(prm, "Adaptive cycles", adaptive_cycles, whole_number(0, 1000),
+                "How many more times to estimate the error, refine, coarsen and solve.");
+  add_parameter(prm, "Refine fraction", refine_fraction,
+                number("a number above 0 and at most 1", [](double x) { return x > 0 && x <= 1; }),
+                "An adaptive cycle refines the worst cells that together hold this share of the "
+                "squared error estimate.");
+  add_parameter(
+      prm, "Coarsen fraction", coarsen_fraction,
+      number("a number of at least 0 and below 1", [](double x) { return x >= 0 && x < 1; }),
+      "An adaptive cycle coarsens the best cells that together hold this share of the squared "
+      "error estimate.");
+  prm.leave_subsection();
+}
+
+void DecompositionSettings::declare_parameters(dealii::ParameterHandler &prm,
+                                               const unsigned &dimension)
+{
+  prm.enter_subsection("Decomposition");
+  using Counts = std::vector<unsigned>;
+  using Pair = std::array<unsigned, 2>;
+
+  add_parameter(
+      prm, "Partition", partition,
+      choice<Partition>({{"auto", Partition::automatic},
+                         {"boxes", Partition::boxes},
+                         {"forest", Partition::forest},
+                         {"metis", Partition::metis}}),
+      "How the mesh is cut into subdomains: into equal boxes, into pieces of the forest's "
+      "space-filling curve, or by METIS.");
+  add_parameter(prm, "Subdomains", subdomains,
+                or_word("auto", Counts(), one_or_each(whole_number(1), dimension)),
+                "The number of subdomains, or of boxes along each side. It is unrelated to the "
+                "number of ranks.");
+  const auto pair = converted<Pair>(
+      list_of(whole_number(1), ""), "two whole numbers of at least 1 with a comma between",
+      [](const Counts &n) {
+        return n.size() == 2 ? std::make_optional(Pair{n[0], n[1]}) : std::nullopt;
+      },
+      [](const Pair &n) {
+        return Counts{n[0], n[1]};
+      });
+  add_parameter(prm, "Cells per subdomain", cells_per_subdomain, optional("", pair),
+                "For nonmatching meshes: the cells along a side of the subdomains of a "
+                "checkerboard's two colours, as in \"2, 3\". The first colour is at the origin. It "
+                "replaces Mesh/Cells.");
+  prm.leave_subsection();
+}
+} // namespace tessera

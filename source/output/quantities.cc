@@ -1,0 +1,88 @@
+#include "tessera/output/quantities.h"
+
+#include "tessera/discretization/errors.h"
+
+namespace tessera
+{
+namespace
+{
+std::vector<std::pair<std::string, double>> flux_by_name(const Labels &boundaries,
+                                                         const std::vector<double> &by_label)
+{
+  std::vector<std::pair<std::string, double>> fluxes;
+  for (const Group &group : boundaries.groups)
+    fluxes.emplace_back(group.title(), 0);
+  std::optional<double> elsewhere;
+  for (std::size_t label = 0; label < by_label.size(); ++label)
+  {
+    for (const unsigned group : boundaries.groups_of_label[label])
+      fluxes[group].second += by_label[label];
+    if (boundaries.groups_of_label[label].empty())
+      elsewhere = elsewhere.value_or(0) + by_label[label];
+  }
+  if (elsewhere)
+    fluxes.emplace_back("(unnamed)", *elsewhere);
+  return fluxes;
+}
+
+/// Flux x length / (area x pressure drop), if the problem is a permeameter. The flux is taken from
+/// the @p energy, flux x drop, whose error is the square of the solution's.
+std::optional<double> effective_coefficient(const Model &model, double energy)
+{
+  const Problem &problem = model.problem;
+  const Domain &domain = model.mesh_builder.domain();
+  const auto is_zero = [](const Expression &e) { return e.is_constant() && e(Point()) == 0; };
+  if (model.settings.mesh.source != MeshSettings::Source::box || !is_zero(problem.source) ||
+      !problem.point_sources.empty())
+    return {};
+  std::vector<unsigned> driven;
+  for (unsigned side = 0; side < problem.boundary_conditions.size(); ++side)
+  {
+    const auto &[is_dirichlet, value] = problem.boundary_conditions[side];
+    if (is_dirichlet && value.is_constant())
+      driven.push_back(side);
+    else if (!is_zero(value))
+      return {};
+  }
+  if (driven.size() != 2 || driven[0] / 2 != driven[1] / 2)
+    return {};
+  const double first = problem.boundary_conditions[driven[0]].value(Point());
+  const double second = problem.boundary_conditions[driven[1]].value(Point());
+  if (first == second)
+    return {};
+
+  const Point extent = domain.upper - domain.lower;
+  const double length = extent[driven[0] / 2];
+  const double volume = extent[0] * extent[1] * (domain.dimension == 3 ? extent[2] : 1);
+  return energy / (first - second) / (first - second) * length * length / volume;
+}
+} // namespace
+
+void report_results(const Model &model, const SolveResult &result, const Solution &solution,
+                    RunReport &report)
+{
+  report.converged = result.converged;
+  report.residual_history = result.residuals;
+  report.iterations = static_cast<unsigned>(result.residuals.size() - 1);
+  report.relative_residual = result.relative_residual;
+  report.is_residual_rounded = result.is_residual_rounded;
+  report.flux_digits = result.flux_digits;
+  report.accuracy_limit = result.limit;
+  report.boundary_flux = flux_by_name(model.mesh_builder.domain().boundaries, result.boundary_flux);
+  report.effective_coefficient = effective_coefficient(model, result.energy);
+  if (model.problem.exact_solution)
+  {
+    const auto [l2, h1] = error_norms(solution, *model.problem.exact_solution);
+    report.l2_error = l2;
+    report.h1_error = h1;
+  }
+  if (model.method.is_conservative)
+    report.mass_imbalance =
+        largest_mass_defect(solution) / (result.rhs_norm > 0 ? result.rhs_norm : 1);
+}
+
+std::optional<Spectrum> to_spectrum(const std::optional<EigenvalueRange> &range)
+{
+  return range ? std::optional(Spectrum{range->first, range->second}) : std::nullopt;
+}
+} // namespace tessera
