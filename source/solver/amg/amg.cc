@@ -1,5 +1,6 @@
 #include "tessera/solver/global_matrix.h"
 #include "tessera/solver/on_whole_system.h"
+#include "tessera/solver/survey.h"
 
 #include <Epetra_Vector.h>
 #include <Teuchos_ParameterList.hpp>
@@ -9,6 +10,10 @@ namespace tessera
 {
 namespace
 {
+/// The factor on ML's estimate of the largest eigenvalue. Its default of 1.1 left the smoother
+/// indefinite on 2 of 500 layered media.
+constexpr double eigenvalue_margin = 1.4;
+
 /// For each of this rank's rows, a number from 0 on that the rows of one cell share.
 std::vector<int> cell_blocks(const SetUp &from, unsigned keys_per_cell)
 {
@@ -23,9 +28,7 @@ std::vector<int> cell_blocks(const SetUp &from, unsigned keys_per_cell)
   return blocks;
 }
 
-/// ML's smoothed aggregation, with the constant vector as the near null space. The finest smoother
-/// inverts the cells' blocks: a point smoother stalls on a soft cell whose trace a stiff neighbour
-/// holds.
+/// ML's smoothed aggregation, with the constant vector as the near null space.
 class Amg : public OnWholeSystem
 {
 public:
@@ -41,14 +44,19 @@ public:
     matrix *= scale;
 
     dealii::TrilinosWrappers::PreconditionAMG::AdditionalData settings;
-    settings.higher_order_elements = discretization.model.unknown_counts().per_interface_facet > 1;
+    const bool has_wide_stencil = discretization.model.unknown_counts().per_interface_facet > 1;
+    settings.higher_order_elements = has_wide_stencil;
     settings.aggregation_threshold = 0.02;
     Teuchos::ParameterList list;
     std::unique_ptr<Epetra_MultiVector> modes;
     settings.set_parameters(list, modes, matrix);
+    list.set("smoother: Chebyshev eig boost", eigenvalue_margin);
+    // A point smoother stalls on a soft cell whose trace a stiff neighbour holds, and on flat
+    // cells. ML's block smoother takes three times as long, and hangs or aborts if a rank has no
+    // rows.
     std::vector<int> blocks = cell_blocks(from, discretization.method->keys_per_cell());
-    // ML's block smoother hangs or aborts if a rank has no rows.
-    if (!parallel::any(system.communicator, blocks.empty()))
+    if (has_wide_stencil && is_rough(discretization) &&
+        !parallel::any(system.communicator, blocks.empty()))
     {
       list.set("smoother: type (level 0)", "Block Chebyshev");
       list.set("smoother: Block Chebyshev number of blocks",

@@ -1,7 +1,7 @@
 #include "tessera/solver/bddc/choices.h"
 
 #include "tessera/discretization/subdomain_choice.h"
-#include "tessera/solver/bddc/survey.h"
+#include "tessera/solver/survey.h"
 #include "tessera/support/errors.h"
 #include "tessera/support/text.h"
 

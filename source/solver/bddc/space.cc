@@ -1,6 +1,6 @@
 #include "tessera/solver/bddc/space.h"
 
-#include "tessera/solver/bddc/survey.h"
+#include "tessera/solver/survey.h"
 #include "tessera/support/errors.h"
 
 namespace tessera

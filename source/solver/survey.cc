@@ -1,4 +1,4 @@
-#include "tessera/solver/bddc/survey.h"
+#include "tessera/solver/survey.h"
 
 #include "tessera/support/parallel/threads.h"
 

@@ -4,8 +4,8 @@
 
 namespace tessera
 {
-/// Collective. Whether the theory of BDDC without eigenproblems fails in some subdomain: the
-/// coefficient jumps or is anisotropic there, or cells are stretched or warped.
+/// Collective. Whether in some subdomain the coefficient jumps or is anisotropic, or cells are
+/// stretched or warped. The theory of BDDC without eigenproblems then fails.
 bool is_rough(const Discretization &discretization);
 
 /// Collective. Whether all cells are hexahedra, on whose reference cube the coefficient's
