@@ -9,8 +9,9 @@ namespace
 {
 using Criterion = SolverSettings::Criterion;
 
-/// What Criterion::error allows, over the tolerance: for the bounds on the errors, which on SPE10
-/// are hundreds of times the errors themselves, and for the difference of inflow and outflow.
+/// What Criterion::error allows, over the tolerance: for the bounds on the errors, and for the
+/// difference of inflow and outflow. With the default tolerance they make five digits certain, at
+/// no more than four further iterations on the layers of SPE10.
 constexpr double bound_per_tolerance = 1000, imbalance_per_tolerance = 50;
 /// PCG aims at this share of what is allowed, as it has only estimates of that. A correction aims
 /// lower, since an iteration costs less than another correction.

@@ -35,10 +35,10 @@ Entries draw_method(Dice &dice, unsigned dimension)
     degree = 1;
   if (method == "raviart-thomas")
     --degree;
-  const Entries entries = Entries()
-                              .with("Discretization/Method", method)
-                              .with("Discretization/Degree", degree)
-                              .with("Solver/Preconditioner", dice.among({"bddc", "amg"}));
+  Entries entries = Entries()
+                        .with("Discretization/Method", method)
+                        .with("Discretization/Degree", degree)
+                        .with("Solver/Preconditioner", dice.among({"bddc", "amg"}));
   const unsigned mesh = dice.between(0, 5);
   if (mesh == 0 && method != "composite-dg" && degree + dimension <= 4)
     return entries + Entries{"Mesh/Local refinements=1", "Mesh/Refine where=sin(1e3*(x + y))"};

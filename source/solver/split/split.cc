@@ -62,7 +62,9 @@ PreconditionerChoice choose(const SolverContext &context, const Discretization &
   BddcSettings settings = context.settings.bddc;
   if (settings.scaling == BddcSettings::Scaling::automatic)
     settings.scaling = BddcSettings::Scaling::coefficient;
-  settings.constraints.emplace().vertices = true;
+  BddcSettings::Constraints corners;
+  corners.vertices = true;
+  settings.constraints = corners;
   BddcChoice choice = choose_for_full_space(settings, discretization);
   // The splitting names its corners as means over faces.
   choice.options.faces = true;
