@@ -54,10 +54,11 @@ public:
     // A point smoother stalls on a soft cell whose trace a stiff neighbour holds, and on flat
     // cells. ML's block smoother takes three times as long, and hangs or aborts if a rank has no
     // rows.
-    std::vector<int> blocks = cell_blocks(from, discretization.method->keys_per_cell());
+    std::vector<int> blocks;
     if (has_wide_stencil && is_rough(discretization) &&
-        !parallel::any(system.communicator, blocks.empty()))
+        !parallel::any(system.communicator, range().local_size() == 0))
     {
+      blocks = cell_blocks(from, discretization.method->keys_per_cell());
       list.set("smoother: type (level 0)", "Block Chebyshev");
       list.set("smoother: Block Chebyshev number of blocks",
                *std::max_element(blocks.begin(), blocks.end()) + 1);
