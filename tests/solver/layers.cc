@@ -137,22 +137,13 @@ catch (const parallel::SharedFailure &failure)
 int main(int argc, char **argv)
 {
   const MpiSession session(argv[0]);
-  const unsigned first = argc == 3 ? std::stoi(argv[1]) : 0;
-  const unsigned count = argc == 3 ? std::stoi(argv[2]) : 48;
   const int rank = parallel::this_rank(MPI_COMM_WORLD);
   std::string faults;
-  for (unsigned seed = first; seed < first + count; ++seed)
+  const auto run = [&](unsigned seed, Dice &dice, MPI_Comm communicator)
   {
-    Dice dice(seed);
-    const int ranks = std::min<int>(dice.between(1, 3), parallel::n_ranks(MPI_COMM_WORLD));
     const Medium medium = draw_medium(dice);
-    MPI_Comm communicator = MPI_COMM_NULL;
-    MPI_Comm_split(MPI_COMM_WORLD, rank < ranks ? 0 : MPI_UNDEFINED, rank, &communicator);
-    if (communicator == MPI_COMM_NULL)
-      continue;
     std::string figures;
     const std::string found = fault(medium, communicator, figures);
-    MPI_Comm_free(&communicator);
     if (!found.empty())
       faults += text(" seed ", seed, ": ", found, ";");
     if (rank == 0 && std::getenv("TESSERA_SHOW_VALUES") != nullptr)
@@ -163,7 +154,8 @@ int main(int argc, char **argv)
         std::cout << " --set '" << entry << "'";
       std::cout << std::endl;
     }
-  }
+  };
+  for_each_seed(argc, argv, 48, run);
   expect("fluxes and effective coefficients are right to 1e-5, or to the digits that a warning "
          "states, and mild cases need none",
          faults.empty(), faults);

@@ -169,28 +169,19 @@ catch (const parallel::SharedFailure &failure)
 int main(int argc, char **argv)
 {
   const MpiSession session(argv[0]);
-  const unsigned first = argc == 3 ? std::stoi(argv[1]) : 0;
-  const unsigned count = argc == 3 ? std::stoi(argv[2]) : 30;
   const int rank = parallel::this_rank(MPI_COMM_WORLD);
   Figures worst;
   double worst_relative_error = 0;
-  for (unsigned seed = first; seed < first + count; ++seed)
+  const auto run = [&](unsigned seed, Dice &dice, MPI_Comm communicator)
   {
-    Dice dice(seed);
-    const int ranks = std::min<int>(dice.between(1, 3), parallel::n_ranks(MPI_COMM_WORLD));
     const Entries entries = draw_case(dice);
-    MPI_Comm communicator = MPI_COMM_NULL;
-    MPI_Comm_split(MPI_COMM_WORLD, rank < ranks ? 0 : MPI_UNDEFINED, rank, &communicator);
-    if (communicator == MPI_COMM_NULL)
-      continue;
     const Figures figures = measure(entries, seed, communicator);
-    MPI_Comm_free(&communicator);
 
     if (rank == 0 && std::getenv("TESSERA_SHOW_VALUES") != nullptr)
     {
-      std::cout << "seed " << seed << " ranks " << ranks << " iterations " << figures.iterations
-                << " lambda_min-1 " << figures.lambda_min - 1 << " asymmetry " << figures.asymmetry
-                << " error " << figures.error;
+      std::cout << "seed " << seed << " ranks " << parallel::n_ranks(communicator) << " iterations "
+                << figures.iterations << " lambda_min-1 " << figures.lambda_min - 1 << " asymmetry "
+                << figures.asymmetry << " error " << figures.error;
       for (const std::string &entry : entries.list)
         std::cout << " '" << entry << "'";
       std::cout << std::endl;
@@ -200,7 +191,8 @@ int main(int argc, char **argv)
              std::max(worst.iterations, figures.iterations), std::max(worst.error, figures.error),
              0};
     worst_relative_error = std::max(worst_relative_error, figures.error / figures.sensitivity);
-  }
+  };
+  for_each_seed(argc, argv, 30, run);
   expect_at_most("the asymmetry of the preconditioner", worst.asymmetry, 1e-8);
   expect_at_least("the smallest eigenvalue", worst.lambda_min, 1 - 1e-6);
   expect_at_most("the number of iterations", worst.iterations, 40);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "tessera/support/parallel/communication.h"
+
 #include <algorithm>
 #include <cmath>
 #include <random>
@@ -25,4 +27,25 @@ public:
 private:
   std::mt19937 engine;
 };
+
+/// Collective. Calls `run(seed, dice, communicator)` on one to three ranks, as the dice decide, for
+/// each seed of the program's arguments FIRST COUNT, or without any for the first @p sample seeds.
+template <typename Run>
+void for_each_seed(int argc, char **argv, unsigned sample, Run run)
+{
+  const unsigned first = argc == 3 ? std::stoi(argv[1]) : 0;
+  const unsigned count = argc == 3 ? std::stoi(argv[2]) : sample;
+  const int rank = parallel::this_rank(MPI_COMM_WORLD);
+  for (unsigned seed = first; seed < first + count; ++seed)
+  {
+    Dice dice(seed);
+    const bool takes_part = rank < static_cast<int>(dice.between(1, 3));
+    MPI_Comm communicator = MPI_COMM_NULL;
+    MPI_Comm_split(MPI_COMM_WORLD, takes_part ? 0 : MPI_UNDEFINED, rank, &communicator);
+    if (!takes_part)
+      continue;
+    run(seed, dice, communicator);
+    MPI_Comm_free(&communicator);
+  }
+}
 } // namespace tessera::testing
