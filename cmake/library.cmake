@@ -26,6 +26,10 @@ function(tessera_set_options target flavour)
   target_link_options(${target} PRIVATE ${linker_flags} LINKER:--as-needed)
 endfunction()
 
+# Nearly every file outside the algebra includes these.
+set(TESSERA_COMMON_HEADERS
+  <deal.II/base/array_view.h> <deal.II/base/quadrature.h> <deal.II/grid/reference_cell.h>)
+
 file(GLOB_RECURSE TESSERA_SOURCES CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/source/*.cc)
 list(REMOVE_ITEM TESSERA_SOURCES ${PROJECT_SOURCE_DIR}/source/application/main.cc)
 
@@ -69,6 +73,7 @@ function(tessera_add_library target flavour)
   list(REMOVE_ITEM others ${algebra})
   add_library(${target} SHARED ${ARGN} ${others} $<TARGET_OBJECTS:${target}_substructuring>)
   tessera_set_options(${target} ${flavour})
+  target_precompile_headers(${target} PRIVATE ${TESSERA_COMMON_HEADERS})
   target_link_libraries(${target} PRIVATE tessera_dependencies PUBLIC ${DEAL_II_TARGET_${flavour}})
   target_compile_features(${target} PUBLIC cxx_std_17)
   target_compile_definitions(${target} PUBLIC ${DEAL_II_USER_DEFINITIONS})

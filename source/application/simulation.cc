@@ -15,7 +15,6 @@
 #include <deal.II/base/timer.h>
 
 #include <chrono>
-#include <numeric>
 
 namespace tessera
 {
@@ -83,26 +82,29 @@ void Simulation::setup_system(unsigned cycle)
   report.cycle = cycle;
   const auto check_size = [this](double n_cells)
   { require_feasible_size(context(), n_cells, communicator, preconditioner_info.memory); };
-  Mesh mesh = cycle == 0 ? build_first_mesh(*model, communicator, check_size)
-                         : model->mesh_builder.adapt(mark_cells(communicator, indicators,
-                                                                parameters.mesh.refine_fraction,
-                                                                parameters.mesh.coarsen_fraction));
+  const Mesh &mesh = state->mesh =
+      cycle == 0 ? build_first_mesh(*model, communicator, check_size)
+                 : model->mesh_builder.adapt(mark_cells(communicator, indicators,
+                                                        parameters.mesh.refine_fraction,
+                                                        parameters.mesh.coarsen_fraction));
   charge(report.seconds.mesh);
 
-  const PartitionPlan partition = partition_mesh(*model, mesh);
-  report.cells = mesh.ids().size();
-  report.subdomains = parallel::sum<std::uint64_t>(communicator, mesh.patches().size());
+  const PartitionPlan plan = plan_partition(*model, mesh);
+  const Decomposition &decomposition = state->decomposition.emplace(
+      mesh, partition(mesh, model->mesh_builder.domain(), plan), plan.count());
+  report.cells = mesh.positions.size();
+  report.subdomains = parallel::sum<std::uint64_t>(communicator, decomposition.subdomains().size());
   report.subdomain_width =
       std::pow(static_cast<double>(report.cells) / static_cast<double>(report.subdomains) /
                    model->mesh_builder.cells_per_cube(),
                1.0 / parameters.dimension);
-  report.choices = {{"partition", describe(partition, parameters.dimension)}};
+  report.choices = {{"partition", describe(plan, parameters.dimension)}};
   log << "Mesh: " << counted(report.cells, "cell") << " in "
       << counted(report.subdomains, "subdomain") << " (" << report.choices[0].second << ")"
       << std::endl;
   charge(report.seconds.setup);
 
-  state->discretization.emplace(*model, std::move(mesh), partition, log);
+  state->discretization.emplace(*model, decomposition, plan, log);
   charge(report.seconds.assembly);
   state->choice = preconditioner_info.choose(context(), *state->discretization);
   charge(report.seconds.setup);
@@ -191,7 +193,6 @@ void Simulation::solve()
 
 void Simulation::output_results(const ResultSink &sink)
 {
-  const Discretization &discretization = *state->discretization;
   const Preconditioner &preconditioner = *state->preconditioner;
   report.spectrum = to_spectrum(parameters.solver.converged_spectrum ? preconditioner.spectrum()
                                                                      : state->result.eigenvalues);
@@ -201,26 +202,17 @@ void Simulation::output_results(const ResultSink &sink)
   charge(spectra);
 
   const bool is_adaptive = parameters.mesh.adaptive_cycles > 0;
-  Solution solution(*discretization.method, discretization.data, state->system,
-                    state->result.solution);
-  if (is_adaptive || model->method.is_conservative)
-    solution.import_neighbors();
-  report_results(*model, state->result, solution, report);
+  report_results(*model, state->result, report);
   log << accuracy_remarks(report) << std::flush;
-
-  std::optional<std::vector<double>> squares;
-  if (is_adaptive)
+  if (model->method.is_conservative)
   {
-    squares = squared_error_indicators(solution, model->method.family != MethodInfo::Family::facet);
-    indicators.assign(squares->begin(), squares->begin() + discretization.mesh.n_home());
-    report.error_estimate = std::sqrt(
-        parallel::sum(communicator, std::accumulate(indicators.begin(), indicators.end(), 0.0)));
+    std::vector<double> residual = state->result.balance.residual;
+    state->interface->sum_copies(residual.data());
+    report.mass_imbalance = largest_mass_defect(state->system, residual) /
+                            (state->result.rhs_norm > 0 ? state->result.rhs_norm : 1);
   }
-  if (parameters.output.write_vtu)
-    sink.picture(make_picture(
-        solution,
-        {discretization, state->system, *state->interface, preconditioner.on_interface(), squares},
-        parameters.output));
+  if (model->problem.exact_solution || is_adaptive || parameters.output.write_vtu)
+    output_solution(sink);
   if (parameters.output.export_system)
   {
     const std::string suffix = (is_adaptive ? "-" + std::to_string(report.cycle) : "") + ".mtx";
@@ -228,5 +220,29 @@ void Simulation::output_results(const ResultSink &sink)
     sink.text_file("rhs" + suffix, rhs_file(state->system, *state->interface));
   }
   charge(report.seconds.output);
+}
+
+void Simulation::output_solution(const ResultSink &sink)
+{
+  const Discretization &discretization = *state->discretization;
+  const Solution solution(*discretization.method, discretization.data, state->system,
+                          state->result.solution);
+  if (model->problem.exact_solution)
+  {
+    const auto [l2, h1] = error_norms(solution, *model->problem.exact_solution);
+    report.l2_error = l2;
+    report.h1_error = h1;
+  }
+  if (parameters.mesh.adaptive_cycles > 0)
+  {
+    indicators = squared_error_indicators(solution, model->method.penalizes_jumps());
+    report.error_estimate = root_of_sum(communicator, indicators);
+  }
+  if (parameters.output.write_vtu)
+    sink.picture(make_picture(solution,
+                              {discretization, state->system, *state->interface,
+                               state->preconditioner->on_interface(),
+                               report.error_estimate ? &indicators : nullptr},
+                              parameters.output));
 }
 } // namespace tessera

@@ -1,5 +1,6 @@
 #include "tessera/discretization/assembly.h"
 
+#include "tessera/substructuring/box_order.h"
 #include "tessera/support/parallel/failure.h"
 #include "tessera/support/parallel/threads.h"
 
@@ -15,63 +16,79 @@ namespace
 {
 using substructuring::Subdomain;
 
-/// For each floating region, the lowest of the cells with the largest coefficient. A spring there
+/// The forms of exported cells are larger than the matrices that they sum to, so they travel in
+/// rounds of about 30 MB. A form takes about 200 bytes times the square of a cell's keys.
+unsigned n_rounds(const Decomposition &decomposition, unsigned keys_per_cell)
+{
+  const double bytes = 200.0 * keys_per_cell * keys_per_cell * decomposition.exports().size();
+  return std::min(16.0, 1 + parallel::maximum(decomposition.mesh.communicator, bytes) / 30e6);
+}
+
+/// For each floating region, the first of the cells with the largest coefficient. A spring there
 /// leaves the matrix best conditioned.
-std::vector<CellId> spring_cells(const CellData &data)
+std::vector<std::uint64_t> spring_cells(const ProblemOnMesh &data)
 {
   const Mesh &mesh = data.mesh;
   if (data.regions.n_floating() == 0)
     return {};
-  const auto size = [&](unsigned c)
-  { return mean_diagonal(data.coefficient(c), mesh.dimension()); };
+  const auto size = [&](unsigned c) { return mean_diagonal(data.coefficient(c), mesh.dimension); };
   std::vector<double> largest(data.regions.size());
-  for (unsigned c = 0; c < mesh.n_home(); ++c)
+  for (unsigned c = 0; c < mesh.n_owned(); ++c)
     largest[data.regions(c)] = std::max(largest[data.regions(c)], size(c));
-  largest = parallel::maximum(mesh.communicator(), std::move(largest));
-  std::vector<CellId> cells(data.regions.size(), ~CellId{0});
-  for (unsigned c = 0; c < mesh.n_home(); ++c)
+  largest = parallel::maximum(mesh.communicator, std::move(largest));
+  std::vector<std::uint64_t> cells(data.regions.size(), ~std::uint64_t{0});
+  for (unsigned c = 0; c < mesh.n_owned(); ++c)
     if (const unsigned r = data.regions(c); size(c) == largest[r])
-      cells[r] = std::min(cells[r], mesh.cell(c).id);
-  return parallel::minimum(mesh.communicator(), std::move(cells));
+      cells[r] = std::min(cells[r], data.decomposition.number(c));
+  return parallel::minimum(mesh.communicator, std::move(cells));
 }
 
-/// Sums the forms of one patch after another, reusing its storage.
-class PatchAssembler
+/// What a subdomain needs to know of a cell beside its form.
+struct CellFacts
+{
+  unsigned region;
+  bool has_spring;
+  double diameter;
+};
+
+/// Sums the forms of one subdomain after another, reusing its storage.
+class SubdomainAssembler
 {
 public:
-  PatchAssembler(const Method &method, const CellData &data, const AssemblyHints &hints,
-                 const std::vector<CellId> &springs)
-      : method(method), data(data), mesh(data.mesh), hints(hints), springs(springs)
-  {
-  }
+  explicit SubdomainAssembler(const AssemblyHints &hints) : hints(hints) {}
 
-  /// Also gives the region of each unknown and then of each Dirichlet value.
-  void assemble(const Mesh::Patch &patch, Subdomain &subdomain, SubdomainData &given,
-                std::vector<unsigned> &regions, std::vector<unsigned> &cell_unknowns)
+  /// `fetch(cell, form)` fills in a form and returns the cell's facts. Returns the region of each
+  /// unknown and then of each Dirichlet value.
+  template <typename Fetch>
+  std::vector<unsigned> assemble(const Decomposition::Subdomain &part, Fetch fetch,
+                                 Subdomain &subdomain, SubdomainData &given,
+                                 std::vector<unsigned> &cell_unknowns)
   {
     keys.clear();
     all_unknowns.clear();
     claims.clear();
-    region_of_unknown.clear();
     load.clear();
-    subdomain.id = patch.id;
+    subdomain.id = part.id;
+    is_master = part.id < substructuring::BoxOrder(hints.boxes).size() &&
+                colour(substructuring::BoxOrder(hints.boxes).index(part.id)) == 0;
+    std::vector<unsigned> regions;
     std::vector<unsigned> region_of_value;
-    for (const unsigned cell : patch.cells)
+    for (const unsigned cell : part.cells)
     {
-      method.local_form(cell, form);
-      const unsigned region = data.regions(cell);
-      const std::size_t first = all_unknowns.size();
+      const CellFacts facts = fetch(cell, form);
+      all_unknowns.push_back(form.size());
       for (const Key key : form.keys)
         all_unknowns.push_back(key == LocalForm::known ? System::known : keys.insert(key));
-      if (data.regions.floats(region) && springs[region] == mesh.cell(cell).id)
-        add_spring(all_unknowns[first], given);
+      unsigned *const unknowns = &all_unknowns[all_unknowns.size() - form.size()];
+      if (facts.has_spring)
+        add_spring(unknowns[0], given);
       given.condition = std::max(given.condition, form.condition);
-      add_form(&all_unknowns[first]);
-      add_boundary_data(&all_unknowns[first], given);
+      add_form(unknowns);
+      add_boundary_data(unknowns, given);
       for (const LocalForm::Trace &trace : form.traces)
-        add_trace(cell, trace, all_unknowns[first + trace.unknown], subdomain);
-      region_of_unknown.resize(keys.size(), region);
-      region_of_value.resize(given.dirichlet.size(), region);
+        add_trace(facts, trace, unknowns[trace.unknown], subdomain);
+      regions.resize(keys.size(), facts.region);
+      region_of_value.resize(given.dirichlet.size(), facts.region);
     }
 
     subdomain.keys = keys.keys();
@@ -86,9 +103,9 @@ public:
         subdomain.weights[unknown] = std::max(subdomain.weights[unknown], claim);
     }
     given.load = load;
-    regions = region_of_unknown;
-    regions.insert(regions.end(), region_of_value.begin(), region_of_value.end());
     cell_unknowns = all_unknowns;
+    regions.insert(regions.end(), region_of_value.begin(), region_of_value.end());
+    return regions;
   }
 
 private:
@@ -105,17 +122,18 @@ private:
     given.dirichlet.push_back({SubdomainData::no_label, 0, 0, stiffness});
   }
 
-  void add_boundary_data(const unsigned *unknowns, SubdomainData &given) const
+  void add_boundary_data(unsigned *unknowns, SubdomainData &given) const
   {
-    for (const auto &[label, flux] : form.prescribed_fluxes)
-      given.neumann.emplace_back(label, flux);
+    given.neumann.insert(given.neumann.end(), form.prescribed_fluxes.begin(),
+                         form.prescribed_fluxes.end());
     const auto first = static_cast<unsigned>(given.dirichlet.size());
     for (unsigned v = 0; v < form.boundary_values.size(); ++v)
     {
       const auto &[i, label, value] = form.boundary_values[v];
+      unknowns[i] = System::known + first + v;
       given.dirichlet.push_back({label, value, form.rhs[i], form(i, i)});
       for (unsigned j = 0; j < form.size(); ++j)
-        if (unknowns[j] != System::known && form.symmetric(i, j) != 0)
+        if (unknowns[j] < System::known && form.symmetric(i, j) != 0)
           given.to_unknowns.push_back({first + v, unknowns[j], form.symmetric(i, j)});
       for (unsigned w = 0; w < v; ++w)
         if (const double entry = form.symmetric(i, form.boundary_values[w].unknown); entry != 0)
@@ -131,20 +149,18 @@ private:
     for (unsigned i = 0; i < form.size(); ++i)
     {
       const unsigned row = unknowns[i];
-      if (row == System::known)
+      if (row >= System::known)
         continue;
       load[row] += form.rhs[i];
       const double *entries = &form(i, 0);
       builder.add(row, row, entries[i]);
       for (unsigned j = 0; j < i; ++j)
-        if (unknowns[j] != System::known && (j < form.first_sparse || entries[j] != 0))
+        if (unknowns[j] < System::known && (j < form.first_sparse || entries[j] != 0))
           builder.add(row, unknowns[j], unknowns[j] == row ? 2 * entries[j] : entries[j]);
     }
   }
 
-  bool is_master(unsigned cell) const { return hints.grid->colour(mesh.cell(cell).subdomain) == 0; }
-
-  double claim(unsigned cell, const LocalForm::Trace &trace) const
+  double claim(const CellFacts &cell, const LocalForm::Trace &trace) const
   {
     using Weights = AssemblyHints::Weights;
     if (hints.weights == Weights::none)
@@ -154,41 +170,38 @@ private:
     if (trace.on_rim)
       return trace.is_own ? 1 : 0;
     if (hints.weights == Weights::master_slave)
-      return is_master(cell) ? 1 : 0;
+      return is_master ? 1 : 0;
     return hints.weights == Weights::face_coefficient ? std::sqrt(trace.coefficient)
-                                                      : mesh.geometry(cell).diameter();
+                                                      : cell.diameter;
   }
 
-  void add_trace(unsigned cell, const LocalForm::Trace &trace, unsigned unknown,
+  void add_trace(const CellFacts &cell, const LocalForm::Trace &trace, unsigned unknown,
                  Subdomain &subdomain)
   {
     using Averages = AssemblyHints::Averages;
     claims.emplace_back(unknown, claim(cell, trace));
     // The lower of two subdomains speaks for their face.
-    const unsigned neighbor = mesh.cell(trace.neighbor).subdomain;
-    if (hints.averages == Averages::none || neighbor < subdomain.id ||
-        (hints.averages == Averages::master && trace.is_own != is_master(cell)))
+
+    if (hints.averages == Averages::none || trace.neighbor <= subdomain.id ||
+        (hints.averages == Averages::master && trace.is_own != is_master))
       return;
     subdomain.averages.push_back(
-        {neighbor, hints.averages == Averages::two_sided && !trace.is_own ? 1U : 0U, unknown,
+        {trace.neighbor, hints.averages == Averages::two_sided && !trace.is_own ? 1U : 0U, unknown,
          trace.integral * (hints.averages == Averages::trace ? trace.share : 1)});
   }
 
-  const Method &method;
-  const CellData &data;
-  const Mesh &mesh;
   const AssemblyHints &hints;
-  const std::vector<CellId> &springs;
+  bool is_master = false;
 
   LocalForm form;
   substructuring::KeyMap keys;
   substructuring::MatrixBuilder builder;
-  std::vector<unsigned> all_unknowns, region_of_unknown;
+  std::vector<unsigned> all_unknowns;
   std::vector<double> load;
   std::vector<std::pair<unsigned, double>> claims;
 };
 
-/// Collective. @p regions is what PatchAssembler gives for each subdomain.
+/// Collective. @p regions is what SubdomainAssembler gives for each subdomain.
 void set_datums(System &system, const std::vector<std::vector<unsigned>> &regions,
                 unsigned n_regions)
 {
@@ -210,34 +223,73 @@ void set_datums(System &system, const std::vector<std::vector<unsigned>> &region
 }
 } // namespace
 
-System assemble(const Method &method, const CellData &data, const AssemblyHints &hints)
+System assemble(const Method &method, const ProblemOnMesh &data, const AssemblyHints &hints)
 {
   const Mesh &mesh = data.mesh;
-  const std::size_t n = mesh.patches().size();
-  const std::vector<CellId> springs = spring_cells(data);
+  const Decomposition &decomposition = data.decomposition;
+  const std::size_t n = decomposition.subdomains().size();
   System system;
-  system.communicator = mesh.communicator();
+  system.communicator = mesh.communicator;
   system.subdomains.resize(n);
   system.data.resize(n);
   system.n_labels = static_cast<unsigned>(data.problem.boundary_conditions.size());
-  system.directory = {mesh.communicator(), std::uint64_t{mesh.n_home()} * method.keys_per_cell()};
+  system.directory = {mesh.communicator, decomposition.n_held_cells() * method.keys_per_cell()};
   system.cell_unknowns.resize(n);
-  std::vector<std::vector<unsigned>> regions(n);
-  tbb::enumerable_thread_specific<PatchAssembler> assemblers(
-      [&] { return PatchAssembler(method, data, hints, springs); });
-  const auto assemble_patch = [&](std::size_t s)
-  {
-    assemblers.local().assemble(mesh.patches()[s], system.subdomains[s], system.data[s], regions[s],
-                                system.cell_unknowns[s]);
-  };
-  parallel::collectively(mesh.communicator(), [&] { parallel::for_each(n, assemble_patch); });
 
+  const std::vector<std::uint64_t> springs = spring_cells(data);
+  const auto compute = [&](unsigned cell, LocalForm &form)
+  {
+    method.local_form(cell, form);
+    const unsigned region = data.regions(cell);
+    return CellFacts{
+        region, data.regions.floats(region) && springs[region] == decomposition.number(cell),
+        hints.weights == AssemblyHints::Weights::face_mesh_size ? mesh.geometry(cell).diameter()
+                                                                : 0};
+  };
+  Decomposition::Parcels parcels;
+  const auto fetch = [&, n_owned = mesh.n_owned()](unsigned cell, LocalForm &form)
+  {
+    if (cell < n_owned)
+      return compute(cell, form);
+    form.read(parcels[cell - n_owned]);
+    return parcels[cell - n_owned].read<CellFacts>();
+  };
+
+  std::vector<std::vector<unsigned>> regions(n);
+  tbb::enumerable_thread_specific<SubdomainAssembler> assemblers(hints);
+  for (unsigned round = 0, end = n_rounds(decomposition, method.keys_per_cell()); round < end;
+       ++round)
+  {
+    const auto pack = [&](unsigned e)
+    {
+      thread_local LocalForm form;
+      if (const unsigned cell = decomposition.exports()[e];
+          decomposition.subdomain(cell) % end == round)
+      {
+        const CellFacts facts = compute(cell, form);
+        form.write(parcels[e]);
+        parcels[e].write(facts);
+      }
+    };
+    const auto sum = [&](std::size_t s)
+    {
+      if (const Decomposition::Subdomain &part = decomposition.subdomains()[s];
+          part.id % end == round)
+        regions[s] = assemblers.local().assemble(part, fetch, system.subdomains[s], system.data[s],
+                                                 system.cell_unknowns[s]);
+    };
+    parcels.assign(decomposition.exports().size(), {});
+    parallel::collectively(mesh.communicator,
+                           [&] { parallel::for_each_item(parcels.size(), pack); });
+    parcels = decomposition.to_subdomains(std::move(parcels));
+    parallel::collectively(mesh.communicator, [&] { parallel::for_each(n, sum); });
+  }
   set_datums(system, regions, data.regions.size());
   system.start = balance(system, {system.datum, {}});
   return system;
 }
 
-double balance_loads(const Method &method, CellData &data)
+double balance_loads(const Method &method, ProblemOnMesh &data)
 {
   const Mesh &mesh = data.mesh;
   const std::size_t n = data.regions.size();
@@ -248,23 +300,22 @@ double balance_loads(const Method &method, CellData &data)
   const auto add_cells = [&]
   {
     LocalForm form;
-    for (const Mesh::Patch &patch : mesh.patches())
-      for (const unsigned cell : patch.cells)
-        if (const unsigned region = data.regions(cell); data.regions.floats(region))
+    for (unsigned cell = 0; cell < mesh.n_owned(); ++cell)
+      if (const unsigned region = data.regions(cell); data.regions.floats(region))
+      {
+        method.local_form(cell, form);
+        double *sum = &sums[std::size_t{4} * region];
+        for (const double term : form.rhs)
         {
-          method.local_form(cell, form);
-          double *sum = &sums[std::size_t{4} * region];
-          for (const double term : form.rhs)
-          {
-            sum[0] += term;
-            sum[1] += std::abs(term);
-          }
-          sum[2] += mesh.geometry(cell).volume();
-          sum[3] += 1;
+          sum[0] += term;
+          sum[1] += std::abs(term);
         }
+        sum[2] += mesh.geometry(cell).volume();
+        sum[3] += 1;
+      }
   };
-  parallel::collectively(mesh.communicator(), add_cells);
-  sums = parallel::sum(mesh.communicator(), std::move(sums));
+  parallel::collectively(mesh.communicator, add_cells);
+  sums = parallel::sum(mesh.communicator, std::move(sums));
 
   double largest = 0;
   for (std::size_t r = 0; r < n; ++r)
@@ -274,7 +325,7 @@ double balance_loads(const Method &method, CellData &data)
     {
       std::ostringstream message;
       message << "Problem/Dirichlet: no Dirichlet side reaches ";
-      if (sum[3] == static_cast<double>(mesh.ids().size()))
+      if (sum[3] == static_cast<double>(mesh.positions.size()))
         message << "the domain";
       else
         message << "a region of " << sum[3] << (sum[3] == 1 ? " cell" : " cells");

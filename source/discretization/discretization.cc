@@ -1,6 +1,6 @@
 #include "tessera/discretization/discretization.h"
 
-#include "tessera/discretization/dg/splitting.h"
+#include "tessera/discretization/assembly.h"
 #include "tessera/discretization/subdomain_choice.h"
 #include "tessera/support/parallel/failure.h"
 #include "tessera/support/text.h"
@@ -9,7 +9,6 @@ namespace tessera
 {
 namespace
 {
-using parallel::SharedFailure;
 
 PartitionPlan partition_for(const Model &model, MPI_Comm communicator, double n_cells)
 {
@@ -25,46 +24,37 @@ Mesh build_first_mesh(Model &model, MPI_Comm communicator, std::function<void(do
   const Coefficient &coefficient = *model.problem.coefficient;
   MeshBuilder::Predicate is_active;
   if (coefficient.has_inactive_cells())
-    is_active = [&](const Point &p) { return coefficient.is_active(p); };
+    is_active = [&](const Point<3> &p) { return coefficient.is_active(p); };
   const PartitionPlan partition = builder.is_uniform_grid()
                                       ? partition_for(model, communicator, builder.base_cells())
                                       : PartitionPlan();
-  Mesh mesh = builder.build(
-      communicator, partition, [&](const Point &p) { return (*model.refine_where)(p) > 0; },
+  return builder.build(
+      communicator, partition, [&](const Point<3> &p) { return (*model.refine_where)(p) > 0; },
       is_active, std::move(check_size));
-  if (mesh.ids().size() == 0)
-    throw SharedFailure(SharedFailure::Cause::input,
-                        "Problem/Coefficient/File: ACTNUM makes every cell of the mesh inactive.");
-  return mesh;
 }
 
-PartitionPlan partition_mesh(const Model &model, Mesh &mesh)
+PartitionPlan plan_partition(const Model &model, const Mesh &mesh)
 {
+  // A grid was planned box by box, before any cells were left out.
   const MeshBuilder &builder = model.mesh_builder;
-  // A grid was built box by box, before any cells were left out.
-  const PartitionPlan result =
-      partition_for(model, mesh.communicator(),
-                    builder.box_grid() != nullptr ? builder.base_cells()
-                                                  : static_cast<double>(mesh.ids().size()));
-  partition(mesh, builder.domain(), result);
-  if (model.splits_space)
-    import_cells_for_splitting(mesh);
-  return result;
+  return partition_for(model, mesh.communicator,
+                       builder.box_grid() != nullptr ? builder.base_cells()
+                                                     : static_cast<double>(mesh.positions.size()));
 }
 
-Discretization::Discretization(const Model &model, Mesh cells, const PartitionPlan &partition,
-                               std::ostream &log)
-    : model(model), mesh(std::move(cells)), partition(partition),
-      data(mesh, model.problem, model.is_connected()),
+Discretization::Discretization(const Model &model, const Decomposition &decomposition,
+                               const PartitionPlan &partition, std::ostream &log)
+    : model(model), mesh(decomposition.mesh), partition(partition),
+      data(decomposition, model.problem, model.is_connected()),
       method(model.method.create({data, model.degree, model.settings.discretization.penalty,
                                   model.mesh_builder.box_grid(), model.splits_space}))
 {
   if (model.method.loses_accuracy != nullptr && !model.mesh_builder.is_uniform_grid())
   {
     std::uint64_t n = 0;
-    for (unsigned c = 0; c < mesh.n_home(); ++c)
+    for (unsigned c = 0; c < mesh.n_owned(); ++c)
       n += model.method.loses_accuracy(mesh.geometry(c)) ? 1 : 0;
-    if (n = parallel::sum(mesh.communicator(), n); n > 0)
+    if (n = parallel::sum(mesh.communicator, n); n > 0)
       log << "Warning: " << model.method.name
           << " loses accuracy on distorted hexahedra, and the mesh has " << n
           << ". sipg keeps its order on any cell." << std::endl;

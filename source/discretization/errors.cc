@@ -1,46 +1,27 @@
 #include "tessera/discretization/errors.h"
 
-#include "tessera/mesh/quadrature.h"
-#include "tessera/support/parallel/failure.h"
-#include "tessera/support/parallel/threads.h"
-
-#include <numeric>
-
 namespace tessera
 {
 namespace
 {
-/// Collective. The value of @p function on each of the patches' cells, and 0 on the others.
-template <typename Value, typename Function>
-std::vector<Value> on_patches(const Mesh &mesh, Function function)
+using Samples = Solution::Samples;
+
+/// The gradient of @p function in the span of the first @p n @p steps, to fourth order.
+Tensor<1, 3> gradient(const Expression &function, const Point<3> &p, const Tensor<2, 3> &steps,
+                      unsigned n)
 {
-  std::vector<Value> values(mesh.n_local());
-  const auto fill = [&](std::size_t p)
-  {
-    for (const unsigned cell : mesh.patches()[p].cells)
-      values[cell] = function(cell);
-  };
-  parallel::collectively(mesh.communicator(),
-                         [&] { parallel::for_each(mesh.patches().size(), fill); });
-  return values;
+  Tensor<1, 3> changes;
+  for (unsigned d = 0; d < n; ++d)
+    changes[d] = (8 * (function(p + steps[d]) - function(p - steps[d])) -
+                  (function(p + 2 * steps[d]) - function(p - 2 * steps[d]))) /
+                 12;
+  return invert(steps) * changes;
 }
 
-/// The derivative of @p function along @p step, times the step's length, to fourth order.
-template <typename Function>
-double difference(const Function &function, const Point &p, const Point &step)
+/// In reference coordinates, a step that stays inside the cell from any quadrature point.
+double step_in(ReferenceCell shape)
 {
-  return (8 * (function(p + step) - function(p - step)) -
-          (function(p + 2 * step) - function(p - 2 * step))) /
-         12;
-}
-
-/// Steps along the cell's own directions that stay inside it from any quadrature point.
-Tensor steps_in(const Geometry &geometry)
-{
-  Tensor steps = transpose(geometry.jacobian(reference_centre(geometry.shape)));
-  for (Point &step : steps)
-    step = (is_simplex(geometry.shape) ? 1e-5 : 1e-3) * step;
-  return steps;
+  return shape.is_simplex() ? 1e-5 : 1e-3;
 }
 
 double square(double x)
@@ -48,74 +29,96 @@ double square(double x)
   return x * x;
 }
 
-double cell_residual(const Solution &solution, unsigned cell, unsigned order)
+/// Each point of @p rule, followed by a step ahead and a step back in each direction.
+Rule with_stencils(const Rule &rule)
 {
-  const CellData &data = solution.data;
-  const Geometry geometry = data.mesh.geometry(cell);
-  const Tensor steps = steps_in(geometry);
-  const Tensor dual = transpose(inverse(steps));
-  const double rho = mean_diagonal(data.coefficient(cell), geometry.dimension());
-  double sum = 0;
-  for (const auto &[point, weight] : cell_quadrature(geometry, order))
+  return [rule](ReferenceCell shape)
   {
-    double divergence = 0;
-    Point curl;
-    for (unsigned d = 0; d < geometry.dimension(); ++d)
+    const dealii::Quadrature<3> centres = rule(shape);
+    std::vector<Point<3>> points;
+    std::vector<double> weights;
+    for (unsigned q = 0; q < centres.size(); ++q)
     {
-      const Sample ahead = solution(cell, point + steps[d]);
-      const Sample behind = solution(cell, point - steps[d]);
-      divergence += dot(dual[d], ahead.flux - behind.flux) / 2;
-      curl += 0.5 * cross(dual[d], ahead.gradient - behind.gradient);
+      points.push_back(centres.point(q));
+      for (unsigned d = 0; d < shape.get_dimension(); ++d)
+        for (const double sign : {1, -1})
+          points.push_back(centres.point(q) + sign * step_in(shape) * Point<3>::unit_vector(d));
+      weights.resize(points.size(), centres.weight(q));
     }
-    sum += weight * (square(data.source(cell, point) - divergence) / rho + rho * dot(curl, curl));
-  }
-  return sum * std::pow(geometry.volume(), 2.0 / geometry.dimension());
+    return dealii::Quadrature<3>(points, weights);
+  };
 }
 
-/// The part in the facet of the gradient of Dirichlet data.
-Point tangential_gradient(const Expression &value, const FacetGeometry &facet, const FacetPoint &q)
+double cell_residual(const ProblemOnMesh &data, unsigned cell, const Samples &stencils)
 {
-  Tensor steps{Point(), Point(0, 0, 1), q.normal};
-  Point changes;
-  for (unsigned d = 0; d < (facet.n_corners == 2 ? 1 : 2); ++d)
-  {
-    Point shift;
-    shift[d] = 1e-3;
-    steps[d] = facet.map(q.reference + shift) - q.point;
-    changes[d] = difference(value, q.point, steps[d]);
-  }
-  return inverse(steps) * changes;
-}
-
-double facet_residual(const Solution &solution, unsigned cell, const Facet &facet, unsigned order,
-                      bool with_value_jumps)
-{
-  const CellData &data = solution.data;
-  const Mesh &mesh = data.mesh;
-  const unsigned neighbor = facet.at_boundary() ? cell : mesh.local(facet.neighbor);
-  const double own_rho = mean_diagonal(data.coefficient(cell), mesh.dimension());
-  const double other_rho = mean_diagonal(data.coefficient(neighbor), mesh.dimension());
-  const auto [soft, stiff] = std::minmax(own_rho, other_rho);
-  const FacetGeometry geometry = mesh.facet_geometry(cell, facet);
-  const double h = geometry.size();
-
+  const unsigned dimension = data.mesh.dimension;
+  const double rho = mean_diagonal(data.coefficient(cell), dimension);
   double sum = 0;
-  for (const FacetPoint &q : facet_quadrature(geometry, mesh.geometry(cell).centre(), order))
+  double volume = 0;
+  for (const Sample *at = stencils.data(); at != stencils.data() + stencils.size();
+       at += 1 + 2 * dimension)
   {
-    const Sample own = solution(cell, q.point);
-    Sample other = facet.at_boundary() ? own : solution(neighbor, q.point);
+    Tensor<2, 3> steps = diagonal_tensor(1, 1, 1);
+    for (unsigned d = 0; d < dimension; ++d)
+      steps[d] = at[1 + 2 * d].offset - at[2 + 2 * d].offset;
+    const Tensor<2, 3> dual = transpose(invert(steps));
+    double divergence = 0;
+    Tensor<1, 3> curl;
+    for (unsigned d = 0; d < dimension; ++d)
+    {
+      divergence += dual[d] * (at[1 + 2 * d].flux - at[2 + 2 * d].flux);
+      curl += cross_product_3d(dual[d], at[1 + 2 * d].gradient - at[2 + 2 * d].gradient);
+    }
+    sum += at->weight *
+           (square(data.source(cell, at->point) - divergence) / rho + rho * curl.norm_square());
+    volume += at->weight;
+  }
+  return sum * std::pow(volume, 2.0 / dimension);
+}
+
+/// The part in a face of the gradient of Dirichlet data.
+Tensor<1, 3> tangential_gradient(const Expression &value, const Geometry &cell, unsigned face,
+                                 const Sample &at)
+{
+  const auto corners = cell.face_corners(face);
+  Tensor<2, 3> steps;
+  steps[2] = at.normal;
+  for (unsigned d = 0; d < 2; ++d)
+  {
+    const Tensor<1, 3> edge = step_in(cell.shape) * (corners[d + 1] - corners[0]);
+    steps[d] = edge - (edge * at.normal) * at.normal;
+  }
+  return gradient(value, at.point, steps, cell.dimension() - 1);
+}
+
+double facet_residual(const ProblemOnMesh &data, unsigned cell, const Facet &facet,
+                      const Samples &own_side, const Samples &other_side, bool with_value_jumps)
+{
+  const Mesh &mesh = data.mesh;
+  const double own_rho = mean_diagonal(data.coefficient(cell), mesh.dimension);
+  const double other_rho =
+      mean_diagonal(data.coefficient(facet.at_boundary() ? cell : facet.neighbor), mesh.dimension);
+  const auto [soft, stiff] = std::minmax(own_rho, other_rho);
+  const double h = facet.kind == Facet::Kind::to_finer
+                       ? mesh.geometry(facet.neighbor).face_size(facet.neighbor_face)
+                       : mesh.geometry(cell).face_size(facet.face);
+  const BoundaryCondition *condition = data.condition(facet);
+  double sum = 0;
+  for (std::size_t q = 0; q < own_side.size(); ++q)
+  {
+    const Sample &own = own_side[q];
+    Sample other = other_side[q];
     if (data.is_dirichlet(facet))
     {
-      other.value = data.condition(facet)->value(q.point);
-      other.gradient = tangential_gradient(data.condition(facet)->value, geometry, q);
+      other.value = condition->value(own.point);
+      other.gradient = tangential_gradient(condition->value, mesh.geometry(cell), facet.face, own);
     }
     else if (facet.at_boundary())
-      other.flux =
-          (facet.label == Facet::wall ? 0 : data.condition(facet)->value(q.point)) * q.normal;
-    const Point tangential = cross(own.gradient - other.gradient, q.normal);
-    sum += q.weight * (h / stiff * square(dot(own.flux - other.flux, q.normal)) +
-                       h * soft * dot(tangential, tangential) +
-                       (with_value_jumps ? soft / h * square(own.value - other.value) : 0));
+      other.flux = (condition == nullptr ? 0 : condition->value(own.point)) * own.normal;
+    sum += own.weight *
+           (h / stiff * square((own.flux - other.flux) * own.normal) +
+            h * soft * cross_product_3d(own.gradient - other.gradient, own.normal).norm_square() +
+            (with_value_jumps ? soft / h * square(own.value - other.value) : 0));
   }
   return facet.at_boundary() ? sum : sum / 2;
 }
@@ -124,79 +127,42 @@ double facet_residual(const Solution &solution, unsigned cell, const Facet &face
 ErrorNorms error_norms(const Solution &solution, const Expression &exact)
 {
   const Mesh &mesh = solution.data.mesh;
-  const auto squares =
-      on_patches<ErrorNorms>(mesh,
-                             [&](unsigned cell)
-                             {
-                               const Geometry geometry = mesh.geometry(cell);
-                               const Tensor steps = steps_in(geometry);
-                               const Tensor inverted = inverse(steps);
-                               ErrorNorms sum;
-                               for (const auto &[point, weight] :
-                                    cell_quadrature(geometry, 2 * solution.method.degree() + 3))
-                               {
-                                 Point changes;
-                                 for (unsigned d = 0; d < mesh.dimension(); ++d)
-                                   changes[d] = difference(exact, point, steps[d]);
-                                 const Sample sample = solution(cell, point);
-                                 const Point error = sample.gradient - inverted * changes;
-                                 sum.l2 += weight * square(sample.value - exact(point));
-                                 sum.h1 += weight * dot(error, error);
-                               }
-                               return sum;
-                             });
-  ErrorNorms total;
-  for (const auto &[l2, h1] : squares)
-    total = {total.l2 + l2, total.h1 + h1};
-  return {std::sqrt(parallel::sum(mesh.communicator(), total.l2)),
-          std::sqrt(parallel::sum(mesh.communicator(), total.h1))};
+  std::vector<double> l2(mesh.n_owned());
+  std::vector<double> h1(mesh.n_owned());
+  const auto add_squares = [&](unsigned cell, const Samples &samples)
+  {
+    const Tensor<2, 3> steps =
+        step_in(mesh.geometry(cell).shape) * transpose(mesh.geometry(cell).jacobian());
+    for (const Sample &sample : samples)
+    {
+      l2[cell] += sample.weight * square(sample.value - exact(sample.point));
+      h1[cell] +=
+          sample.weight *
+          (sample.gradient - gradient(exact, sample.point, steps, mesh.dimension)).norm_square();
+    }
+  };
+  solution.sample_cells(gauss(2 * solution.method.degree() + 3), add_squares);
+  return {root_of_sum(mesh.communicator, l2), root_of_sum(mesh.communicator, h1)};
 }
 
-double largest_mass_defect(const Solution &solution)
+double root_of_sum(MPI_Comm communicator, const std::vector<double> &squares)
 {
-  const CellData &data = solution.data;
-  const Mesh &mesh = data.mesh;
-  const unsigned order = 2 * solution.method.degree();
-  const auto defects = on_patches<double>(
-      mesh,
-      [&](unsigned cell)
-      {
-        const Geometry geometry = mesh.geometry(cell);
-        double defect = 0;
-        for (const auto &[point, weight] : cell_quadrature(geometry, order + 2))
-          defect += weight * data.source(cell, point);
-        for (const PointSource &well : data.point_sources(cell))
-          defect += well.rate;
-        for (const Facet &facet : mesh.facets(cell))
-          for (const FacetPoint &q :
-               facet_quadrature(mesh.facet_geometry(cell, facet), geometry.centre(), order))
-          {
-            const unsigned other = facet.at_boundary() ? cell : mesh.local(facet.neighbor);
-            defect -= q.weight *
-                      dot(solution(cell, q.point).flux + solution(other, q.point).flux, q.normal) /
-                      2;
-          }
-        return std::abs(defect);
-      });
-  return parallel::maximum(mesh.communicator(),
-                           std::accumulate(defects.begin(), defects.end(), 0.0,
-                                           [](double a, double b) { return std::max(a, b); }));
+  return std::sqrt(
+      parallel::sum(communicator, std::accumulate(squares.begin(), squares.end(), 0.0)));
 }
 
 std::vector<double> squared_error_indicators(const Solution &solution, bool with_value_jumps)
 {
-  const Mesh &mesh = solution.data.mesh;
-  const unsigned order = 2 * std::max(1U, solution.method.degree());
-  auto indicators =
-      on_patches<double>(mesh,
-                         [&](unsigned cell)
-                         {
-                           double sum = cell_residual(solution, cell, order);
-                           for (const Facet &facet : mesh.facets(cell))
-                             sum += facet_residual(solution, cell, facet, order, with_value_jumps);
-                           return sum;
-                         });
-  mesh.send_home(indicators, 1);
+  const Rule rule = gauss(2 * std::max(1U, solution.method.degree()));
+  std::vector<double> indicators(solution.data.mesh.n_owned());
+  solution.sample_cells(with_stencils(rule), [&](unsigned cell, const Samples &stencils)
+                        { indicators[cell] = cell_residual(solution.data, cell, stencils); });
+  solution.sample_facets(
+      rule,
+      [&](unsigned cell, const Facet &facet, const Samples &own, const Samples &other) {
+        indicators[cell] +=
+            facet_residual(solution.data, cell, facet, own, other, with_value_jumps);
+      });
   return indicators;
 }
 } // namespace tessera

@@ -3,26 +3,17 @@
 
 namespace tessera
 {
-void LocalForm::reset(unsigned n)
-{
-  keys.assign(n, known);
-  matrix.assign(std::size_t{n} * n, 0.0);
-  rhs.assign(n, 0.0);
-  first_sparse = n;
-  condition = 1;
-  boundary_values.clear();
-  prescribed_fluxes.clear();
-  traces.clear();
-}
+std::vector<MethodInfo> discontinuous_galerkin_methods();
+MethodInfo rannacher_turek_method(), raviart_thomas_method(), continuous_method();
 
 const std::vector<MethodInfo> &methods()
 {
   static const std::vector<MethodInfo> all = []
   {
     std::vector<MethodInfo> list = discontinuous_galerkin_methods();
-    list.push_back(composite_dg_method());
     list.push_back(rannacher_turek_method());
     list.push_back(raviart_thomas_method());
+    list.push_back(continuous_method());
     return list;
   }();
   return all;

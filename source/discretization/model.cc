@@ -21,12 +21,12 @@ double n_polynomials(unsigned dimension, unsigned degree)
 
 unsigned checked_degree(const ModelSettings &settings, const MethodInfo &method)
 {
-  const unsigned degree = settings.discretization.degree.value_or(method.default_degree);
-  const std::string range = method.lowest_degree == method.highest_degree
-                                ? "only degree " + std::to_string(method.lowest_degree)
-                                : "degrees " + std::to_string(method.lowest_degree) + " to " +
-                                      std::to_string(method.highest_degree);
-  require(method.lowest_degree <= degree && degree <= method.highest_degree,
+  const unsigned degree = settings.discretization.degree.value_or(method.degrees.standard);
+  const std::string range = method.degrees.lowest == method.degrees.highest
+                                ? "only degree " + std::to_string(method.degrees.lowest)
+                                : "degrees " + std::to_string(method.degrees.lowest) + " to " +
+                                      std::to_string(method.degrees.highest);
+  require(method.degrees.lowest <= degree && degree <= method.degrees.highest,
           "Discretization/Degree is " + std::to_string(degree) + ", but " + method.name + " has " +
               range + ".");
   return degree;
@@ -76,10 +76,10 @@ void check_method(const Model &model)
 {
   const ModelSettings &settings = model.settings;
   const Family family = model.method.family;
-  require(family != Family::facet || !settings.discretization.penalty,
+  require(model.method.penalizes_jumps() || !settings.discretization.penalty,
           "Discretization/Penalty is a number, but " + model.method.name +
               " has no penalty. Set it to auto, or choose a DG method such as sipg.");
-  require(family != Family::facet || !settings.decomposition.cells_per_subdomain,
+  require(model.method.penalizes_jumps() || !settings.decomposition.cells_per_subdomain,
           "Decomposition/Cells per subdomain makes meshes that do not match, which " +
               model.method.name + " cannot join. Use composite-dg or a DG method such as sipg.");
   require(
@@ -97,8 +97,11 @@ void check_method(const Model &model)
 Model::Model(const ModelSettings &given, bool splits_space)
     : settings(with_checked_mesh(given)), splits_space(splits_space),
       method(find_method(given.discretization.method)), degree(checked_degree(given, method)),
-      mesh_builder(given.dimension, given.mesh, given.decomposition,
-                   !method.highest_simplex_degree || degree > *method.highest_simplex_degree),
+      mesh_builder(
+          given.dimension, given.mesh, given.decomposition,
+          {!method.degrees.highest_on_simplices || degree > *method.degrees.highest_on_simplices,
+           method.family == Family::composite,
+           method.takes_plain_grid && degree == method.degrees.lowest}),
       problem(given.problem, mesh_builder.domain())
 {
   if (!given.mesh.refine_where.empty())
@@ -135,7 +138,10 @@ UnknownCounts Model::unknown_counts() const
     return {1 / mesh_builder.cells_per_cube(), 2};
   if (method.family == Family::discontinuous)
     return {n_polynomials(dimension, degree), 2 * n_polynomials(dimension - 1, degree)};
-  const double per_facet = std::pow(degree - method.lowest_degree + 1, dimension - 1);
+  if (method.family == Family::continuous)
+    return {std::pow(degree, dimension) / mesh_builder.cells_per_cube(),
+            std::pow(degree, dimension - 1)};
+  const double per_facet = std::pow(degree - method.degrees.lowest + 1, dimension - 1);
   return {per_facet * (mesh_builder.has_simplices() ? (dimension + 1) / 2.0 : dimension),
           per_facet};
 }

@@ -10,14 +10,7 @@ using namespace syntax;
 void DiscretizationSettings::declare_parameters(dealii::ParameterHandler &prm)
 {
   prm.enter_subsection("Discretization");
-  std::vector<std::string> names;
-  std::string explanation = "The finite element method.";
-  for (const MethodInfo &info : methods())
-  {
-    names.push_back(info.name);
-    explanation += "\n" + info.name + ": " + info.description;
-  }
-  add_parameter(prm, "Method", method, one_of(names), explanation);
+  add_choice_of(prm, "Method", method, methods(), "The finite element method.");
   add_parameter(
       prm, "Degree", degree, optional("auto", whole_number(0)),
       "The polynomial degree. With auto it is 1 for the DG methods and the lowest for the others.");

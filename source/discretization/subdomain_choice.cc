@@ -21,16 +21,16 @@ double preferred_subdomain_size(const Model &model)
 }
 
 /// The sides of a grid's cells in the metric in which the mean coefficient is isotropic.
-Point effective_spacing(const Model &model)
+Tensor<1, 3> effective_spacing(const Model &model)
 {
   const Domain &domain = model.mesh_builder.domain();
-  const Point extent = domain.upper - domain.lower;
-  Point logarithms;
+  const Tensor<1, 3> extent = domain.upper - domain.lower;
+  Point<3> logarithms;
   unsigned n = 0;
   for (unsigned sample = 1; sample <= 500; ++sample)
   {
     // The centres of cells, picked by an additive sequence that fills the box evenly.
-    Point p = domain.lower;
+    Point<3> p = domain.lower;
     for (unsigned d = 0; d < domain.dimension; ++d)
     {
       const double cells = model.mesh_builder.grid_cells()[d];
@@ -39,11 +39,11 @@ Point effective_spacing(const Model &model)
     }
     if (model.mesh_builder.is_in_hole(p) || !model.problem.coefficient->is_active(p))
       continue;
-    const Tensor rho = model.problem.coefficient->value(p, 0);
-    logarithms += Point(std::log(rho[0][0]), std::log(rho[1][1]), std::log(rho[2][2]));
+    const Tensor<2, 3> rho = model.problem.coefficient->value(p, 0);
+    logarithms += Point<3>(std::log(rho[0][0]), std::log(rho[1][1]), std::log(rho[2][2]));
     ++n;
   }
-  Point spacing;
+  Point<3> spacing;
   for (unsigned d = 0; d < domain.dimension; ++d)
     spacing[d] = extent[d] / model.mesh_builder.grid_cells()[d] *
                  std::exp((logarithms[0] - logarithms[d]) / std::max(1U, 2 * n));
@@ -56,7 +56,7 @@ Index3 automatic_boxes(const Model &model, double size, double n_cells)
   const Domain &domain = model.mesh_builder.domain();
   if (!model.mesh_builder.is_uniform_grid())
   {
-    const Point extent = domain.upper - domain.lower;
+    const Tensor<1, 3> extent = domain.upper - domain.lower;
     const double side = std::pow(extent[0] * extent[1] * (dimension == 3 ? extent[2] : 1) * size *
                                      model.mesh_builder.cells_per_cube() / n_cells,
                                  1.0 / dimension);

@@ -149,4 +149,19 @@ Balance balance(const System &system, const Unknowns &u)
   result.rounding += 4 * epsilon * parallel::maximum(system.communicator, condition) * result.flow;
   return result;
 }
+
+double largest_mass_defect(const System &system, const std::vector<double> &residual)
+{
+  const std::vector<std::size_t> offsets = substructuring::local_offsets(system.subdomains);
+  double largest = 0;
+  for (std::size_t s = 0; s < system.subdomains.size(); ++s)
+    for (auto entry = system.cell_unknowns[s].begin(); entry != system.cell_unknowns[s].end();)
+    {
+      double sum = 0;
+      for (unsigned left = *entry++; left > 0; --left, ++entry)
+        sum += *entry < System::known ? residual[offsets[s] + *entry] : 0;
+      largest = std::max(largest, std::abs(sum) / 2);
+    }
+  return parallel::maximum(system.communicator, largest);
+}
 } // namespace tessera

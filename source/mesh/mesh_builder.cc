@@ -1,6 +1,7 @@
 #include "tessera/mesh/mesh_builder.h"
 
-#include "tessera/mesh/unstructured.h"
+#include "tessera/mesh/distributed.h"
+#include "tessera/mesh/refinement_forecast.h"
 #include "tessera/support/parallel/failure.h"
 
 #include <algorithm>
@@ -9,11 +10,6 @@ namespace tessera
 {
 namespace
 {
-/// One sample may be unlucky, so a refinement is refused only if so many in a row are too large. By
-/// Markov's inequality, all exceed k times the true count with a probability of at most k^-12,
-/// whatever the region.
-constexpr unsigned forecasts_to_refuse = 12;
-
 Domain box_domain(unsigned dimension, const MeshSettings &settings)
 {
   Domain domain;
@@ -37,53 +33,35 @@ Domain box_domain(unsigned dimension, const MeshSettings &settings)
   return domain;
 }
 
-/// This rank's part of the cells, which must be quadrilaterals or hexahedra.
-std::vector<Corners> share_of_cells(const CoarseMesh &mesh, MPI_Comm communicator)
-{
-  std::vector<Corners> cells;
-  for (std::size_t c = parallel::this_rank(communicator); c < mesh.cells.size();
-       c += parallel::n_ranks(communicator))
-  {
-    Corners &corners = cells.emplace_back();
-    for (unsigned v = 0; v < n_vertices(mesh.cells[c].shape); ++v)
-      corners[v] = mesh.vertices[mesh.cells[c].vertices[v]];
-  }
-  return cells;
-}
 } // namespace
 
 MeshBuilder::MeshBuilder(unsigned dimension, const MeshSettings &settings,
-                         const DecompositionSettings &decomposition, bool needs_tensor_cells)
-    : settings(settings), block_cells(decomposition.cells_per_subdomain)
+                         const DecompositionSettings &decomposition, const MeshNeeds &needs)
+    : settings(settings), needs(needs), block_cells(decomposition.cells_per_subdomain),
+      description(box_domain(dimension, settings)), simplices(settings.simplices)
 {
+  this->needs.seams = needs.seams || block_cells;
+  if (decomposition.subdomains.size() == dimension)
+    std::copy_n(decomposition.subdomains.begin(), dimension, boxes.begin());
   if (from_file())
   {
     coarse = read_gmsh(settings.file, dimension);
     description = coarse.domain;
     remarks = coarse.notes;
     simplices = std::any_of(coarse.cells.begin(), coarse.cells.end(),
-                            [](const auto &cell) { return is_simplex(cell.shape); });
-    plan_split(needs_tensor_cells);
-    if (splits)
-      coarse = split_into_tensor_cells(coarse);
-    return;
+                            [](const auto &cell) { return cell.shape.is_simplex(); });
   }
-  description = box_domain(dimension, settings);
-  simplices = settings.simplices;
-  if (decomposition.subdomains.size() == dimension)
-    std::copy_n(decomposition.subdomains.begin(), dimension, boxes.begin());
-  plan_split(needs_tensor_cells);
-}
 
-void MeshBuilder::plan_split(bool needs_tensor_cells)
-{
-  splits = simplices && (needs_tensor_cells || is_locally_refined());
-  if (!splits)
-    return;
-  simplices = false;
-  remarks.push_back(std::string("The cells are split into ") +
-                    (description.dimension == 2 ? "quadrilaterals" : "hexahedra") + ", which " +
-                    (needs_tensor_cells ? "the method needs." : "local refinement needs."));
+  splits = simplices && (needs.tensor_cells || is_locally_refined());
+  if (splits)
+  {
+    simplices = false;
+    coarse = split_into_tensor_cells(coarse);
+    remarks.push_back(std::string("The cells are split into ") +
+                      (dimension == 2 ? "quadrilaterals" : "hexahedra") + ", which " +
+                      (needs.tensor_cells ? "the method needs." : "local refinement needs."));
+  }
+  n_coarse_cells = coarse.cells.size();
 }
 
 bool MeshBuilder::is_locally_refined() const
@@ -102,7 +80,7 @@ Index3 MeshBuilder::grid_cells() const
 double MeshBuilder::base_cells() const
 {
   const unsigned dimension = description.dimension;
-  double cells = static_cast<double>(coarse.cells.size());
+  auto cells = static_cast<double>(n_coarse_cells);
   if (!from_file())
   {
     cells = splits ? (dimension == 2 ? 6 : 24) : cells_per_cube();
@@ -115,12 +93,7 @@ double MeshBuilder::base_cells() const
   return cells * std::pow(2.0, 1.0 * dimension * settings.global_refinements);
 }
 
-bool MeshBuilder::has_holes() const
-{
-  return settings.source == MeshSettings::Source::l_shape || is_active;
-}
-
-std::optional<unsigned> MeshBuilder::hole_at(const Point &p) const
+std::optional<unsigned> MeshBuilder::hole_at(const Point<3> &p) const
 {
   bool in_notch = settings.source == MeshSettings::Source::l_shape;
   for (unsigned d = 0; d < description.dimension; ++d)
@@ -128,22 +101,8 @@ std::optional<unsigned> MeshBuilder::hole_at(const Point &p) const
   if (in_notch)
     return 2 * description.dimension;
   if (is_active && !is_active(p))
-    return Facet::wall;
+    return wall;
   return {};
-}
-
-Mesh MeshBuilder::finish(Mesh mesh)
-{
-  if (!has_holes())
-    return mesh;
-  holes.clear();
-  if (forest)
-    for (const Point &centre : forest->centres(true))
-      holes.push_back(hole_at(centre));
-  else
-    for (unsigned c = 0; c < mesh.n_home(); ++c)
-      holes.push_back(hole_at(mesh.geometry(c).centre()));
-  return cut_holes(std::move(mesh), holes);
 }
 
 Mesh MeshBuilder::build(MPI_Comm communicator, const PartitionPlan &plan,
@@ -153,91 +112,126 @@ Mesh MeshBuilder::build(MPI_Comm communicator, const PartitionPlan &plan,
   comm = communicator;
   is_active = std::move(active);
   size_check = std::move(check_size);
-  unsigned level = settings.global_refinements;
   if (is_uniform_grid() && plan.kind == DecompositionSettings::Partition::boxes)
   {
-    auto refined = block_cells;
-    if (refined)
-      refined = {(*refined)[0] << level, (*refined)[1] << level};
-    grid.emplace(description, grid_cells(), plan.grid, refined, simplices, settings.diagonals);
-    return finish(grid->create_mesh(comm));
+    grid = {description, grid_cells(), plan.grid, block_cells};
+    for (unsigned i = 0; i < 2 && grid->block_cells; ++i)
+      (*grid->block_cells)[i] <<= settings.global_refinements;
   }
 
-  if (splits && !from_file())
+  const auto require_cells = [](std::size_t n)
   {
-    Index3 cells = settings.cells;
-    cells[2] = description.dimension == 3 ? cells[2] : 1;
-    coarse = split_into_tensor_cells(
-        BoxGrid(description, cells, boxes, {}, true, settings.diagonals).create_coarse_mesh());
+    if (n == 0)
+      throw parallel::SharedFailure(
+          parallel::SharedFailure::Cause::input,
+          "Problem/Coefficient/File: ACTNUM makes every cell of the mesh inactive.");
+  };
+  if (grid && needs.takes_plain_grid && !simplices && settings.global_refinements == 0)
+  {
+    Mesh mesh = create_plain_grid(
+        *grid, [this](const Point<3> &p) { return hole_at(p); }, comm);
+    require_cells(mesh.positions.size());
+    return mesh;
   }
-  else if (!from_file())
+
+  const unsigned base_level = create_cells();
+  require_cells(coarse.cells.size());
+  if (simplices || needs.seams)
   {
-    // Every rank holds all trees, so the forest of a box has as few as it can.
-    Index3 cells = grid_cells();
-    const unsigned dimension = description.dimension;
-    for (level = 0; !simplices && (cells[0] | cells[1] | cells[dimension - 1]) % 2 == 0; ++level)
-      for (unsigned d = 0; d < dimension; ++d)
-        cells[d] /= 2;
-    coarse = BoxGrid(description, cells, {1, 1, 1}, {}, simplices, settings.diagonals)
-                 .create_coarse_mesh();
+    if (!grid)
+      sort_along_curve(coarse);
+    return distribute(std::exchange(coarse, {}), comm);
   }
-  if (simplices || (level == 0 && !is_locally_refined()))
+  grow_forest(base_level, refine_where);
+  Mesh mesh = forest->create_mesh();
+  for (unsigned c = 0; grid && c < mesh.n_owned(); ++c)
+    mesh.cells[c].order =
+        lexicographic(box_of(mesh.centre(c), description, grid->cells), grid->cells);
+  return mesh;
+}
+
+/// Fills `coarse` with the cells outside holes, and returns how often they are still to be refined.
+unsigned MeshBuilder::create_cells()
+{
+  HoleFinder holes = [this](const Point<3> &p) { return hole_at(p); };
+  unsigned level = settings.global_refinements;
+  if (from_file() || splits)
   {
-    for (; level > 0; --level)
+    const Index3 cells{settings.cells[0], settings.cells[1],
+                       description.dimension == 3 ? settings.cells[2] : 1};
+    if (!from_file())
+      coarse = split_into_tensor_cells(
+          create_coarse_mesh({description, cells, boxes}, settings, false, holes));
+    for (; level > 0 && (simplices || is_active); --level)
       coarse = refine_uniformly(coarse);
-    return finish(distribute(coarse, comm));
   }
+  else if (simplices || needs.seams)
+    coarse = create_coarse_mesh(grid.value_or(BoxGrid{description, grid_cells()}), settings,
+                                needs.seams, holes);
+  else
+  {
+    // A tree's centre may lie between the cells that it stands for.
+    holes = [this, all = BoxGrid{description, grid_cells()}](const Point<3> &p)
+    { return hole_at(all.point(all.cells, box_of(p, description, all.cells), 0.5)); };
+    level = create_trees(holes);
+  }
+  const auto is_left_out = [&](const CoarseMesh::Cell &cell)
+  { return holes(coarse.geometry(cell).centre()).has_value(); };
+  coarse.cells.erase(std::remove_if(coarse.cells.begin(), coarse.cells.end(), is_left_out),
+                     coarse.cells.end());
+  return level;
+}
 
-  grow_forest(level, refine_where);
-  return finish(forest->create_mesh());
+/// Every rank holds all trees, so a box has as few as its cells and its holes allow.
+unsigned MeshBuilder::create_trees(const HoleFinder &holes)
+{
+  BoxGrid trees{description, grid_cells()};
+  const auto can_be_merged = [&](const Index3 &n)
+  {
+    bool can = (n[0] | n[1] | n[description.dimension - 1]) % 2 == 0;
+    if (can && (is_active || settings.source == MeshSettings::Source::l_shape))
+      trees.block(0).for_each_cube(
+          [&](const Index3 &i)
+          {
+            can = can && holes(trees.point(n, i, 0.5)) ==
+                             holes(trees.point(n, {i[0] & ~1U, i[1] & ~1U, i[2] & ~1U}, 0.5));
+          });
+    return can;
+  };
+  unsigned level = 0;
+  for (; can_be_merged(trees.cells); ++level)
+    for (unsigned d = 0; d < description.dimension; ++d)
+      trees.cells[d] /= 2;
+  coarse = create_coarse_mesh(trees, settings, false, holes);
+  return level;
 }
 
 void MeshBuilder::grow_forest(unsigned base_level, const Predicate &refine_where)
 {
-  const unsigned dimension = description.dimension;
-  const Predicate refines = [&](const Point &p) { return !hole_at(p) && refine_where(p); };
   if (settings.local_refinements > 0)
   {
-    const std::vector<Corners> trees = share_of_cells(coarse, comm);
-    check_forecast(trees.size(), trees,
-                   {dimension, base_level, settings.local_refinements, refines});
+    std::vector<Geometry> trees;
+    for (std::size_t c = parallel::this_rank(comm); c < coarse.cells.size();
+         c += parallel::n_ranks(comm))
+      trees.push_back(coarse.geometry(coarse.cells[c]));
+    check_forecast(comm, trees.size(), trees,
+                   {base_level, settings.local_refinements, refine_where}, size_check);
   }
-  forest = Forest::create(coarse, base_level, comm);
+  forest = Forest::create(std::exchange(coarse, {}), base_level, comm);
   for (unsigned left = settings.local_refinements; left > 0; --left)
   {
+    const std::vector<Geometry> cells = forest->owned_cells();
+    // An earlier sample may have missed a small region, or the balance has only now led into one.
+    if (left > 1)
+      check_forecast(comm, cells.size(), cells, {0, left, refine_where}, size_check);
     std::vector<int> marks;
     parallel::collectively(comm,
                            [&]
                            {
-                             for (const Point &centre : forest->centres(false))
-                               marks.push_back(refines(centre) ? 1 : 0);
+                             for (const Geometry &cell : cells)
+                               marks.push_back(refine_where(cell.centre()) ? 1 : 0);
                            });
-    // An earlier sample may have missed a small region, or the balance has only now led into one.
-    if (left > 1)
-      check_forecast(marks.size(), forest->marked_cells(marks), {dimension, 1, left - 1, refines});
     adapt_forest(marks);
-  }
-}
-
-/// Checks the size of a mesh of which this rank has @p n_cells, once @p cells of them are refined.
-void MeshBuilder::check_forecast(std::size_t n_cells, const std::vector<Corners> &cells,
-                                 const Refinement &refinement) const
-{
-  std::mt19937 random(parallel::this_rank(comm));
-  for (unsigned attempt = 1;; ++attempt)
-  {
-    double added = 0;
-    parallel::collectively(comm, [&] { added = forecast_added_cells(cells, refinement, random); });
-    try
-    {
-      size_check(parallel::sum(comm, static_cast<double>(n_cells) + added));
-      return;
-    }
-    catch (const parallel::SharedFailure &)
-    {
-      if (attempt == forecasts_to_refuse)
-        throw;
-    }
   }
 }
 
@@ -252,15 +246,7 @@ void MeshBuilder::adapt_forest(const std::vector<int> &marks)
 
 Mesh MeshBuilder::adapt(const std::vector<int> &marks)
 {
-  std::vector<int> all = marks;
-  if (has_holes())
-  {
-    all.clear();
-    auto mark = marks.begin();
-    for (const auto &hole : holes)
-      all.push_back(hole ? -1 : *mark++);
-  }
-  adapt_forest(all);
-  return finish(forest->create_mesh());
+  adapt_forest(marks);
+  return forest->create_mesh();
 }
 } // namespace tessera

@@ -17,68 +17,64 @@ namespace
 /// one rank.
 constexpr std::uint64_t stretch_size = 1U << 17;
 
-std::vector<int> partition_stretch(Mesh &mesh, CellId first, CellId end, int n_parts)
+std::vector<unsigned> metis_subdomains(const Mesh &mesh, unsigned count)
 {
-  substructuring::Graph graph;
-  for (CellId id = first; id < end; ++id)
-  {
-    const std::size_t begin = graph.neighbors.size();
-    for (const Facet &facet : mesh.facets(mesh.local(id)))
-      if (!facet.at_boundary() && facet.neighbor >= first && facet.neighbor < end)
-        graph.neighbors.push_back(static_cast<int>(facet.neighbor - first));
-    const auto row = graph.neighbors.begin() + static_cast<std::ptrdiff_t>(begin);
-    std::sort(row, graph.neighbors.end());
-    graph.neighbors.erase(std::unique(row, graph.neighbors.end()), graph.neighbors.end());
-    graph.start.push_back(static_cast<int>(graph.neighbors.size()));
-  }
-  return substructuring::partition_graph(graph, n_parts);
-}
-
-std::vector<unsigned> metis_subdomains(Mesh &mesh, unsigned count)
-{
-  const parallel::Ranges &ids = mesh.ids();
+  const parallel::Ranges &positions = mesh.positions;
   const std::uint64_t n_stretches =
-      std::min<std::uint64_t>(count, (ids.size() + stretch_size - 1) / stretch_size);
+      std::min<std::uint64_t>(count, (positions.size() + stretch_size - 1) / stretch_size);
   const auto first_part = [&](std::uint64_t s) { return s * count / n_stretches; };
-  const auto first_cell = [&](std::uint64_t s) { return first_part(s) * ids.size() / count; };
+  const auto first_cell = [&](std::uint64_t s) { return first_part(s) * positions.size() / count; };
+  const auto rank_of = [&](std::uint64_t s)
+  { return positions.owner((first_cell(s) + first_cell(s + 1)) / 2); };
 
-  std::vector<std::uint64_t> stretches;
-  std::vector<CellId> wanted;
-  for (std::uint64_t s = 0; s < n_stretches; ++s)
-    if (ids.is_local((first_cell(s) + first_cell(s + 1)) / 2))
-    {
-      stretches.push_back(s);
-      for (CellId id = first_cell(s); id < first_cell(s + 1); ++id)
-        wanted.push_back(id);
-    }
-  mesh.import(wanted);
-
-  using Assignment = std::array<std::uint64_t, 2>;
-  parallel::Mail mail;
-  for (const std::uint64_t s : stretches)
+  // Each cell sends its neighbours within its stretch, and gets its part back.
+  parallel::Mail rows;
+  std::vector<int> row;
+  std::vector<int> ranks;
+  for (std::uint64_t c = 0, s = 0; c < mesh.n_owned(); ++c)
   {
-    CellId id = first_cell(s);
-    for (const int part : partition_stretch(mesh, id, first_cell(s + 1),
-                                            static_cast<int>(first_part(s + 1) - first_part(s))))
-    {
-      mail[ids.owner(id)].write(Assignment{id, first_part(s) + part});
-      ++id;
-    }
+    while (first_cell(s + 1) <= mesh.cells[c].position)
+      ++s;
+    const std::uint64_t first = first_cell(s);
+    const std::uint64_t size = first_cell(s + 1) - first;
+    row.clear();
+    for (const Facet &facet : mesh.facets(c))
+      if (!facet.at_boundary() && mesh.cells[facet.neighbor].position - first < size)
+        row.push_back(static_cast<int>(mesh.cells[facet.neighbor].position - first));
+    std::sort(row.begin(), row.end());
+    row.erase(std::unique(row.begin(), row.end()), row.end());
+    rows[ranks.emplace_back(rank_of(s))].write(row);
   }
-  std::vector<unsigned> subdomain(mesh.n_home());
-  for (auto &[from, buffer] : parallel::exchange(mesh.communicator(), std::move(mail)))
-    while (!buffer.at_end())
+  rows = parallel::exchange(mesh.communicator, std::move(rows));
+
+  parallel::Mail parts;
+  for (std::uint64_t s = 0; s < n_stretches; ++s)
+    if (rank_of(s) == parallel::this_rank(mesh.communicator))
     {
-      const auto [id, part] = buffer.read<Assignment>();
-      subdomain[mesh.local(id)] = static_cast<unsigned>(part);
+      substructuring::Graph graph;
+      for (std::uint64_t position = first_cell(s); position < first_cell(s + 1); ++position)
+      {
+        rows[positions.owner(position)].read(row);
+        graph.neighbors.insert(graph.neighbors.end(), row.begin(), row.end());
+        graph.start.push_back(static_cast<int>(graph.neighbors.size()));
+      }
+      std::uint64_t position = first_cell(s);
+      for (const int part :
+           partition_graph(graph, static_cast<int>(first_part(s + 1) - first_part(s))))
+        parts[positions.owner(position++)].write(static_cast<unsigned>(first_part(s) + part));
     }
+  parts = parallel::exchange(mesh.communicator, std::move(parts));
+
+  std::vector<unsigned> subdomain;
+  for (const int rank : ranks)
+    subdomain.push_back(parts[rank].read<unsigned>());
   return subdomain;
 }
 
 std::vector<unsigned> box_subdomains(const Mesh &mesh, const Domain &domain, const Index3 &boxes)
 {
   constexpr std::size_t batch = 4096;
-  std::vector<unsigned> subdomain(mesh.n_home());
+  std::vector<unsigned> subdomain(mesh.n_owned());
   const auto assign = [&](std::size_t b)
   {
     // Most cells lie in the box of the one before.
@@ -87,7 +83,7 @@ std::vector<unsigned> box_subdomains(const Mesh &mesh, const Domain &domain, con
     for (auto c = static_cast<unsigned>(b * batch); c < std::min((b + 1) * batch, subdomain.size());
          ++c)
     {
-      if (const Index3 index = box_of(mesh.geometry(c).centre(), domain, boxes);
+      if (const Index3 index = box_of(mesh.centre(c), domain, boxes);
           std::exchange(last, index) != index)
         number = static_cast<unsigned>(substructuring::BoxOrder(boxes).number(index));
       subdomain[c] = number;
@@ -98,21 +94,19 @@ std::vector<unsigned> box_subdomains(const Mesh &mesh, const Domain &domain, con
 }
 } // namespace
 
-void partition(Mesh &mesh, const Domain &domain, const PartitionPlan &plan)
+std::vector<unsigned> partition(const Mesh &mesh, const Domain &domain, const PartitionPlan &plan)
 {
-  using Kind = DecompositionSettings::Partition;
-  std::vector<unsigned> subdomain(mesh.n_home());
-  if (plan.kind == Kind::metis)
-    subdomain = metis_subdomains(mesh, plan.count());
-  else if (plan.kind == Kind::boxes)
-    subdomain = box_subdomains(mesh, domain, plan.grid);
-  else
-    for (unsigned c = 0; c < mesh.n_home(); ++c)
-      subdomain[c] = static_cast<unsigned>(mesh.cell(c).id * plan.count() / mesh.ids().size());
-  mesh.decompose(subdomain, plan.count());
+  if (plan.kind == DecompositionSettings::Partition::metis)
+    return metis_subdomains(mesh, plan.count());
+  if (plan.kind == DecompositionSettings::Partition::boxes)
+    return box_subdomains(mesh, domain, plan.grid);
+  std::vector<unsigned> subdomain;
+  for (unsigned c = 0; c < mesh.n_owned(); ++c)
+    subdomain.push_back(mesh.cells[c].position * plan.count() / mesh.positions.size());
+  return subdomain;
 }
 
-Index3 choose_boxes(unsigned dimension, const Index3 &cells, const Point &spacing,
+Index3 choose_boxes(unsigned dimension, const Index3 &cells, const Tensor<1, 3> &spacing,
                     double cells_per_box)
 {
   // The widths in cells for boxes of side `length`. Flat boxes have more interface, so no width
@@ -120,8 +114,8 @@ Index3 choose_boxes(unsigned dimension, const Index3 &cells, const Point &spacin
   const double cube = std::pow(cells_per_box, 1.0 / dimension);
   const auto width = [&](double length, unsigned d)
   { return std::min(1.0 * cells[d], std::clamp(length / spacing[d], cube / 2, 3 * cube)); };
-  double low = 1e-3 * *std::min_element(spacing.x.begin(), spacing.x.begin() + dimension);
-  double high = 1e3 * cube * norm(spacing);
+  double low = 1e-3 * std::min({spacing[0], spacing[1], spacing[dimension - 1]});
+  double high = 1e3 * cube * spacing.norm();
   for (unsigned step = 0; step < 60; ++step)
   {
     const double length = std::sqrt(low * high);
@@ -137,7 +131,7 @@ Index3 choose_boxes(unsigned dimension, const Index3 &cells, const Point &spacin
   return boxes;
 }
 
-Index3 factor_into_boxes(unsigned dimension, unsigned count, const Point &extent)
+Index3 factor_into_boxes(unsigned dimension, unsigned count, const Tensor<1, 3> &extent)
 {
   Index3 best{count, 1, 1};
   double least_cut = std::numeric_limits<double>::infinity();

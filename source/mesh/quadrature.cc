@@ -1,112 +1,62 @@
 #include "tessera/mesh/quadrature.h"
 
-#include <boost/math/special_functions/legendre.hpp>
-
-#include <algorithm>
+#include <deal.II/base/quadrature_lib.h>
 
 namespace tessera
 {
 namespace
 {
-constexpr unsigned n_degrees = 24;
+/// deal.II's rules on tetrahedra end at this order.
+constexpr unsigned highest_tetrahedral_order = 10;
 
-Quadrature gauss(unsigned degree)
+template <int dim>
+dealii::Quadrature<3> gauss_on(ReferenceCell shape, unsigned order)
 {
-  const int n = static_cast<int>(degree / 2 + 1);
-  Quadrature rule;
-  for (const double x : boost::math::legendre_p_zeros<double>(n))
-  {
-    const double slope = boost::math::legendre_p_prime(n, x);
-    const double weight = 1 / ((1 - x * x) * slope * slope);
-    rule.push_back({{(1 + x) / 2, 0}, weight});
-    if (x != 0)
-      rule.insert(rule.begin(), {{(1 - x) / 2, 0}, weight});
-  }
-  return rule;
+  if (shape.is_hyper_cube())
+    return resized<3>(dealii::QGauss<dim>(order / 2 + 1));
+  order = std::max(order, 1U);
+  return resized<3>(dealii::QWitherdenVincentSimplex<dim>((order + 1) / 2, order % 2 == 1));
 }
 
-/// Extends a rule by one direction. On a simplex the lower-dimensional rule shrinks towards the
-/// new vertex.
-Quadrature extrude(const Quadrature &base, unsigned direction, bool simplex, unsigned degree)
+/// Rules on triangles that shrink towards the tetrahedron's last vertex.
+dealii::Quadrature<3> conical_product(unsigned order)
 {
-  Quadrature rule;
-  for (const auto &[height, height_weight] : gauss(simplex ? degree + direction : degree))
-    for (const auto &[point, weight] : base)
+  const dealii::Quadrature<3> prism(resized<2>(gauss_on<2>(ReferenceCells::Triangle, order)),
+                                    dealii::QGauss<1>(order / 2 + 2));
+  std::vector<Point<3>> points = prism.get_points();
+  std::vector<double> weights = prism.get_weights();
+  for (std::size_t q = 0; q < points.size(); ++q)
+    for (unsigned d = 0; d < 2; ++d)
     {
-      const double shrink = simplex ? 1 - height[0] : 1;
-      rule.push_back({shrink * point, weight * height_weight * std::pow(shrink, direction)});
-      rule.back().point[direction] = height[0];
+      points[q][d] *= 1 - points[q][2];
+      weights[q] *= 1 - points[q][2];
     }
-  return rule;
-}
-
-struct Rules
-{
-  Rules()
-  {
-    for (unsigned degree = 0; degree < n_degrees; ++degree)
-    {
-      line[degree] = gauss(degree);
-      for (const Shape shape :
-           {Shape::triangle, Shape::quadrilateral, Shape::tetrahedron, Shape::hexahedron})
-      {
-        Quadrature &rule = cell[static_cast<unsigned>(shape)][degree] = line[degree];
-        for (unsigned d = 1; d < dimension_of(shape); ++d)
-          rule = extrude(rule, d, is_simplex(shape), degree);
-      }
-    }
-  }
-
-  std::array<Quadrature, n_degrees> line;
-  std::array<std::array<Quadrature, n_degrees>, 4> cell;
-};
-
-const Rules &rules()
-{
-  static const Rules all;
-  return all;
+  return {points, weights};
 }
 } // namespace
 
-const Quadrature &reference_quadrature(Shape shape, unsigned degree)
+Rule gauss(unsigned order)
 {
-  return rules().cell[static_cast<unsigned>(shape)].at(degree);
-}
-
-const Quadrature &line_quadrature(unsigned degree)
-{
-  return rules().line.at(degree);
-}
-
-Quadrature cell_quadrature(const Geometry &geometry, unsigned degree)
-{
-  Quadrature rule = reference_quadrature(geometry.shape, degree);
-  for (auto &[point, weight] : rule)
+  return [order](ReferenceCell shape)
   {
-    weight *= std::abs(determinant(geometry.jacobian(point)));
-    point = geometry.map(point);
-  }
-  return rule;
+    if (shape == ReferenceCells::Tetrahedron && order > highest_tetrahedral_order)
+      return conical_product(order);
+    constexpr std::array rules{gauss_on<1>, gauss_on<2>, gauss_on<3>};
+    return rules[shape.get_dimension() - 1](shape, order);
+  };
 }
 
-std::vector<FacetPoint> facet_quadrature(const FacetGeometry &facet, const Point &inside,
-                                         unsigned degree)
+Rule lattice(unsigned n)
 {
-  const Quadrature &rule =
-      facet.n_corners == 2
-          ? line_quadrature(degree)
-          : reference_quadrature(facet.n_corners == 3 ? Shape::triangle : Shape::quadrilateral,
-                                 degree);
-  const Point middle(0.5, 0.5);
-  const double sign = dot(facet.area_vector(middle), facet.map(middle) - inside) > 0 ? 1 : -1;
-  std::vector<FacetPoint> points;
-  points.reserve(rule.size());
-  for (const auto &[reference, weight] : rule)
+  return [n](ReferenceCell shape)
   {
-    const Point area = facet.area_vector(reference);
-    const double element = norm(area);
-    points.push_back({facet.map(reference), weight * element, (sign / element) * area, reference});
-  }
-  return points;
+    std::vector<Point<3>> points;
+    for (unsigned k = 0; k <= (shape.get_dimension() == 3 ? n : 0); ++k)
+      for (unsigned j = 0; j <= n; ++j)
+        for (unsigned i = 0; i <= n; ++i)
+          if (!shape.is_simplex() || i + j + k <= n)
+            points.push_back(n == 0 ? gauss(0)(shape).point(0) : Point<3>(i, j, k) / n);
+    return dealii::Quadrature<3>(points, std::vector<double>(points.size(), 1));
+  };
 }
 } // namespace tessera

@@ -1,7 +1,6 @@
 #include "tessera/output/painter.h"
 
 #include "tessera/support/parallel/failure.h"
-#include "tessera/support/parallel/threads.h"
 
 #include <algorithm>
 
@@ -10,59 +9,56 @@ namespace tessera
 namespace
 {
 /// The reference vertices of the n^d cells into which a cell is cut, one cell after the other.
-std::vector<Point> subdivision(Shape shape, unsigned n)
+dealii::Quadrature<3> subdivision(ReferenceCell shape, unsigned n)
 {
-  const unsigned dimension = dimension_of(shape);
-  const Shape cube = dimension == 2 ? Shape::quadrilateral : Shape::hexahedron;
+  const unsigned dimension = shape.get_dimension();
+  const ReferenceCell cube =
+      dimension == 2 ? ReferenceCells::Quadrilateral : ReferenceCells::Hexahedron;
   const double h = 1.0 / n;
-  std::vector<Point> points;
-  for (const Point &corner : reference_lattice(cube, n))
+  std::vector<Point<3>> points;
+  const dealii::Quadrature<3> corners = lattice(n)(cube);
+  for (const Point<3> &corner : corners.get_points())
   {
     if (std::max({corner[0], corner[1], corner[2]}) > 1 - h / 2)
       continue;
-    if (!is_simplex(shape))
+    if (!shape.is_simplex())
     {
-      for (unsigned v = 0; v < n_vertices(shape); ++v)
-        points.push_back(corner + h * reference_vertex(shape, v));
+      for (unsigned v = 0; v < shape.n_vertices(); ++v)
+        points.push_back(corner + h * ReferenceCells::Hexahedron.vertex<3>(v));
       continue;
     }
     // Kuhn's simplices fill the simplex x >= y >= z, which differences map to the reference cell.
     std::array<unsigned, 3> directions{0, 1, 2};
     do
     {
-      std::vector<Point> path;
-      Point p = corner;
+      std::vector<Point<3>> path;
+      Point<3> p = corner;
       for (unsigned v = 0; v <= dimension; ++v)
       {
         path.emplace_back(p[0] - p[1], p[1] - p[2], p[2]);
         p[directions[v % dimension]] += h;
       }
       if (std::all_of(path.begin(), path.end(),
-                      [&](const Point &q) { return std::min(q[0], q[1]) > -h / 2; }))
+                      [&](const Point<3> &q) { return std::min(q[0], q[1]) > -h / 2; }))
         points.insert(points.end(), path.begin(), path.end());
     } while (std::next_permutation(directions.begin(), directions.begin() + dimension));
   }
-  return points;
+  return {points, std::vector<double>(points.size(), 1)};
 }
 
 class Painter
 {
 public:
-  explicit Painter(const Discretization &discretization) : mesh(discretization.mesh), first_point{0}
+  explicit Painter(const Discretization &discretization)
+      : mesh(discretization.mesh), n_cuts(std::max(1U, discretization.method->degree())),
+        n_pieces(dealii::Utilities::pow(n_cuts, mesh.dimension))
   {
-    for (const Shape shape :
-         {Shape::triangle, Shape::quadrilateral, Shape::tetrahedron, Shape::hexahedron})
-      patterns.push_back(subdivision(shape, std::max(1U, discretization.method->degree())));
-    for (const Mesh::Patch &patch : mesh.patches())
-      for (const unsigned cell : patch.cells)
-      {
-        const Geometry geometry = mesh.geometry(cell);
-        for (const Point &reference : patterns[static_cast<unsigned>(geometry.shape)])
-          picture.points.push_back(geometry.map(reference));
-        cells.push_back(cell);
-        first_point.push_back(picture.points.size());
-        picture.shapes.insert(picture.shapes.end(), n_pieces(cell), geometry.shape);
-      }
+    for (unsigned cell = 0; cell < mesh.n_owned(); ++cell)
+    {
+      picture.shapes.insert(picture.shapes.end(), n_pieces, mesh.geometry(cell).shape);
+      first_point.push_back(first_point.back() + n_pieces * picture.shapes.back().n_vertices());
+    }
+    picture.points.resize(first_point.back());
   }
 
   /// Adds the value of @p function under @p name, and its flux under @p flux_name unless that is
@@ -71,105 +67,104 @@ public:
   {
     Picture::Field values{name, 1, std::vector<double>(picture.points.size())};
     Picture::Field fluxes{flux_name, 3, std::vector<double>(3 * picture.points.size())};
-    const auto sample_cell = [&](unsigned c)
+    const auto paint = [&](unsigned cell, const Solution::Samples &samples)
     {
-      for (std::size_t p = first_point[c]; p < first_point[c + 1]; ++p)
+      for (std::size_t p = first_point[cell]; p < first_point[cell + 1]; ++p)
       {
-        const Sample sample = function(cells[c], picture.points[p]);
+        const Sample &sample = samples[p - first_point[cell]];
+        picture.points[p] = sample.point;
         values.values[p] = sample.value;
-        std::copy_n(sample.flux.x.begin(), 3, &fluxes.values[3 * p]);
+        sample.flux.unroll(&fluxes.values[3 * p], &fluxes.values[3 * p] + 3);
       }
     };
-    parallel::collectively(
-        mesh.communicator(),
-        [&] { parallel::for_each_item(static_cast<unsigned>(cells.size()), sample_cell); });
+    function.sample_cells([&](ReferenceCell shape) { return subdivision(shape, n_cuts); }, paint);
     picture.point_fields.push_back(std::move(values));
     if (!flux_name.empty())
       picture.point_fields.push_back(std::move(fluxes));
   }
 
-  /// @p value gives a component on a local cell.
+  /// @p value gives a component on an owned cell.
   void add_cell_field(const std::string &name, unsigned components,
                       const std::function<double(unsigned, unsigned)> &value)
   {
     Picture::Field &field = picture.cell_fields.emplace_back(Picture::Field{name, components, {}});
-    for (const unsigned cell : cells)
-      for (std::size_t i = 0; i < n_pieces(cell) * components; ++i)
+    for (unsigned cell = 0; cell < mesh.n_owned(); ++cell)
+      for (unsigned i = 0; i < n_pieces * components; ++i)
         field.values.push_back(value(cell, i % components));
   }
 
   Picture picture;
 
 private:
-  std::size_t n_pieces(unsigned cell) const
-  {
-    const Shape shape = mesh.cell(cell).shape;
-    return patterns[static_cast<unsigned>(shape)].size() / n_vertices(shape);
-  }
-
   const Mesh &mesh;
-  std::vector<std::vector<Point>> patterns;
-  std::vector<unsigned> cells;
-  std::vector<std::size_t> first_point;
+  unsigned n_cuts, n_pieces;
+  std::vector<std::size_t> first_point{0};
 };
 
-void add_coefficient(const CellData &data, Painter &painter)
+void add_coefficient(const ProblemOnMesh &data, Painter &painter)
 {
-  const unsigned dimension = data.mesh.dimension();
+  const unsigned dimension = data.mesh.dimension;
   painter.add_cell_field("coefficient", 1,
                          [&](unsigned cell, unsigned)
                          { return mean_diagonal(data.coefficient(cell), dimension); });
   bool anisotropic = false;
-  for (unsigned c = 0; c < data.mesh.n_home(); ++c)
+  for (unsigned c = 0; c < data.mesh.n_owned(); ++c)
     for (unsigned d = 1; d < dimension; ++d)
       anisotropic = anisotropic || data.coefficient(c)[d][d] != data.coefficient(c)[0][0];
-  if (parallel::any(data.mesh.communicator(), anisotropic))
+  if (parallel::any(data.mesh.communicator, anisotropic))
     painter.add_cell_field("coefficient_diagonal", 3,
                            [&](unsigned cell, unsigned d)
                            { return d < dimension ? data.coefficient(cell)[d][d] : 0; });
 }
 
 /// Users count boxes with x fastest.
-void add_subdomains(const Scene &scene, Painter &painter)
+void add_subdomains(const Discretization &discretization, Painter &painter)
 {
-  const Index3 &grid = scene.discretization.partition.grid;
-  std::vector<unsigned> numbers(scene.discretization.mesh.n_local());
-  for (const Mesh::Patch &patch : scene.discretization.mesh.patches())
-  {
-    const Index3 index = substructuring::BoxOrder(grid).index(patch.id);
-    for (const unsigned cell : patch.cells)
-      numbers[cell] = index[0] + grid[0] * (index[1] + grid[1] * index[2]);
-  }
-  painter.add_cell_field("subdomain", 1, [&](unsigned cell, unsigned) { return numbers[cell]; });
+  const Decomposition &decomposition = discretization.data.decomposition;
+  const Index3 &grid = discretization.partition.grid;
+  std::vector<std::uint64_t> numbers;
+  for (unsigned id = 0; id < decomposition.n_subdomains; ++id)
+    numbers.push_back(lexicographic(substructuring::BoxOrder(grid).index(id), grid));
+  painter.add_cell_field("subdomain", 1,
+                         [&](unsigned cell, unsigned)
+                         { return numbers[decomposition.subdomain(cell)]; });
+  painter.add_cell_field("rank", 1,
+                         [&](unsigned cell, unsigned)
+                         { return decomposition.rank_of(decomposition.subdomain(cell)); });
 }
 
-/// Each cell shows the class with the most sharers among those of its form's unknowns.
+/// Each cell shows the class with the most sharers among those of its form's traces.
 void add_interface_fields(const Scene &scene, Painter &painter)
 {
+  using Values = std::array<double, 3>;
+  constexpr Values interior{-1, 1, 0};
   const substructuring::Interface &interface = scene.interface;
-  std::vector<std::array<double, 3>> values(scene.discretization.mesh.n_local(), {-1, 1, 0});
-  LocalForm form;
+  std::vector<Values> of_unknown(interface.offsets().back(), interior);
   for (std::size_t s = 0; s < scene.system.subdomains.size(); ++s)
   {
     const auto &boundary = interface.boundary(s);
-    std::map<unsigned, std::array<double, 3>> of_unknown;
     for (std::size_t p = 0; p < boundary.parts.size(); ++p)
     {
       const auto &c = interface.classes()[boundary.parts[p].class_index];
       for (unsigned i = 0; i < c.size; ++i)
-        of_unknown[boundary.unknowns[boundary.parts[p].begin + i]] = {
+        of_unknown[interface.offsets()[s] + boundary.unknowns[boundary.parts[p].begin + i]] = {
             static_cast<double>(c.first_number), static_cast<double>(c.n_sharers),
             static_cast<double>(scene.bddc->n_primal(s, p))};
     }
-    for_each_form(*scene.discretization.method, scene.discretization.mesh, scene.system, s, form,
-                  [&](unsigned cell, const unsigned *unknowns)
-                  {
-                    for (const LocalForm::Trace &trace : form.traces)
-                      if (const auto found = of_unknown.find(unknowns[trace.unknown]);
-                          found != of_unknown.end() && found->second[1] > values[cell][1])
-                        values[cell] = found->second;
-                  });
   }
+  std::vector<Values> values(scene.discretization.mesh.n_owned(), interior);
+  for_each_form(
+      scene.discretization.data.decomposition, scene.system,
+      [&](std::size_t s, unsigned i)
+      { return i < System::known ? of_unknown[interface.offsets()[s] + i] : interior; },
+      [&](unsigned cell, const std::vector<Values> &of_form)
+      {
+        LocalForm form;
+        scene.discretization.method->local_form(cell, form);
+        for (const LocalForm::Trace &trace : form.traces)
+          if (of_form[trace.unknown][1] > values[cell][1])
+            values[cell] = of_form[trace.unknown];
+      });
   unsigned column = 0;
   for (const char *name : {"interface_class", "interface_sharers", "primal_constraints"})
   {
@@ -197,10 +192,8 @@ Picture make_picture(const Solution &solution, const Scene &scene, const OutputS
   Painter painter(scene.discretization);
   painter.add_function(solution, "solution", "flux");
   add_coefficient(scene.discretization.data, painter);
-  add_subdomains(scene, painter);
-  const int rank = parallel::this_rank(scene.discretization.mesh.communicator());
-  painter.add_cell_field("rank", 1, [&](unsigned, unsigned) { return rank; });
-  if (scene.squared_indicators)
+  add_subdomains(scene.discretization, painter);
+  if (scene.squared_indicators != nullptr)
     painter.add_cell_field("error_indicator", 1,
                            [&](unsigned cell, unsigned)
                            { return std::sqrt((*scene.squared_indicators)[cell]); });

@@ -1,7 +1,5 @@
 #include "tessera/output/quantities.h"
 
-#include "tessera/discretization/errors.h"
-
 namespace tessera
 {
 namespace
@@ -31,7 +29,7 @@ std::optional<double> effective_coefficient(const Model &model, double energy)
 {
   const Problem &problem = model.problem;
   const Domain &domain = model.mesh_builder.domain();
-  const auto is_zero = [](const Expression &e) { return e.is_constant() && e(Point()) == 0; };
+  const auto is_zero = [](const Expression &e) { return e.is_constant() && e(Point<3>()) == 0; };
   if (model.settings.mesh.source != MeshSettings::Source::box || !is_zero(problem.source) ||
       !problem.point_sources.empty())
     return {};
@@ -46,39 +44,24 @@ std::optional<double> effective_coefficient(const Model &model, double energy)
   }
   if (driven.size() != 2 || driven[0] / 2 != driven[1] / 2)
     return {};
-  const double first = problem.boundary_conditions[driven[0]].value(Point());
-  const double second = problem.boundary_conditions[driven[1]].value(Point());
+  const double first = problem.boundary_conditions[driven[0]].value(Point<3>());
+  const double second = problem.boundary_conditions[driven[1]].value(Point<3>());
   if (first == second)
     return {};
 
-  const Point extent = domain.upper - domain.lower;
+  const Tensor<1, 3> extent = domain.upper - domain.lower;
   const double length = extent[driven[0] / 2];
   const double volume = extent[0] * extent[1] * (domain.dimension == 3 ? extent[2] : 1);
   return energy / (first - second) / (first - second) * length * length / volume;
 }
 } // namespace
 
-void report_results(const Model &model, const SolveResult &result, const Solution &solution,
-                    RunReport &report)
+void report_results(const Model &model, const SolveResult &result, RunReport &report)
 {
-  report.converged = result.converged;
-  report.residual_history = result.residuals;
-  report.iterations = static_cast<unsigned>(result.residuals.size() - 1);
-  report.relative_residual = result.relative_residual;
-  report.is_residual_rounded = result.is_residual_rounded;
-  report.flux_digits = result.flux_digits;
-  report.accuracy_limit = result.limit;
-  report.boundary_flux = flux_by_name(model.mesh_builder.domain().boundaries, result.boundary_flux);
-  report.effective_coefficient = effective_coefficient(model, result.energy);
-  if (model.problem.exact_solution)
-  {
-    const auto [l2, h1] = error_norms(solution, *model.problem.exact_solution);
-    report.l2_error = l2;
-    report.h1_error = h1;
-  }
-  if (model.method.is_conservative)
-    report.mass_imbalance =
-        largest_mass_defect(solution) / (result.rhs_norm > 0 ? result.rhs_norm : 1);
+  static_cast<Convergence &>(report) = result;
+  report.boundary_flux =
+      flux_by_name(model.mesh_builder.domain().boundaries, result.balance.boundary_flux);
+  report.effective_coefficient = effective_coefficient(model, result.balance.energy);
 }
 
 std::optional<Spectrum> to_spectrum(const std::optional<EigenvalueRange> &range)

@@ -35,35 +35,11 @@ std::string active_scalars(const std::vector<Picture::Field> &fields)
   return std::any_of(fields.begin(), fields.end(), is_solution) ? " Scalars=\"solution\"" : "";
 }
 
-/// VTK's number of a shape, and our vertices in VTK's order: as they are and mirrored.
-struct VtkCell
+/// The vertex that VTK has at place @p v. Mirroring swaps the first two directions.
+unsigned vtk_vertex(ReferenceCell shape, unsigned v, bool mirrored)
 {
-  std::uint8_t type;
-  std::array<std::uint8_t, 8> order, mirrored;
-};
-
-const VtkCell &vtk_cell(Shape shape)
-{
-  static constexpr VtkCell triangle{5, {0, 1, 2}, {0, 2, 1}},
-      quadrilateral{9, {0, 1, 3, 2}, {0, 2, 3, 1}}, tetrahedron{10, {0, 1, 2, 3}, {0, 2, 1, 3}},
-      hexahedron{12, {0, 1, 3, 2, 4, 5, 7, 6}, {0, 2, 3, 1, 4, 6, 7, 5}};
-  if (dimension_of(shape) == 2)
-    return is_simplex(shape) ? triangle : quadrilateral;
-  return is_simplex(shape) ? tetrahedron : hexahedron;
-}
-
-/// Whether the Jacobian at the cell's centre is positive.
-bool is_positive(Shape shape, const Point *vertices)
-{
-  Tensor jacobian = diagonal_tensor(0, 0, dimension_of(shape) == 2 ? 1 : 0);
-  for (unsigned d = 0; d < dimension_of(shape); ++d)
-    if (is_simplex(shape))
-      jacobian[d] = vertices[d + 1] - vertices[0];
-    else
-      for (unsigned v = 0; v < n_face_vertices(shape); ++v)
-        jacobian[d] +=
-            vertices[face_vertex(shape, 2 * d + 1, v)] - vertices[face_vertex(shape, 2 * d, v)];
-  return determinant(jacobian) >= 0;
+  v = shape.is_simplex() ? v : v ^ (v / 2 % 2);
+  return mirrored && v % 2 != v / 2 % 2 ? v ^ 3U : v;
 }
 
 /// The arrays that follow a .vtu file's XML, each compressed in blocks.
@@ -124,15 +100,15 @@ std::string add_cells(const Picture &picture, AppendedData &data)
   connectivity.reserve(picture.points.size());
   ends.reserve(picture.shapes.size());
   types.reserve(picture.shapes.size());
-  for (const Shape shape : picture.shapes)
+  for (const ReferenceCell shape : picture.shapes)
   {
     const std::size_t first = connectivity.size();
-    const VtkCell &cell = vtk_cell(shape);
-    const auto &order = is_positive(shape, &picture.points[first]) ? cell.order : cell.mirrored;
-    for (unsigned v = 0; v < n_vertices(shape); ++v)
-      connectivity.push_back(static_cast<Index>(first + order[v]));
+    const Geometry cell(shape, [&](unsigned v) { return picture.points[first + v]; });
+    const bool mirrored = determinant(cell.jacobian()) < 0;
+    for (unsigned v = 0; v < shape.n_vertices(); ++v)
+      connectivity.push_back(static_cast<Index>(first + vtk_vertex(shape, v, mirrored)));
     ends.push_back(static_cast<Index>(connectivity.size()));
-    types.push_back(cell.type);
+    types.push_back(shape.vtk_linear_type());
   }
   const std::string index_type = "Int" + std::to_string(8 * sizeof(Index));
   std::string xml =
@@ -161,7 +137,7 @@ std::string declare_fields(const std::string &tag, const std::vector<Picture::Fi
 
 std::vector<std::string> vtu_file(const Picture &picture)
 {
-  static_assert(sizeof(Point) == 3 * sizeof(double));
+  static_assert(sizeof(Point<3>) == 3 * sizeof(double));
   AppendedData data;
   std::string xml =
       file_start("UnstructuredGrid", R"( header_type="UInt64" compressor="vtkZLibDataCompressor")");

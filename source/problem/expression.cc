@@ -20,7 +20,7 @@ namespace
 struct Evaluator
 {
   mu::Parser parser;
-  Point point;
+  Point<3> point;
 
   Evaluator(const std::string &text, unsigned dimension, const Constants &constants)
   {
@@ -153,7 +153,7 @@ Expression::Expression(const std::string &text, const std::string &entry, unsign
   }
 }
 
-double Expression::operator()(const Point &p) const
+double Expression::operator()(const Point<3> &p) const
 {
   if (implementation->constant)
     return *implementation->constant;
@@ -175,7 +175,7 @@ bool Expression::is_constant() const
 double evaluate_constant(const std::string &text, const std::string &entry,
                          const Constants &constants)
 {
-  return Expression(text, entry, 0, constants)(Point());
+  return Expression(text, entry, 0, constants)(Point<3>());
 }
 
 Constants read_constants(const std::string &text, const std::string &entry)

@@ -29,7 +29,7 @@ void OnWholeSystem::multiply(double *out, const double *in) const
   {
     const substructuring::SparseMatrix &matrix = system.subdomains[s].matrix;
     std::fill_n(local_out.data() + offsets[s], matrix.size(), 0.0);
-    matrix.multiply_add(1, local_in.data() + offsets[s], local_out.data() + offsets[s]);
+    matrix.multiply_add(local_in.data() + offsets[s], local_out.data() + offsets[s]);
   };
   parallel::for_each(system.subdomains.size(), multiply_subdomain);
   copies.scatter().gather(local_out.data(), out);

@@ -10,14 +10,8 @@ using namespace syntax;
 void SolverSettings::declare_parameters(dealii::ParameterHandler &prm)
 {
   prm.enter_subsection("Solver");
-  std::vector<std::string> names;
-  std::string explanation = "The preconditioner of the conjugate gradient method.";
-  for (const PreconditionerInfo &info : preconditioners())
-  {
-    names.push_back(info.name);
-    explanation += "\n" + info.name + ": " + info.description;
-  }
-  add_parameter(prm, "Preconditioner", preconditioner, one_of(names), explanation);
+  add_choice_of(prm, "Preconditioner", preconditioner, preconditioners(),
+                "The preconditioner of the conjugate gradient method.");
   add_parameter(prm, "Tolerance", tolerance,
                 number("a number above 0 and below 1", [](double x) { return x > 0 && x < 1; }),
                 "The relative residual at which the iteration stops.");

@@ -48,8 +48,7 @@ public:
       correct();
     }
     judge();
-    result.boundary_flux = std::move(state.boundary_flux);
-    result.energy = state.energy;
+    result.balance = std::move(state);
     return std::move(result);
   }
 
@@ -108,14 +107,14 @@ private:
   /// Runs PCG on the residual, adds what it finds, and measures the result.
   void correct()
   {
-    const bool is_first = result.residuals.empty();
+    const bool is_first = result.residual_history.empty();
     std::vector<double> local = std::move(state.residual);
     std::vector<double> rhs;
     const double interior_energy = preconditioner.condense(local, rhs);
     if (is_first)
       reference = settings.criterion == Criterion::interface ? norm(rhs) : result.rhs_norm;
     const double scale = reference > 0 ? 1 / reference : 1;
-    const auto done = static_cast<unsigned>(is_first ? 0 : result.residuals.size() - 1);
+    const unsigned done = result.iterations;
     const double attainable = greatest_reduction * sums(rhs.data(), rhs.size()).larger();
 
     // The flow that Dirichlet data drive falls with the energy, of which PCG has removed b . x.
@@ -150,8 +149,9 @@ private:
   void record(const PcgResult &pcg, double scale)
   {
     result.converged = pcg.converged;
-    for (std::size_t i = result.residuals.empty() ? 0 : 1; i < pcg.residuals.size(); ++i)
-      result.residuals.push_back(pcg.residuals[i] * scale);
+    for (std::size_t i = result.residual_history.empty() ? 0 : 1; i < pcg.residuals.size(); ++i)
+      result.residual_history.push_back(pcg.residuals[i] * scale);
+    result.iterations = static_cast<unsigned>(result.residual_history.size() - 1);
     if (pcg.eigenvalues)
     {
       const auto [low, high] = result.eigenvalues.value_or(*pcg.eigenvalues);
@@ -206,7 +206,7 @@ private:
     result.relative_residual = residual_norm / (result.rhs_norm > 0 ? result.rhs_norm : 1);
     if (result.converged && !(residual_norm <= 10 * settings.tolerance * reference))
       result.converged = result.is_residual_rounded = residual_norm <= 1e3 * rounding_level();
-    result.limit = limit();
+    result.accuracy_limit = limit();
     if (settings.criterion == Criterion::error && result.flux_digits == 0 &&
         !(error <= accuracy * state.flow))
       result.converged = false;

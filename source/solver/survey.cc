@@ -1,105 +1,72 @@
 #include "tessera/solver/survey.h"
 
-#include "tessera/support/parallel/threads.h"
-
-#include <atomic>
 #include <limits>
 
 namespace tessera
 {
 namespace
 {
-/// Gershgorin's bounds on the eigenvalues of all the tensors that were included.
-class EigenvalueBounds
+/// Raises @p bounds to Gershgorin's on the eigenvalues: the largest, and minus the smallest.
+void include(const Tensor<2, 3> &tensor, unsigned dimension, double *bounds)
 {
-public:
-  void include(const Tensor &tensor, unsigned dimension)
+  for (unsigned d = 0; d < dimension; ++d)
   {
-    for (unsigned d = 0; d < dimension; ++d)
-    {
-      const Point &row = tensor[d];
-      const double radius = std::abs(row[(d + 1) % 3]) + std::abs(row[(d + 2) % 3]);
-      largest = std::max(largest, row[d] + radius);
-      smallest = std::min(smallest, row[d] - radius);
-    }
+    const double radius = std::abs(tensor[d][(d + 1) % 3]) + std::abs(tensor[d][(d + 2) % 3]);
+    bounds[0] = std::max(bounds[0], radius + tensor[d][d]);
+    bounds[1] = std::max(bounds[1], radius - tensor[d][d]);
   }
-
-  bool span_more_than(double factor) const { return largest > factor * smallest; }
-
-private:
-  double largest = 0;
-  double smallest = std::numeric_limits<double>::infinity();
-};
-
-/// Collective. Whether @p test, which several threads call, holds for a subdomain of any rank.
-bool any_patch(const Mesh &mesh, const std::function<bool(const Mesh::Patch &)> &test)
-{
-  std::atomic<bool> found = false;
-  parallel::for_each(mesh.patches().size(),
-                     [&](std::size_t p)
-                     {
-                       if (!found && test(mesh.patches()[p]))
-                         found = true;
-                     });
-  return parallel::any(mesh.communicator(), found);
 }
+
+constexpr double no_bound = std::numeric_limits<double>::lowest();
 
 /// How far a cell is from a square, a cube or one of their simplices; 1 for those.
-double stretch(const Geometry &geometry)
+double stretch(const Geometry &cell)
 {
-  constexpr std::array<double, 4> of_regular_cell{4, 2, 31.2, 5.2};
-  const double diameter = geometry.diameter();
-  return diameter * diameter * (geometry.dimension() == 3 ? diameter : 1) /
-         std::abs(determinant(geometry.jacobian(reference_centre(geometry.shape)))) *
-         (is_simplex(geometry.shape) ? (geometry.dimension() == 3 ? 6 : 2) : 1) /
-         of_regular_cell[static_cast<unsigned>(geometry.shape)];
-}
-
-bool is_rough_patch(const Model &model, const CellData &data, const Mesh::Patch &patch)
-{
-  const Mesh &mesh = data.mesh;
-  EigenvalueBounds bounds;
-  for (const unsigned cell : patch.cells)
-  {
-    bounds.include(data.coefficient(cell), mesh.dimension());
-    // A DG form holds the neighbours' traces, and the penalty on them.
-    if (model.method.family != MethodInfo::Family::facet && mesh.cell(cell).interface_faces != 0)
-      for (const Facet &facet : mesh.facets(cell))
-        if (!facet.at_boundary())
-          bounds.include(data.coefficient(mesh.local(facet.neighbor)), mesh.dimension());
-    if (cell == patch.cells.front() || !model.mesh_builder.is_uniform_grid())
-      if (stretch(mesh.geometry(cell)) > 3 || !mesh.geometry(cell).has_planar_faces())
-        return true;
-  }
-  return bounds.span_more_than(10);
-}
-
-bool is_isotropic_cube(const Geometry &geometry, const Tensor &rho, double factor)
-{
-  if (is_simplex(geometry.shape))
-    return false;
-  const Tensor pull_back = inverse(geometry.jacobian(reference_centre(geometry.shape)));
-  Tensor on_cube;
-  for (unsigned d = 0; d < 3; ++d)
-    on_cube[d] = pull_back * (rho * pull_back[d]);
-  EigenvalueBounds bounds;
-  bounds.include(on_cube, 3);
-  return !bounds.span_more_than(factor);
+  return std::pow(cell.diameter(), cell.dimension()) / std::abs(determinant(cell.jacobian())) /
+         (cell.dimension() == 2 ? 2 : 5.2);
 }
 } // namespace
 
 bool is_rough(const Discretization &discretization)
 {
-  return any_patch(discretization.mesh, [&](const Mesh::Patch &patch)
-                   { return is_rough_patch(discretization.model, discretization.data, patch); });
+  const ProblemOnMesh &data = discretization.data;
+  const Mesh &mesh = data.mesh;
+  const auto is_misshapen = [](const Geometry &cell)
+  { return stretch(cell) > 3 || !cell.has_planar_faces(); };
+  if (parallel::any(mesh.communicator,
+                    std::any_of(mesh.geometries.begin(), mesh.geometries.end(), is_misshapen)))
+    return true;
+
+  std::vector<double> bounds(std::size_t{2} * data.decomposition.n_subdomains, no_bound);
+  for (unsigned c = 0; c < mesh.n_owned(); ++c)
+  {
+    double *const own = &bounds[2 * data.decomposition.subdomain(c)];
+    include(data.coefficient(c), mesh.dimension, own);
+    // A DG form holds the neighbours' traces, and the penalty on them.
+    if (discretization.model.method.penalizes_jumps())
+      for (const Facet &facet : mesh.facets(c))
+        if (data.decomposition.is_interface(c, facet))
+          include(data.coefficient(facet.neighbor), mesh.dimension, own);
+  }
+  bounds = parallel::maximum(mesh.communicator, std::move(bounds));
+  for (std::size_t i = 0; i < bounds.size(); i += 2)
+    if (bounds[i] / 10 > -bounds[i + 1])
+      return true;
+  return false;
 }
 
 bool has_isotropic_cubes(const Discretization &discretization, double factor)
 {
   const Mesh &mesh = discretization.mesh;
-  const auto is_isotropic = [&](unsigned cell)
-  { return is_isotropic_cube(mesh.geometry(cell), discretization.data.coefficient(cell), factor); };
-  return !any_patch(mesh, [&](const Mesh::Patch &patch)
-                    { return !std::all_of(patch.cells.begin(), patch.cells.end(), is_isotropic); });
+  bool holds = mesh.shapes == std::vector{ReferenceCells::Hexahedron};
+  for (unsigned c = 0; c < mesh.n_owned() && holds; ++c)
+  {
+    const Tensor<2, 3> pull_back = invert(mesh.geometry(c).jacobian());
+    std::array<double, 2> bounds{no_bound, no_bound};
+    include(pull_back * discretization.data.coefficient(c) * transpose(pull_back), 3,
+            bounds.data());
+    holds = bounds[0] / factor <= -bounds[1];
+  }
+  return !parallel::any(mesh.communicator, !holds);
 }
 } // namespace tessera

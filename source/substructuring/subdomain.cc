@@ -8,18 +8,18 @@
 
 namespace tessera::substructuring
 {
-void SparseMatrix::multiply_add(double factor, const double *x, double *y) const
+void SparseMatrix::multiply_add(const double *x, double *y) const
 {
   for (unsigned i = 0; i < size(); ++i)
   {
-    const double right = factor * x[i];
+    const double right = x[i];
     double sum = diagonal(i) * x[i];
     for (unsigned e = row_start[i]; e + 1 < row_start[i + 1]; ++e)
     {
       sum += values[e] * x[columns[e]];
       y[columns[e]] += values[e] * right;
     }
-    y[i] += factor * sum;
+    y[i] += sum;
   }
 }
 

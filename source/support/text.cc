@@ -194,7 +194,7 @@ std::string to_text(double value, int digits)
   return {buffer.data(), result.ptr};
 }
 
-std::string to_text(const Point &p, unsigned dimension)
+std::string to_text(const Tensor<1, 3> &p, unsigned dimension)
 {
   return "(" + to_text(p[0]) + ", " + to_text(p[1]) + (dimension == 3 ? ", " + to_text(p[2]) : "") +
          ")";

@@ -23,14 +23,14 @@ const std::string awkward = R"(=a<b>&"c",\d_{50%}$#)";
 Picture mirrored_cells()
 {
   Picture picture;
-  for (const Shape shape :
-       {Shape::triangle, Shape::quadrilateral, Shape::tetrahedron, Shape::hexahedron})
+  for (const ReferenceCell shape : {ReferenceCells::Triangle, ReferenceCells::Quadrilateral,
+                                    ReferenceCells::Tetrahedron, ReferenceCells::Hexahedron})
     for (const double sign : {1, -1})
     {
       picture.shapes.push_back(shape);
-      for (unsigned v = 0; v < n_vertices(shape); ++v)
+      for (unsigned v = 0; v < shape.n_vertices(); ++v)
       {
-        const unsigned corner = is_simplex(shape) ? (1U << v) / 2 : v;
+        const unsigned corner = shape.is_simplex() ? (1U << v) / 2 : v;
         picture.points.emplace_back(sign * (corner & 1U), (corner >> 1U) & 1U, corner >> 2U);
       }
     }
@@ -86,13 +86,13 @@ void print_connectivity()
   uncompress(reinterpret_cast<Bytef *>(vertices.data()), &size,
              reinterpret_cast<const Bytef *>(array + sizeof(header)), header[3]);
   int first = 0;
-  for (const Shape shape : mirrored_cells().shapes)
+  for (const ReferenceCell shape : mirrored_cells().shapes)
   {
     std::cout << "cell:";
-    for (unsigned v = 0; v < n_vertices(shape); ++v)
+    for (unsigned v = 0; v < shape.n_vertices(); ++v)
       std::cout << ' ' << vertices.at(first + v) - first;
     std::cout << '\n';
-    first += n_vertices(shape);
+    first += shape.n_vertices();
   }
 }
 } // namespace

@@ -78,11 +78,12 @@ void field(const std::string &title, const std::string &bytes, const Grid &grid 
            std::vector<std::string> parts;
            for (unsigned i = 0; i < 1U << grid.dimension; ++i)
            {
-             const Point p = 0.5 * Point(0.5 + (i & 1U), 0.5 + (i >> 1U & 1U), 0.5 + (i >> 2U));
+             const Point<3> p =
+                 0.5 * Point<3>(0.5 + (i & 1U), 0.5 + (i >> 1U & 1U), 0.5 + (i >> 2U));
              const bool inactive = coefficient->has_inactive_cells() && !coefficient->is_active(p);
              parts.push_back(
                  inactive ? "inactive"
-                          : to_text(coefficient->value(p, 0) * Point(1, 1, 1), grid.dimension));
+                          : to_text(coefficient->value(p, 0) * Point<3>(1, 1, 1), grid.dimension));
            }
            return join(parts, " ") + "\n  " + join(coefficient->notes(), "\n  ");
          });

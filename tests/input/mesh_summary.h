@@ -14,10 +14,10 @@ namespace tessera::testing
 inline double jacobian(const CoarseMesh &mesh, const CoarseMesh::Cell &cell, unsigned v,
                        double inset)
 {
-  const unsigned dimension = dimension_of(cell.shape);
-  Tensor derivative = diagonal_tensor(0, 0, dimension == 2 ? 1 : 0);
+  const unsigned dimension = cell.shape.get_dimension();
+  Tensor<2, 3> derivative = diagonal_tensor(0, 0, dimension == 2 ? 1 : 0);
   for (unsigned d = 0; d < dimension; ++d)
-    for (unsigned w = 0; w < n_vertices(cell.shape); ++w)
+    for (unsigned w = 0; w < cell.shape.n_vertices(); ++w)
     {
       double weight = (w >> d & 1U) == 1 ? 1 : -1;
       for (unsigned e = 0; e < dimension; ++e)
@@ -34,15 +34,15 @@ inline double cell_volume(const CoarseMesh &mesh, const CoarseMesh::Cell &cell)
   const auto edge = [&](unsigned v)
   { return mesh.vertices[cell.vertices[v]] - mesh.vertices[cell.vertices[0]]; };
   double volume = 0, smallest = 1;
-  if (cell.shape == Shape::triangle)
-    smallest = volume = cross(edge(1), edge(2))[2] / 2;
-  else if (cell.shape == Shape::tetrahedron)
-    smallest = volume = determinant({edge(1), edge(2), edge(3)}) / 6;
+  if (cell.shape == ReferenceCells::Triangle)
+    smallest = volume = cross_product_3d(edge(1), edge(2))[2] / 2;
+  else if (cell.shape == ReferenceCells::Tetrahedron)
+    smallest = volume = cross_product_3d(edge(1), edge(2)) * edge(3) / 6;
   else
-    for (unsigned v = 0; v < n_vertices(cell.shape); ++v)
+    for (unsigned v = 0; v < cell.shape.n_vertices(); ++v)
     {
       const double gauss_point = 0.5 - std::sqrt(1.0 / 12);
-      volume += jacobian(mesh, cell, v, gauss_point) / n_vertices(cell.shape);
+      volume += jacobian(mesh, cell, v, gauss_point) / cell.shape.n_vertices();
       smallest = std::min(smallest, jacobian(mesh, cell, v, 0));
     }
   if (smallest <= 0)
@@ -53,9 +53,9 @@ inline double cell_volume(const CoarseMesh &mesh, const CoarseMesh::Cell &cell)
 inline double face_area(const CoarseMesh &mesh, const CoarseMesh::Cell &cell, unsigned face)
 {
   const auto x = [&](unsigned v)
-  { return mesh.vertices[cell.vertices[face_vertex(cell.shape, face, v)]]; };
-  const unsigned n = n_face_vertices(cell.shape);
-  return n == 2 ? norm(x(1) - x(0)) : norm(cross(x(n - 1) - x(0), x(2) - x(1))) / 2;
+  { return mesh.vertices[cell.vertices[cell.shape.face_to_cell_vertices(face, v, 1)]]; };
+  const unsigned n = cell.shape.face_reference_cell(face).n_vertices();
+  return n == 2 ? x(1).distance(x(0)) : cross_product_3d(x(n - 1) - x(0), x(2) - x(1)).norm() / 2;
 }
 
 inline std::string sizes_by_label(const Labels &labels, const std::map<unsigned, double> &sizes)
@@ -80,11 +80,11 @@ inline std::string summary(const CoarseMesh &mesh)
   for (const CoarseMesh::Cell &cell : mesh.cells)
   {
     volumes[cell.material] += cell_volume(mesh, cell);
-    for (unsigned face = 0; face < n_faces(cell.shape); ++face)
+    for (unsigned face = 0; face < cell.shape.n_faces(); ++face)
     {
       std::set<unsigned> key;
-      for (unsigned v = 0; v < n_face_vertices(cell.shape); ++v)
-        key.insert(cell.vertices[face_vertex(cell.shape, face, v)]);
+      for (unsigned v = 0; v < cell.shape.face_reference_cell(face).n_vertices(); ++v)
+        key.insert(cell.vertices[cell.shape.face_to_cell_vertices(face, v, 1)]);
       if (lone_faces.erase(key) == 0)
         lone_faces[key] = {cell.boundary[face], face_area(mesh, cell, face)};
     }

@@ -91,7 +91,7 @@ private:
 void evaluate(const ProblemSettings &settings, unsigned dimension)
 {
   const Problem problem(settings, unit_box(dimension));
-  for (const Point &p : {Point(), Point(0.3, 0.6, 0.5), Point(1, 1, 1)})
+  for (const Point<3> &p : {Point<3>(), Point<3>(0.3, 0.6, 0.5), Point<3>(1, 1, 1)})
   {
     problem.source(p);
     if (!(problem.coefficient->value(p, 0)[0][0] > 0))

@@ -55,7 +55,8 @@ void expressions()
                            "1/0",
                            "sqrt(x - 1)",
                            " "})
-    record(in_quotes(text), [&] { return to_text(Expression(text, "Entry", 2)(Point(0.5, 2))); });
+    record(in_quotes(text),
+           [&] { return to_text(Expression(text, "Entry", 2)(Point<3>(0.5, 2, 0))); });
   record("constant", [] { return std::to_string(int(Expression("2*pi", "", 2).is_constant())); });
   record("not constant", [] { return std::to_string(int(Expression("z", "", 3).is_constant())); });
 }
@@ -70,7 +71,7 @@ std::string wrong_values_in_threads()
         [&, t]
         {
           for (unsigned i = 0; i < 500000; ++i)
-            n_wrong += expression(Point(i, t)) == i + 1000 * t ? 0 : 1;
+            n_wrong += expression(Point<3>(i, t, 0)) == i + 1000 * t ? 0 : 1;
         });
   for (std::thread &thread : threads)
     thread.join();
@@ -106,7 +107,7 @@ void conditions(const Domain &domain, const std::string &dirichlet, const std::s
            std::vector<std::string> parts;
            for (const BoundaryCondition &condition : problem.boundary_conditions)
              parts.push_back((condition.is_dirichlet ? "u " : "flux ") +
-                             to_text(condition.value(Point(0.5, 2))));
+                             to_text(condition.value(Point<3>(0.5, 2, 0))));
            return join(parts);
          });
 }
@@ -161,7 +162,7 @@ void tensor(unsigned dimension, const std::string &text)
            CoefficientSettings settings;
            settings.expression = text;
            const auto coefficient = make_coefficient(settings, unit_box(dimension));
-           const Tensor t = coefficient->value(Point(0.5, 0.25), 0);
+           const Tensor<2, 3> t = coefficient->value(Point<3>(0.5, 0.25, 0), 0);
            return to_text(t[0], 3) + to_text(t[1], 3) + to_text(t[2], 3) +
                   (coefficient->varies_inside_cells() ? " varies" : "");
          });
@@ -177,10 +178,11 @@ void checkerboard(const std::vector<unsigned> &boxes, const std::string &values)
            settings.values = values;
            settings.boxes = boxes;
            Domain domain = unit_box(2);
-           domain.lower = Point(-1, -1);
+           domain.lower = Point<3>(-1, -1, 0);
            const auto coefficient = make_coefficient(settings, domain);
            std::vector<std::string> parts;
-           for (const Point &p : {Point(-1, -1), Point(0.1, -0.1), Point(-0.1, 0.1), Point(1, 1)})
+           for (const Point<3> &p : {Point<3>(-1, -1, 0), Point<3>(0.1, -0.1, 0),
+                                     Point<3>(-0.1, 0.1, 0), Point<3>(1, 1, 0)})
              parts.push_back(to_text(coefficient->value(p, 0)[0][0]));
            return join(parts);
          });
@@ -197,7 +199,7 @@ void materials(const std::string &source, const std::string &list)
            const auto coefficient = make_coefficient(settings, named_domain());
            std::vector<std::string> parts = coefficient->notes();
            for (unsigned label = 0; label < 3; ++label)
-             parts.push_back(to_text(coefficient->value(Point(), label) * Point(1, 1), 2));
+             parts.push_back(to_text(coefficient->value(Point<3>(), label) * Point<3>(1, 1, 0), 2));
            return join(parts, " ");
          });
 }

@@ -21,9 +21,9 @@ std::string corner_values(const std::string &path, const std::string &cells,
   settings.file_cells = cells;
   settings.file_layers = layers;
   const auto coefficient = make_coefficient(settings, unit_box(dimension));
-  const auto diagonal = [&](const Point &p)
-  { return to_text(coefficient->value(p, 0) * Point(1, 1, 1), dimension); };
-  return "first " + diagonal(Point(0, 0, 1)) + ", last " + diagonal(Point(1, 1, 0));
+  const auto diagonal = [&](const Point<3> &p)
+  { return to_text(coefficient->value(p, 0) * Point<3>(1, 1, 1), dimension); };
+  return "first " + diagonal(Point<3>(0, 0, 1)) + ", last " + diagonal(Point<3>(1, 1, 0));
 }
 } // namespace
 

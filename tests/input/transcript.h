@@ -58,7 +58,7 @@ inline Domain unit_box(unsigned dimension)
 {
   Domain domain;
   domain.dimension = dimension;
-  domain.upper = Point(1, 1, dimension - 2);
+  domain.upper = Point<3>(1, 1, dimension - 2);
   domain.materials = {{Group()}, {{0}}};
   for (unsigned side = 0; side < 2 * dimension; ++side)
   {

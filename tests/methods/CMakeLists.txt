@@ -1,1 +1,1 @@
-tessera_pickup_tests(DEBUG patch orientations)
+tessera_pickup_tests(DEBUG patch orientations meshes)

@@ -53,6 +53,9 @@ int main(int, char **argv)
       test("", forest, dimension, "raviart-thomas", degree,
            dimension == 2 ? 2 : (degree == 2 ? 0 : 1));
     test(" on simplices", simplices, dimension, "raviart-thomas", 0, 1);
+    for (unsigned degree = 1; degree <= 3; ++degree)
+      test("", forest, dimension, "continuous", degree, 4 - dimension);
+    test(" on simplices", simplices, dimension, "continuous", 2, 1);
     const Entries nonmatching = Entries{"Decomposition/Cells per subdomain=2, 3"}.with(
         "Decomposition/Subdomains", dimension == 2 ? "2, 2" : "2, 2, 2");
     test(" on nonmatching boxes", nonmatching, dimension, "composite-dg", 1, 4 - dimension);

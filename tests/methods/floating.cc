@@ -9,8 +9,8 @@ using namespace tessera::testing;
 
 namespace
 {
-const std::vector<std::string> all_methods{"sipg", "ldg", "composite-dg", "rannacher-turek",
-                                           "raviart-thomas"};
+const std::vector<std::string> all_methods{
+    "sipg", "ldg", "composite-dg", "rannacher-turek", "raviart-thomas", "continuous"};
 
 void test_pure_neumann(const std::string &method)
 {
@@ -20,7 +20,7 @@ void test_pure_neumann(const std::string &method)
   const Trial linear(closed +
                      Entries{"Problem/Source term=0", "Problem/Neumann=xmin: 1; xmax: -1"});
   expect_at_most(method + ": the distance from x - 1/2, the solution with mean zero,",
-                 linear.error_of_means([](const Point &p) { return p[0] - 0.5; }), 1e-9);
+                 linear.error_of_means([](const Point<3> &p) { return p[0] - 0.5; }), 1e-9);
   const Orders orders(closed + Entries{"Problem/Source term=2*pi^2*cos(pi*x)*cos(pi*y)",
                                        "Problem/Exact solution=cos(pi*x)*cos(pi*y)"},
                       1);
@@ -59,12 +59,13 @@ void test_inactive_cells(const std::string &method, const Entries &refinement)
               trial.last().effective_coefficient.value(), 5.0 / 3, 1e-9);
   expect("the sealed region is reported", trial.logged("no Dirichlet side reaches 1 region"));
   expect_at_most("the distance from 1 - x in the channel and 0 in the sealed region",
-                 trial.error_of_means([](const Point &p) { return p[1] > 0.5 ? 1 - p[0] : 0; }),
+                 trial.error_of_means([](const Point<3> &p) { return p[1] > 0.5 ? 1 - p[0] : 0; }),
                  1e-9);
   if (refinement.list.empty())
   {
     print(refusal(entries.with("Problem/Point sources", "0.4, 0.1: 2")));
     print(refusal(entries.with("Problem/Point sources", "0.4, 0.5: 2")));
+    print(refusal(entries.with("Discretization/Method", "continuous")));
   }
 }
 } // namespace

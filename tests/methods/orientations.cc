@@ -11,10 +11,17 @@ using namespace tessera::testing;
 
 namespace
 {
-const std::vector<std::pair<std::string, unsigned>> all_methods{
-    {"sipg", 1},           {"sipg", 2},          {"ip", 1},  {"br2", 1},
-    {"brezzi", 1},         {"ldg", 1},           {"cdg", 1}, {"rannacher-turek", 1},
-    {"raviart-thomas", 0}, {"raviart-thomas", 1}};
+const std::vector<std::pair<std::string, unsigned>> all_methods{{"sipg", 1},
+                                                                {"sipg", 2},
+                                                                {"ip", 1},
+                                                                {"br2", 1},
+                                                                {"brezzi", 1},
+                                                                {"ldg", 1},
+                                                                {"cdg", 1},
+                                                                {"rannacher-turek", 1},
+                                                                {"raviart-thomas", 0},
+                                                                {"raviart-thomas", 1},
+                                                                {"continuous", 1}};
 
 template <int dim>
 Entries as_file(const dealii::Triangulation<dim> &mesh)

@@ -20,7 +20,9 @@ void test(const std::string &name, const Entries &mesh, unsigned dimension,
       degree == 0 ? linear.error_of_means(linear_solution) : linear.last().l2_error.value();
   expect_at_most(title + "the error of a linear solution, its gradient and its flux",
                  std::max({error, linear.last().h1_error.value(),
-                           std::abs(linear.flux("ymax") - (dimension == 2 ? 1.5 : 0.75))}),
+                           method == "continuous"
+                               ? 0
+                               : std::abs(linear.flux("ymax") - (dimension == 2 ? 1.5 : 0.75))}),
                  1e-9);
 
   const Entries smooth = (smooth_problem(dimension) + entries).with("Solver/Tolerance", 1e-11);
@@ -54,6 +56,9 @@ int main(int, char **argv)
     for (unsigned degree = 2; degree <= (dimension == 2 ? 5 : 3); ++degree)
       test("pieces of the curve", curve, dimension, "sipg", degree);
     test("pieces of the curve", curve, dimension, "rannacher-turek", 1);
+    test("boxes", boxes, dimension, "continuous", 1);
+    test("pieces of the curve", curve, dimension, "continuous", 5 - dimension);
+    test("simplices", simplices, dimension, "continuous", 2);
     test("boxes", boxes, dimension, "raviart-thomas", 0);
     for (unsigned degree = 0; degree <= (dimension == 2 ? 2 : 1); ++degree)
       test("pieces of the curve", curve, dimension, "raviart-thomas", degree);

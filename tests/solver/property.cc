@@ -46,11 +46,13 @@ Entries draw_case(Dice &dice)
   const unsigned dimension = dice.between(2, 3);
   const std::string method =
       dice.among({"sipg", "sipg", "ip", "br2", "brezzi", "ldg", "cdg", "composite-dg",
-                  "rannacher-turek", "raviart-thomas", "raviart-thomas"});
+                  "rannacher-turek", "raviart-thomas", "raviart-thomas", "continuous"});
   const bool is_composite = method == "composite-dg";
   unsigned degree = dice.between(1, dimension == 2 ? 4 : 2);
   if (is_composite || method == "rannacher-turek")
     degree = 1;
+  if (method == "continuous")
+    degree = std::min(degree, 3U);
   if (method == "raviart-thomas")
     degree = dice.between(0, dimension == 2 ? 2 : 1);
   const unsigned n = dimension == 2 ? dice.between(6, 24) : dice.between(4, 8 - degree);

@@ -17,7 +17,7 @@ std::vector<double> moments(const Trial &trial)
   const std::vector<double> &values = trial.field("solution");
   for (std::size_t p = 0; p < values.size(); ++p)
     for (unsigned k = 0; k < sums.size(); ++k)
-      sums[k] += values[p] * (2 + std::sin(dot(trial.picture.points[p], Point(17 * k, 29 * k, 5))));
+      sums[k] += values[p] * (2 + std::sin(trial.picture.points[p] * Point<3>(17 * k, 29 * k, 5)));
   return parallel::sum(trial.communicator, sums);
 }
 

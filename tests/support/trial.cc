@@ -71,16 +71,16 @@ double Trial::distance(const Trial &other) const
   return parallel::maximum(communicator, difference) / parallel::maximum(communicator, size);
 }
 
-double Trial::error_of_means(const std::function<double(const Point &)> &exact) const
+double Trial::error_of_means(const std::function<double(const Point<3> &)> &exact) const
 {
   const std::vector<double> &values = field("solution");
   double largest = 0;
   std::size_t p = 0;
-  for (const Shape shape : picture.shapes)
+  for (const ReferenceCell shape : picture.shapes)
   {
     double error = 0;
-    for (unsigned v = 0; v < n_vertices(shape); ++v, ++p)
-      error += (values[p] - exact(picture.points[p])) / n_vertices(shape);
+    for (unsigned v = 0; v < shape.n_vertices(); ++v, ++p)
+      error += (values[p] - exact(picture.points[p])) / shape.n_vertices();
     largest = std::max(largest, std::abs(error));
   }
   return parallel::maximum(communicator, largest);
@@ -111,7 +111,7 @@ Entries linear_problem(unsigned dimension)
             dimension == 2 ? "2; 0.5; 0.5; 1" : "2; 0.5; 0; 0.5; 1; 0.25; 0; 0.25; 1.5");
 }
 
-double linear_solution(const Point &p)
+double linear_solution(const Point<3> &p)
 {
   return 1 + p[0] - 2 * p[1] + 3 * p[2];
 }

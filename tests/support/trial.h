@@ -45,7 +45,7 @@ struct Trial
   double distance(const Trial &other) const;
   /// Collective. The largest error of the cells' mean values, for a linear exact solution on cells
   /// that are simplices or parallelograms.
-  double error_of_means(const std::function<double(const Point &)> &exact) const;
+  double error_of_means(const std::function<double(const Point<3> &)> &exact) const;
 
   MPI_Comm communicator;
   std::vector<RunReport> reports;
@@ -60,7 +60,7 @@ std::string refusal(const Entries &entries);
 
 /// u = 1 + x - 2 y + 3 z with a full constant tensor.
 Entries linear_problem(unsigned dimension);
-double linear_solution(const Point &p);
+double linear_solution(const Point<3> &p);
 
 /// u = exp(x) sin(y + z) + x^2 with the coefficient 2 + x.
 Entries smooth_problem(unsigned dimension);

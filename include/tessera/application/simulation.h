@@ -45,6 +45,8 @@ public:
   /// What a cycle makes, in that order.
   struct State
   {
+    Mesh mesh;
+    std::optional<Decomposition> decomposition;
     std::optional<Discretization> discretization;
     PreconditionerChoice choice;
     System system;
@@ -60,6 +62,7 @@ private:
   void setup_preconditioner();
   void solve();
   void output_results(const ResultSink &sink);
+  void output_solution(const ResultSink &sink);
 
   SolverContext context() const
   {
@@ -76,7 +79,7 @@ private:
   const PreconditionerInfo &preconditioner_info;
   std::optional<Model> model;
   std::unique_ptr<State> state;
-  /// The squared error indicators of the home cells.
+  /// The squared error indicators of the owned cells.
   std::vector<double> indicators;
   RunReport report;
 };

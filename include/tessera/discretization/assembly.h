@@ -33,19 +33,19 @@ struct AssemblyHints
   Averages averages = Averages::none;
   Weights weights = Weights::none;
   double exponent = 1;
-  /// Tells masters, which have the colour of the box at the origin. Needed by `master` and by the
-  /// last three weights.
-  const BoxGrid *grid = nullptr;
+  /// The box subdomains, of which those with the origin's colour are masters. Needed by `master`
+  /// and by the last three weights.
+  Index3 boxes{1, 1, 1};
 };
 
 /// Collective. Throws parallel::SharedFailure if the data cannot be evaluated.
 ///
 /// In each floating region one unknown is tied to zero by a spring, which makes the matrix definite
 /// and does not change the solution of a balanced problem; see balance_loads().
-System assemble(const Method &method, const CellData &data, const AssemblyHints &hints);
+System assemble(const Method &method, const ProblemOnMesh &data, const AssemblyHints &hints);
 
 /// Collective. Sets CellData::source_offsets so that the discrete load of each floating region sums
 /// to zero. Returns the largest relative correction. Throws parallel::SharedFailure if one is too
 /// large to be an error of quadrature.
-double balance_loads(const Method &method, CellData &data);
+double balance_loads(const Method &method, ProblemOnMesh &data);
 } // namespace tessera

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "tessera/discretization/method.h"
-#include "tessera/discretization/model_settings.h"
+#include "tessera/discretization/settings.h"
 #include "tessera/mesh/mesh_builder.h"
 
 namespace tessera

@@ -1,12 +1,7 @@
 #pragma once
 
-#include <optional>
-#include <string>
-
-namespace dealii
-{
-class ParameterHandler;
-}
+#include "tessera/mesh/settings.h"
+#include "tessera/problem/settings.h"
 
 namespace tessera
 {
@@ -18,5 +13,15 @@ struct DiscretizationSettings
   std::optional<double> penalty;
 
   void declare_parameters(dealii::ParameterHandler &prm);
+};
+
+/// The entries that define the linear system and its subdomains.
+struct ModelSettings
+{
+  unsigned dimension = 2;
+  MeshSettings mesh;
+  ProblemSettings problem;
+  DiscretizationSettings discretization;
+  DecompositionSettings decomposition;
 };
 } // namespace tessera

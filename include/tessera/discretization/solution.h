@@ -1,34 +1,71 @@
 #pragma once
 
 #include "tessera/discretization/assembly.h"
+#include "tessera/support/parallel/threads.h"
 
 namespace tessera
 {
-/// The discrete solution as a function on the cells of the mesh's patches.
+/// Collective. Calls `visit(cell, values)` for each owned cell, on all threads. There is a value
+/// for each unknown of the cell's form: `value_of(subdomain, entry of System::cell_unknowns)`.
+template <typename ValueOf, typename Visitor>
+void for_each_form(const Decomposition &decomposition, const System &system, ValueOf value_of,
+                   Visitor visit)
+{
+  using Values = std::vector<decltype(value_of(0, 0))>;
+  Decomposition::Parcels parcels(decomposition.n_guests());
+  const auto collect = [&, n_owned = decomposition.mesh.n_owned()](std::size_t s)
+  {
+    Values values;
+    const unsigned *entry = system.cell_unknowns[s].data();
+    for (const unsigned cell : decomposition.subdomains()[s].cells)
+    {
+      values.resize(*entry++);
+      for (auto &value : values)
+        value = value_of(s, *entry++);
+      if (cell < n_owned)
+        visit(cell, values);
+      else
+        parcels[cell - n_owned].write(values);
+    }
+  };
+  parallel::for_each(system.subdomains.size(), collect);
+  parcels = decomposition.to_owners(std::move(parcels));
+  parallel::for_each_item(parcels.size(),
+                          [&](unsigned e)
+                          {
+                            Values values;
+                            parcels[e].read(values);
+                            visit(decomposition.exports()[e], values);
+                          });
+}
+
+/// The discrete solution as a function on the owned cells and their neighbours.
 class Solution
 {
 public:
-  /// Collective. Each floating region is shifted to
-  /// mean zero. With @p homogeneous, the function has no Dirichlet data and is not shifted, as
-  /// befits a basis function.
-  Solution(const Method &method, const CellData &data, const System &system,
+  using Samples = std::vector<Sample>;
+
+  /// Collective. Each floating region is shifted to mean zero. With @p homogeneous, the function
+  /// has no Dirichlet data and is not shifted, as befits a basis function.
+  Solution(const Method &method, const ProblemOnMesh &data, const System &system,
            const Unknowns &unknowns, bool homogeneous = false);
 
   const Method &method;
-  const CellData &data;
+  const ProblemOnMesh &data;
 
-  Sample operator()(unsigned cell, const Point &p) const
-  {
-    const double *level = &coefficients[cell * width];
-    Sample sample = method.evaluate(cell, level + 1, p);
-    sample.value += *level;
-    return sample;
-  }
-
-  /// Collective. Makes the solution available on the neighbours of the patches' cells.
-  void import_neighbors();
+  /// Collective. Calls `visit(cell, samples)` for each owned cell, on all threads.
+  void sample_cells(const Rule &rule,
+                    const std::function<void(unsigned, const Samples &)> &visit) const;
+  /// Collective. Calls `visit(cell, facet, own, other)` for their facets, with both sides at the
+  /// same points. On the boundary the two are equal.
+  void sample_facets(const Rule &rule,
+                     const std::function<void(unsigned, const Facet &, const Samples &,
+                                              const Samples &)> &visit) const;
 
 private:
+  using Evaluator = std::function<void(const CellPart &, Samples &)>;
+  void for_each_cell(const Rule &rule,
+                     const std::function<void(unsigned, const Evaluator &)> &work) const;
   void remove_means();
 
   /// Each cell has a level, and then the method's coefficients of the function less that level. So
@@ -36,19 +73,4 @@ private:
   std::size_t width;
   std::vector<double> coefficients;
 };
-
-/// Calls `visit(cell, its unknowns in the subdomain)` for each cell of one patch, with
-/// @p form filled in.
-template <typename Visitor>
-void for_each_form(const Method &method, const Mesh &mesh, const System &system, std::size_t patch,
-                   LocalForm &form, Visitor visit)
-{
-  const unsigned *unknowns = system.cell_unknowns[patch].data();
-  for (const unsigned cell : mesh.patches()[patch].cells)
-  {
-    method.local_form(cell, form);
-    visit(cell, unknowns);
-    unknowns += form.size();
-  }
-}
 } // namespace tessera

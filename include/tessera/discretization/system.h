@@ -1,7 +1,7 @@
 #pragma once
 
+#include "tessera/discretization/local_form.h"
 #include "tessera/substructuring/subdomain.h"
-#include "tessera/support/parallel/communication.h"
 
 namespace tessera
 {
@@ -27,8 +27,7 @@ struct SubdomainData
 
   /// From the sources and the Neumann data, for each unknown.
   std::vector<double> load;
-  /// Labels and outward fluxes.
-  std::vector<std::pair<unsigned, double>> neumann;
+  std::vector<PrescribedFlux> neumann;
   std::vector<Value> dirichlet;
   std::vector<Coupling> to_unknowns, among_values;
   /// The largest LocalForm::condition.
@@ -98,15 +97,15 @@ struct Balance
   double rounding = 0;
 };
 
-/// The linear system as a sum over the subdomains, one for each of the mesh's patches.
+/// The linear system as a sum over the subdomains of a Decomposition.
 struct System
 {
   /// Raises the diagonals by more than their rounding errors, which can make the matrix indefinite.
   /// balance() does not see the change.
   void stiffen();
 
-  /// Marks an unknown of a LocalForm that has a Dirichlet value.
-  static constexpr unsigned known = ~0U;
+  /// In `cell_unknowns`, entry v of SubdomainData::dirichlet is this plus v.
+  static constexpr unsigned known = 1U << 31;
 
   MPI_Comm communicator = MPI_COMM_NULL;
   std::vector<substructuring::Subdomain> subdomains;
@@ -119,7 +118,7 @@ struct System
   Balance start;
   /// For substructuring::Interface.
   parallel::Ranges directory;
-  /// For each subdomain, the unknowns of its cells' forms, one cell after the other.
+  /// For each subdomain, one cell after the other: the size of its form, then its unknowns.
   std::vector<std::vector<unsigned>> cell_unknowns;
 };
 
@@ -130,4 +129,9 @@ struct System
 /// The plain product leaks the rounding error of the diagonal times u_i, which at high contrast
 /// exceeds the flow. This one conserves mass, and its errors are in proportion to its terms.
 Balance balance(const System &system, const Unknowns &u);
+
+/// Collective. For a method with unknowns on facets, the largest mass defect of a cell: its source
+/// minus its outflow, where the flux through a facet is the mean of what its two cells compute.
+/// That is half the sum of the @p residual, given in every copy, over the cell's unknowns.
+double largest_mass_defect(const System &system, const std::vector<double> &residual);
 } // namespace tessera

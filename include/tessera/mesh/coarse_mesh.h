@@ -1,39 +1,46 @@
 #pragma once
 
 #include "tessera/mesh/domain.h"
-#include "tessera/mesh/shape.h"
-
-#include <array>
-#include <string>
-#include <vector>
+#include "tessera/mesh/geometry.h"
 
 namespace tessera
 {
-/// A conforming unstructured mesh that every rank holds in full. Every vertex is used, and every
-/// cell has a positive Jacobian at all its vertices.
+/// A conforming unstructured mesh that every rank holds in full, from which a triangulation is
+/// made.
 struct CoarseMesh
 {
   struct Cell
   {
-    Shape shape = Shape::triangle;
+    ReferenceCell shape;
     std::array<unsigned, 8> vertices{};
     /// A label of `domain.materials`.
     unsigned material = 0;
-    /// For each face on the boundary, a label of `domain.boundaries`; unused for other faces.
-    std::array<unsigned, 6> boundary{};
+    /// For each face, a label of `domain.boundaries`. A face between two cells has the label that
+    /// it gets if one of them is removed.
+    std::array<unsigned, 6> boundary{wall, wall, wall, wall, wall, wall};
   };
 
+  Geometry geometry(const Cell &cell) const
+  {
+    return {cell.shape, [&](unsigned v) { return vertices[cell.vertices[v]]; }};
+  }
+
   Domain domain;
-  std::vector<Point> vertices;
+  std::vector<Point<3>> vertices;
   std::vector<Cell> cells;
   /// What the user should be told about how the file was understood, in full sentences.
   std::vector<std::string> notes;
 };
 
-/// Reads a Gmsh file of format 2.2 or 4.1, text or binary. Throws InputError.
+/// Reads a Gmsh file of format 2.2 or 4.1, text or binary. Every vertex is used, and every cell has
+/// a positive Jacobian at all its vertices. Throws InputError.
 CoarseMesh read_gmsh(const std::string &path, unsigned dimension);
 
-/// Splits each triangle into three quadrilaterals and each tetrahedron into four hexahedra. The
-/// quadrilaterals of a mixed mesh are split into four, so that the result conforms.
+/// Splits each triangle into three quadrilaterals and each tetrahedron into four hexahedra. Tensor
+/// cells are refined, so that a mixed mesh still conforms.
 CoarseMesh split_into_tensor_cells(const CoarseMesh &mesh);
+
+/// Splits each cell into four or eight of its kind, which a fully distributed triangulation cannot
+/// do. Some tetrahedra come out mirrored.
+CoarseMesh refine_uniformly(const CoarseMesh &mesh);
 } // namespace tessera

@@ -8,6 +8,10 @@
 
 namespace tessera
 {
+/// Labels of faces that are on no boundary of the domain: the walls of inactive cells, through
+/// which nothing flows, and the seams between boxes that share no vertices.
+constexpr unsigned wall = ~0U - 1, seam = ~0U - 2;
+
 /// A part of the mesh that users refer to: a side of a box or a Gmsh physical group.
 struct Group
 {
@@ -32,7 +36,7 @@ struct Domain
 {
   unsigned dimension = 2;
   /// The bounding box.
-  Point lower, upper;
+  Point<3> lower, upper;
   Labels materials;
   Labels boundaries;
   /// Groups that can carry no boundary condition: curves or surfaces inside the domain, and groups

@@ -1,72 +1,54 @@
 #pragma once
 
-#include "tessera/mesh/shape.h"
 #include "tessera/support/point.h"
 
-#include <vector>
+#include <deal.II/grid/reference_cell.h>
 
 namespace tessera
 {
-/// The linear or multilinear map from a reference cell: the unit simplex, square or cube.
+using dealii::ReferenceCell;
+namespace ReferenceCells = dealii::ReferenceCells;
+
+/// The cell's numbers of the vertices of a face, as bits.
+unsigned corners_of_face(ReferenceCell shape, unsigned face);
+
+/// The vertices of a cell, numbered as in deal.II, where there is no triangulation to ask. All
+/// measures come from their differences, and so keep their digits in map coordinates.
 struct Geometry
 {
-  Shape shape;
-  const Point *vertices;
+  /// @p vertex gives a vertex by its number.
+  template <typename Function>
+  Geometry(ReferenceCell shape, Function vertex) : shape(shape)
+  {
+    for (const unsigned v : shape.vertex_indices())
+    {
+      vertices[v] = resized<3>(vertex(v));
+      to_centre += vertices[v] - vertices[0];
+    }
+    to_centre /= shape.n_vertices();
+  }
 
-  unsigned dimension() const { return dimension_of(shape); }
-  Point map(const Point &reference) const;
-  /// Entry (i, j) is dx_i / dxi_j. In 2D the last diagonal entry is 1.
-  Tensor jacobian(const Point &reference) const;
-  /// The inverse of map(), by Newton's method.
-  Point pull_back(const Point &p) const;
-
-  /// The mean of the vertices.
-  Point centre() const;
+  unsigned dimension() const { return shape.get_dimension(); }
+  Point<3> centre() const { return vertices[0] + to_centre; }
+  /// At the centre. Entry (i, j) is dx_i / dxi_j; in 2D the last diagonal entry is 1.
+  Tensor<2, 3> jacobian() const;
   double volume() const;
   double diameter() const;
   bool is_affine() const;
   bool has_planar_faces() const;
-  bool contains(const Point &p) const;
+
+  /// A face as a bilinear quadrilateral, relative to the cell's centre. A triangle has its last
+  /// corner twice, and an edge is drawn out to z = 1.
+  std::array<Tensor<1, 3>, 4> face_corners(unsigned face) const;
+  Tensor<1, 3> to_face_centre(unsigned face) const;
+  /// The integral of the outward normal.
+  Tensor<1, 3> area_vector(unsigned face) const;
+  /// The length of an edge, or the square root of the area.
+  double face_size(unsigned face) const;
+
+  ReferenceCell shape;
+  std::array<Point<3>, 8> vertices;
+  /// From the first vertex to the mean of all.
+  Tensor<1, 3> to_centre;
 };
-
-Point reference_centre(Shape shape);
-Point reference_vertex(Shape shape, unsigned vertex);
-bool lies_on_reference_face(Shape shape, unsigned face, const Point &reference);
-
-/// The points with coordinates i / n of the reference cell, x fastest; its centre if n is 0.
-std::vector<Point> reference_lattice(Shape shape, unsigned n);
-
-/// The affine map that agrees with a cell at its centre. Polynomials in its coordinates are
-/// polynomials in x, y and z on any cell, and the mapped ones on a parallelogram.
-class AffineFrame
-{
-public:
-  explicit AffineFrame(const Geometry &geometry);
-
-  Point coordinates(const Point &p) const { return middle + to_frame * (p - centre); }
-  /// Turns a gradient by the frame's coordinates into one by x, y and z.
-  Point gradient(const Point &g) const
-  {
-    return g[0] * to_frame[0] + g[1] * to_frame[1] + g[2] * to_frame[2];
-  }
-
-private:
-  Point centre, middle;
-  Tensor to_frame;
-};
-
-/// A segment, a triangle or a bilinear quadrilateral, with corners in lexicographic order.
-struct FacetGeometry
-{
-  std::array<Point, 4> corners;
-  unsigned n_corners = 0;
-
-  Point map(const Point &reference) const;
-  /// The normal times the surface element. Its sign depends on the order of the corners.
-  Point area_vector(const Point &reference) const;
-  /// The length of a segment, or the square root of the area.
-  double size() const;
-};
-
-FacetGeometry face_geometry(const Geometry &geometry, unsigned face);
 } // namespace tessera

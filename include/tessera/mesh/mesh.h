@@ -1,15 +1,22 @@
 #pragma once
 
+#include "tessera/mesh/congruence.h"
 #include "tessera/mesh/geometry.h"
-#include "tessera/substructuring/key_map.h"
 #include "tessera/support/parallel/communication.h"
 
+#include <deal.II/base/array_view.h>
+
 #include <optional>
+#include <variant>
+
+namespace dealii
+{
+template <int, int>
+class Triangulation;
+}
 
 namespace tessera
 {
-using CellId = std::uint64_t;
-
 /// What a cell shares with one neighbour or with the boundary. A face with hanging nodes is made of
 /// several facets.
 struct Facet
@@ -19,150 +26,97 @@ struct Facet
     boundary,
     /// The whole face of both cells.
     matching,
-    /// This cell's whole face, and a part of the neighbour's.
+    /// This cell's whole face, and a subface of the neighbour's.
     to_coarser,
-    /// The neighbour's whole face, and a part of this cell's.
+    /// The neighbour's whole face, and a subface of this cell's.
     to_finer,
-    /// The intersection of two axis-parallel faces.
+    /// The intersection of two axis-parallel faces on a seam.
     overlap
   };
 
-  /// The label of the walls of inactive cells, through which nothing flows.
-  static constexpr unsigned wall = ~0U;
-
-  CellId neighbor = 0;
-  /// On the boundary, a label of Domain::boundaries or `wall`.
-  unsigned label = 0;
-  Kind kind = Kind::boundary;
-  std::uint8_t face = 0;
-  std::uint8_t neighbor_face = 0;
-
   bool at_boundary() const { return kind == Kind::boundary; }
+  /// On the boundary: a label of Domain::boundaries, or `wall`.
+  unsigned label() const { return neighbor; }
+
+  unsigned neighbor;
+  Kind kind;
+  std::uint8_t face, neighbor_face = 0, subface = 0;
 };
 
-struct Cell
+/// Where values are wanted: on a cell, a face of it, or a part of that face.
+struct CellPart
 {
-  CellId id = 0;
-  unsigned first_vertex = 0;
-  unsigned first_facet = 0;
-  unsigned subdomain = 0;
-  unsigned material = 0;
-  Shape shape = Shape::quadrilateral;
-  std::uint8_t interface_faces = 0;
-  std::uint16_t n_facets = 0;
+  unsigned cell;
+  std::optional<unsigned> face = {}, subface = {};
+  /// The corners of an overlap, relative to the cell's first vertex.
+  std::optional<std::array<Tensor<1, 3>, 2>> overlap = {};
 };
 
-/// One rank's view of the active cells, whatever they came from. Cell ids are consecutive and do
-/// not depend on the number of ranks.
+/// A triangulation, with the list of its cells that partitioning, assembly and output walk in
+/// either dimension. Cells have local numbers: first those that this rank owns, then the ghosts.
 ///
-/// A cell is created on its *home* rank, which answers requests for it. A subdomain is assembled
-/// on one rank, which imports the cells that it lacks, so subdomains need not follow p4est's cuts.
-/// Home cells come first in the local numbering.
-class Mesh
+/// A *plain grid* of equal bricks has a triangulation of one cell, which stands for all of them.
+struct Mesh
 {
-public:
-  /// The cells of one subdomain, in the order of their ids.
-  struct Patch
+  struct Cell
   {
-    unsigned id;
-    std::vector<unsigned> cells;
+    /// The first vertex.
+    Point<3> origin;
+    /// The place along the space-filling curve, which does not depend on the number of ranks.
+    std::uint64_t position;
+    /// Orders the cells of a subdomain. On a uniform grid it is the same in each box.
+    std::uint64_t order;
+    /// An entry of `geometries`. Cells that share it are translations of each other, and
+    /// have the same shape functions.
+    unsigned congruence_class;
+    unsigned material;
+    /// In the triangulation.
+    int level, index;
   };
 
-  struct Facets
+  unsigned n_owned() const { return static_cast<unsigned>(positions.local_size()); }
+  /// That of a congruent cell.
+  const Geometry &geometry(unsigned c) const { return geometries[cells[c].congruence_class]; }
+  Point<3> centre(unsigned c) const { return cells[c].origin + geometry(c).to_centre; }
+
+  /// Of an owned cell, in the order of their faces.
+  dealii::ArrayView<const Facet> facets(unsigned c) const
   {
-    const Facet *first, *last;
-    const Facet *begin() const { return first; }
-    const Facet *end() const { return last; }
-  };
-
-  /// Collective. The rank then adds @p n_home cells, which will mostly have shape @p shape.
-  Mesh(MPI_Comm communicator, Shape shape, std::uint64_t n_home);
-
-  void add_cell(Shape shape, const Point *vertices, unsigned material);
-  /// Adds a facet to the last cell. Facets come in the order of their faces.
-  void add_facet(const Facet &facet);
-
-  MPI_Comm communicator() const { return comm; }
-  unsigned dimension() const { return dim; }
-  const parallel::Ranges &ids() const { return ranges; }
-  unsigned n_home() const { return static_cast<unsigned>(ranges.local_size()); }
-  /// Home cells and imported ones.
-  unsigned n_local() const { return static_cast<unsigned>(cells.size()); }
-
-  const Cell &cell(unsigned c) const { return cells[c]; }
-  Geometry geometry(unsigned c) const { return {cells[c].shape, &points[cells[c].first_vertex]}; }
-  Facets facets(unsigned c) const
-  {
-    const Facet *first = &facet_list[cells[c].first_facet];
-    return {first, first + cells[c].n_facets};
+    return {&facet_list[first_facet[c]], first_facet[c + 1] - first_facet[c]};
   }
+  /// A facet as a part of its cell, and of the neighbour.
+  CellPart own_side(unsigned c, const Facet &facet) const;
+  CellPart other_side(unsigned c, const Facet &facet) const;
+  /// The last entry is left for the caller.
+  Signature<8> signature(const CellPart &part) const;
 
-  bool has(CellId id) const
-  {
-    return ranges.is_local(id) || imported.find(id) != substructuring::KeyMap::absent;
-  }
-
-  /// The local number of a home or imported cell.
-  unsigned local(CellId id) const
-  {
-    return ranges.is_local(id) ? static_cast<unsigned>(id - ranges.first())
-                               : n_home() + imported.find(id);
-  }
-
-  /// Both cells of a facet get the same corners in the same order.
-  FacetGeometry facet_geometry(unsigned c, const Facet &facet) const;
-  /// Whether the facet is described by the face of this cell, not of the neighbour.
-  bool owns(unsigned c, const Facet &facet) const
-  {
-    return facet.kind == Facet::Kind::matching ? cells[c].id < facet.neighbor
-                                               : facet.kind != Facet::Kind::to_finer;
-  }
-
-  /// Collective. Imports those of these cells that are not here yet.
-  void import(const std::vector<CellId> &wanted);
-  void import_neighbors_of_home();
-  void drop_imports();
-
-  /// Collective. Given @p width values for each home cell, appends those of the imported cells.
+  /// Collective. Given @p width numbers for each owned cell, sets those of the ghosts.
   template <typename T>
-  void complete(std::vector<T> &values, std::size_t width = 1) const;
+  void update_ghosts(std::vector<T> &values, std::size_t width = 1) const
+  {
+    values.resize(cells.size() * width);
+    if (!halo.has_neighbors())
+      return;
+    std::vector<double> all(values.begin(), values.end());
+    halo.widened(width).update_copies(all.data());
+    values.assign(all.begin(), all.end());
+  }
 
-  /// Collective. Copies the values of the patches' cells to those cells' homes.
-  void send_home(std::vector<double> &values, std::size_t width) const;
+  MPI_Comm communicator = MPI_COMM_NULL;
+  unsigned dimension = 0;
+  std::variant<std::shared_ptr<const dealii::Triangulation<2, 2>>,
+               std::shared_ptr<const dealii::Triangulation<3, 3>>>
+      triangulation;
+  bool is_plain_grid = false;
+  /// Of the cells on all ranks: their kinds, and whether all are simplices or parallelograms.
+  std::vector<ReferenceCell> shapes;
+  bool is_affine = true;
 
-  /// Collective. Given each home cell's subdomain, deals the subdomains out to the ranks in order,
-  /// and imports their cells and those cells' neighbours.
-  void decompose(const std::vector<unsigned> &subdomain, unsigned n_subdomains);
-  const std::vector<Patch> &patches() const { return patch_list; }
-
-private:
-  parallel::Mail send_requests(std::size_t first_import) const;
-  void append(Cell cell, const Point *vertices);
-
-  MPI_Comm comm;
-  unsigned dim;
-  parallel::Ranges ranges;
+  parallel::Ranges positions;
+  parallel::Halo halo;
   std::vector<Cell> cells;
-  std::vector<Point> points;
+  std::vector<Geometry> geometries;
   std::vector<Facet> facet_list;
-  substructuring::KeyMap imported;
-  std::vector<Patch> patch_list;
+  std::vector<unsigned> first_facet{0};
 };
-
-template <typename T>
-void Mesh::complete(std::vector<T> &values, std::size_t width) const
-{
-  parallel::Mail replies;
-  for (auto &[from, buffer] : send_requests(0))
-    while (!buffer.at_end())
-      replies[from].write(&values[local(buffer.template read<CellId>()) * width], width);
-  replies = parallel::exchange(comm, std::move(replies));
-  values.resize(n_local() * width);
-  for (unsigned c = n_home(); c < n_local(); ++c)
-    replies[ranges.owner(cells[c].id)].read(&values[c * width], width);
-}
-
-/// The mesh without the home cells whose entry of @p holes is set. Facets towards such a cell
-/// become boundary with that entry as their label. Collective.
-Mesh cut_holes(Mesh mesh, std::vector<std::optional<unsigned>> holes);
 } // namespace tessera

@@ -7,17 +7,26 @@
 
 namespace tessera
 {
-/// Turns the `Mesh` subsection into a Mesh, by the cheapest way that gives the right cells: a
-/// BoxGrid, a Forest, or an unstructured mesh dealt out as it is.
+/// What a method asks of the mesh.
+struct MeshNeeds
+{
+  /// Whether simplices must be split.
+  bool tensor_cells;
+  /// Whether box subdomains must share no vertices.
+  bool seams;
+  /// Whether a plain grid will do for an unrefined box.
+  bool takes_plain_grid;
+};
+
+/// Turns the `Mesh` subsection into a Mesh: a forest wherever p4est can hold the cells.
 class MeshBuilder
 {
 public:
-  using Predicate = std::function<bool(const Point &)>;
+  using Predicate = std::function<bool(const Point<3> &)>;
 
   /// Describes the domain, reading a file if there is one. Not collective. Throws InputError.
-  /// Simplices of a file are split if the method @p needs_tensor_cells.
   MeshBuilder(unsigned dimension, const MeshSettings &settings,
-              const DecompositionSettings &decomposition, bool needs_tensor_cells);
+              const DecompositionSettings &decomposition, const MeshNeeds &needs);
 
   const Domain &domain() const { return description; }
   /// What the user should be told, in full sentences.
@@ -28,50 +37,50 @@ public:
   bool is_locally_refined() const;
   /// Whether the cells are those of a box or an L-shape with no local refinement.
   bool is_uniform_grid() const { return !from_file() && !splits && !is_locally_refined(); }
-  bool is_in_hole(const Point &p) const { return hole_at(p).has_value(); }
+  bool is_in_hole(const Point<3> &p) const { return hole_at(p).has_value(); }
   /// The squares or cubes along each direction of a box after global refinement.
   Index3 grid_cells() const;
   /// The number of cells before local refinement. It is a double so that it cannot overflow.
   double base_cells() const;
 
-  /// Collective. Builds the first mesh. Only a BoxGrid looks at @p plan. Cells whose centre is not
+  /// Collective. Builds the first mesh. Only a uniform grid looks at @p plan. Cells whose centre is
+  /// not
   /// @p active are left out; the predicate may be empty. @p check_size sees the number of cells
   /// that a refinement is about to give, and forecasts of the final number. It refuses one by
   /// throwing parallel::SharedFailure.
   Mesh build(MPI_Comm communicator, const PartitionPlan &plan, const Predicate &refine_where,
              Predicate active, std::function<void(double)> check_size);
 
-  /// Collective. Adapts the forest by the marks of the last mesh's home cells.
+  /// Collective. Adapts the forest by the marks of its owned cells.
   Mesh adapt(const std::vector<int> &marks);
 
-  /// The grid behind the mesh, if it is one.
+  /// Null unless the mesh is a uniform grid in box subdomains, which are then the blocks.
   const BoxGrid *box_grid() const { return grid ? &*grid : nullptr; }
 
 private:
   bool from_file() const { return settings.source == MeshSettings::Source::file; }
-  void plan_split(bool needs_tensor_cells);
-  std::optional<unsigned> hole_at(const Point &p) const;
-  bool has_holes() const;
-  Mesh finish(Mesh mesh);
+  std::optional<unsigned> hole_at(const Point<3> &p) const;
+  unsigned create_cells();
+  unsigned create_trees(const HoleFinder &holes);
   void grow_forest(unsigned base_level, const Predicate &refine_where);
-  void check_forecast(std::size_t n_cells, const std::vector<Corners> &cells,
-                      const Refinement &refinement) const;
   void adapt_forest(const std::vector<int> &marks);
 
   MeshSettings settings;
+  MeshNeeds needs;
   std::optional<std::array<unsigned, 2>> block_cells;
   Index3 boxes{1, 1, 1};
   Domain description;
   std::vector<std::string> remarks;
   /// Whether the mesh has simplices, and whether those of the input are split into tensor cells.
   bool simplices = false, splits = false;
+  /// The cells of a file.
+  std::size_t n_coarse_cells = 0;
+
   CoarseMesh coarse;
   std::optional<BoxGrid> grid;
   std::unique_ptr<Forest> forest;
   MPI_Comm comm = MPI_COMM_SELF;
   Predicate is_active;
   std::function<void(double)> size_check;
-  /// For each cell that the last mesh was made from, the boundary label if it was left out.
-  std::vector<std::optional<unsigned>> holes;
 };
 } // namespace tessera

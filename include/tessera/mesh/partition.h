@@ -14,15 +14,14 @@ struct PartitionPlan
   unsigned count() const { return grid[0] * grid[1] * grid[2]; }
 };
 
-/// Collective. Assigns each cell to a subdomain, in a way that does not depend on the number of
-/// ranks, and calls Mesh::decompose().
-void partition(Mesh &mesh, const Domain &domain, const PartitionPlan &plan);
+/// Collective. The subdomain of each owned cell, which does not depend on the number of ranks.
+std::vector<unsigned> partition(const Mesh &mesh, const Domain &domain, const PartitionPlan &plan);
 
 /// Boxes with about @p cells_per_box cells each over a grid of @p cells. They are as near to cubes
 /// as they can be when a cell has the sides @p spacing.
-Index3 choose_boxes(unsigned dimension, const Index3 &cells, const Point &spacing,
+Index3 choose_boxes(unsigned dimension, const Index3 &cells, const Tensor<1, 3> &spacing,
                     double cells_per_box);
 
 /// Exactly @p count boxes, as near to cubes in a box of size @p extent as they can be.
-Index3 factor_into_boxes(unsigned dimension, unsigned count, const Point &extent);
+Index3 factor_into_boxes(unsigned dimension, unsigned count, const Tensor<1, 3> &extent);
 } // namespace tessera

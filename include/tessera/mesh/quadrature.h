@@ -2,36 +2,28 @@
 
 #include "tessera/mesh/geometry.h"
 
+#include <deal.II/base/quadrature.h>
+
+#include <functional>
+
 namespace tessera
 {
-struct QuadraturePoint
+/// Points and weights for each kind of reference cell, padded to three coordinates.
+using Rule = std::function<dealii::Quadrature<3>(ReferenceCell)>;
+
+template <int to, int from>
+dealii::Quadrature<to> resized(const dealii::Quadrature<from> &rule)
 {
-  Point point;
-  double weight;
-};
+  std::vector<Point<to>> points;
+  for (const Point<from> &p : rule.get_points())
+    points.push_back(resized<to>(p));
+  return {points, rule.get_weights()};
+}
 
-using Quadrature = std::vector<QuadraturePoint>;
+/// Exact for polynomials of degree @p order, in each variable on tensor cells. The rules on faces
+/// are symmetric, so both cells of a face get the same points.
+Rule gauss(unsigned order);
 
-/// A Gauss rule that is exact for polynomials of @p degree (at most 23), in each variable on
-/// tensor cells. Simplices get a collapsed rule, which exists for every degree.
-const Quadrature &reference_quadrature(Shape shape, unsigned degree);
-
-/// The same on [0, 1].
-const Quadrature &line_quadrature(unsigned degree);
-
-/// The reference rule mapped to a cell.
-Quadrature cell_quadrature(const Geometry &geometry, unsigned degree);
-
-struct FacetPoint
-{
-  Point point;
-  double weight;
-  Point normal;
-  /// The point in the facet's own coordinates.
-  Point reference;
-};
-
-/// A rule on a facet, with unit normals that point away from @p inside.
-std::vector<FacetPoint> facet_quadrature(const FacetGeometry &facet, const Point &inside,
-                                         unsigned degree);
+/// The points with coordinates i / n, x fastest; the centre if n is 0. The weights are 1.
+Rule lattice(unsigned n);
 } // namespace tessera

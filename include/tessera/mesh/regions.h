@@ -8,7 +8,7 @@ namespace tessera
 class Regions
 {
 public:
-  /// Collective, after Mesh::decompose(). @p anchors has an entry for each boundary label. If the
+  /// Collective. @p anchors has an entry for each boundary label. If the
   /// mesh @p is_connected, the search is skipped.
   Regions(const Mesh &mesh, const std::vector<bool> &anchors, bool is_connected);
 

@@ -15,8 +15,8 @@ struct Scene
   const substructuring::Interface &interface;
   /// Needed by OutputSettings::interface_entry().
   const substructuring::Bddc *bddc;
-  /// For each local cell, if they were computed.
-  const std::optional<std::vector<double>> &squared_indicators;
+  /// For each owned cell; null if they were not computed.
+  const std::vector<double> *squared_indicators;
 };
 
 /// Collective. Samples the fields that docs/results.md lists. Throws parallel::SharedFailure.

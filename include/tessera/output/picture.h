@@ -1,7 +1,6 @@
 #pragma once
 
-#include "tessera/mesh/shape.h"
-#include "tessera/support/point.h"
+#include "tessera/mesh/geometry.h"
 
 #include <string>
 #include <vector>
@@ -18,9 +17,9 @@ struct Picture
     std::vector<double> values;
   };
 
-  std::vector<Shape> shapes;
-  /// The vertices of each cell in turn, in the order of mesh/shape.h, with either orientation.
-  std::vector<Point> points;
+  std::vector<ReferenceCell> shapes;
+  /// The vertices of each cell in turn, in deal.II's order, with either orientation.
+  std::vector<Point<3>> points;
   /// Every rank lists the same fields, even if it has no cell.
   std::vector<Field> point_fields;
   std::vector<Field> cell_fields;

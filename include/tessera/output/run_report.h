@@ -1,5 +1,7 @@
 #pragma once
 
+#include "tessera/solver/convergence.h"
+
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -15,7 +17,7 @@ struct Spectrum
 };
 
 /// The outcome of one solve: one entry of `runs` in summary.json. Equal on all ranks.
-struct RunReport
+struct RunReport : Convergence
 {
   struct Seconds
   {
@@ -29,13 +31,6 @@ struct RunReport
   /// one square or cube counted as one.
   double subdomain_width = 0;
 
-  bool converged = false;
-  unsigned iterations = 0;
-  double relative_residual = 0;
-  /// Whether that is far above the tolerance although PCG met it, because of rounding.
-  bool is_residual_rounded = false;
-  /// The relative residual that PCG saw, from iteration 0.
-  std::vector<double> residual_history;
   std::optional<Spectrum> spectrum;
   /// For bddc-split, the spectrum of BDDC on the interface of the continuous part.
   std::optional<Spectrum> interface_spectrum;
@@ -44,10 +39,6 @@ struct RunReport
   /// For raviart-thomas, the largest mass defect of a cell over the norm of the right-hand side.
   std::optional<double> mass_imbalance;
   std::vector<std::pair<std::string, double>> boundary_flux;
-  /// The digits of the total flow to which each flux is certain.
-  unsigned flux_digits = 0;
-  /// What kept the result from being more accurate, in full sentences.
-  std::string accuracy_limit;
 
   /// What `auto` stood for, such as {"scaling", "deluxe"}.
   std::vector<std::pair<std::string, std::string>> choices;

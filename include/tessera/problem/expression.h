@@ -25,7 +25,7 @@ public:
              const Constants &constants = {});
 
   /// Throws InputError, with the point, if the value is not finite.
-  double operator()(const Point &p) const;
+  double operator()(const Point<3> &p) const;
 
   /// Whether the expression uses no coordinate.
   bool is_constant() const;

@@ -18,7 +18,7 @@ struct BoundaryCondition
 /// A well: `rate` enters the domain at `position`. A sink has a negative rate.
 struct PointSource
 {
-  Point position;
+  Point<3> position;
   double rate = 0;
 };
 

@@ -1,31 +1,17 @@
 #pragma once
 
+#include "tessera/solver/convergence.h"
 #include "tessera/solver/preconditioner.h"
-
-#include <string>
 
 namespace tessera
 {
-struct SolveResult
+struct SolveResult : Convergence
 {
   Unknowns solution;
-  /// See Balance.
-  std::vector<double> boundary_flux;
-  double energy = 0;
-
-  bool converged = false;
-  /// What PCG saw from iteration 0 on, over the right-hand side that the criterion names.
-  std::vector<double> residuals;
+  /// That of the solution.
+  Balance balance;
   std::optional<EigenvalueRange> eigenvalues;
   double rhs_norm = 0;
-  /// Recomputed from the solution.
-  double relative_residual = 0;
-  /// Whether that is far above the tolerance although PCG met it, because of rounding.
-  bool is_residual_rounded = false;
-  /// The digits of Balance::flow to which every boundary flux is certain.
-  unsigned flux_digits = 0;
-  /// What kept the result from being more accurate, in full sentences.
-  std::string limit;
 };
 
 /// Collective. Runs PCG from the datum. Under Criterion::error it then recomputes the residual with

@@ -21,8 +21,8 @@ struct SparseMatrix
   /// Whether the arrays are as described above; for assertions.
   bool is_well_formed() const;
 
-  /// y += factor A x.
-  void multiply_add(double factor, const double *x, double *y) const;
+  /// y += A x.
+  void multiply_add(const double *x, double *y) const;
 
   /// Calls `visit(row, column, value)` for each stored entry.
   template <typename Visitor>

@@ -55,4 +55,18 @@ void add_parameter(dealii::ParameterHandler &prm, const std::string &name, T &me
   prm.add_action(name, [read = kind.read, &member](const std::string &text)
                  { member = read(text).value(); });
 }
+
+/// An entry that takes the name of one of @p plugins, and lists their descriptions.
+template <typename Plugin>
+void add_choice_of(dealii::ParameterHandler &prm, const std::string &name, std::string &member,
+                   const std::vector<Plugin> &plugins, std::string explanation)
+{
+  std::vector<std::string> names;
+  for (const Plugin &plugin : plugins)
+  {
+    names.push_back(plugin.name);
+    explanation += "\n" + plugin.name + ": " + plugin.description;
+  }
+  add_parameter(prm, name, member, syntax::one_of(names), explanation);
+}
 } // namespace tessera

@@ -64,7 +64,7 @@ std::string in_quotes(std::string_view text);
 std::string to_text(double value, int digits = 10);
 
 /// "(x, y)" or "(x, y, z)".
-std::string to_text(const Point &p, unsigned dimension);
+std::string to_text(const Tensor<1, 3> &p, unsigned dimension);
 
 /// @p value in a printf format, such as "%.3e".
 std::string formatted(const char *format, double value);

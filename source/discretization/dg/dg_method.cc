@@ -1,147 +1,210 @@
 #include "tessera/discretization/dg/dg_method.h"
 
+#include "tessera/discretization/elements/physical.h"
+
+#include <deal.II/fe/fe_dgp.h>
+#include <deal.II/fe/fe_q.h>
+#include <deal.II/fe/fe_simplex_p.h>
+
 namespace tessera
 {
-/// Computes one cell's form. Its unknowns are the cell's own, then for each facet with alpha > 0
-/// the neighbour's trace, or the Dirichlet data at the quadrature points.
-class DgMethod::Builder
+namespace
+{
+template <int dim>
+hp::FECollection<dim> polynomials(const Mesh &mesh, unsigned degree)
+{
+  hp::FECollection<dim> fe;
+  for (const ReferenceCell shape : mesh.shapes)
+    if (mesh.is_affine && !shape.is_simplex())
+      fe.push_back(element_of_degree<FE_DGP<dim>>(degree));
+    else
+      fe.push_back(FE_PhysicalDGP<dim>(shape, degree));
+  return fe;
+}
+
+template <int dim>
+hp::FECollection<dim> linear_elements(const Mesh &mesh)
+{
+  return elements_for<dim>(
+      mesh, [] { return FE_Q<dim>(1); }, [] { return FE_SimplexP<dim>(1); });
+}
+} // namespace
+
+/// Computes the forms of one thread. Their unknowns are the cell's own, then for each facet with
+/// alpha > 0 the *outer* ones: the neighbour's trace, or the Dirichlet data at the quadrature
+/// points.
+template <int dim>
+class DgMethod<dim>::Assembler
 {
 public:
-  Builder(const DgMethod &method, unsigned cell, LocalForm &form)
-      : method(method), scheme(method.scheme), data(method.context.data), mesh(data.mesh),
-        cell(cell), table(method.tables.of(cell)), n(table.basis.size()),
-        origin(mesh.geometry(cell).vertices[0]), form(form)
+  explicit Assembler(const DgMethod &method)
+      : tables(method.context, method.fe, method.gradient_fe, method.separated,
+               method.scheme.is_composite),
+        method(method), scheme(method.scheme), data(method.data), mesh(method.mesh)
   {
   }
 
-  void build()
+  void assemble(unsigned next_cell, LocalForm &form)
   {
-    lay_out();
+    cell = next_cell;
+    origin = mesh.cells[cell].origin;
+    inside = tables({cell});
+    n = inside->n_dofs;
+    lay_out(form);
     sample_coefficient();
-    add_cell_terms();
-    for (const Side &side : scratch.sides)
+    add_cell_terms(form);
+    add_load(form);
+    for (const Side &side : sides)
     {
-      if (side.n_ghosts > 0)
-        add_facet_terms(side);
-      if (side.facet->at_boundary())
-        add_boundary_data(side);
-      else
-        add_neighbor(side);
+      if (side.n_outer > 0)
+        add_face_terms(side, form);
+      if (data.condition(*side.facet) != nullptr)
+        add_boundary_data(side, form);
+      else if (data.decomposition.is_interface(cell, *side.facet))
+        add_traces(side, form);
     }
     if (scheme.cell_lifting || scheme.face_liftings ||
         scheme.penalty == DgScheme::Penalty::face_lifting)
-      add_liftings();
+      add_liftings(form);
   }
+
+  NodalTables<dim> tables;
 
 private:
   struct Side
   {
     const Facet *facet;
-    const DgTable::OnFacet *on;
-    unsigned neighbor;
-    double alpha, coefficient;
-    unsigned first_ghost, n_ghosts;
-    /// The first of its entries in Scratch::conormals.
-    unsigned first_point;
+    std::shared_ptr<const NodalValues<dim>> own, other = {};
+    /// n . rho n.
+    double coefficient = 0;
+    double alpha = 0;
+    unsigned first_outer = 0, n_outer = 0;
+    /// The first of its entries in `conormals` and in `outer_values`.
+    std::size_t first_point = 0, first_value = 0;
   };
-
-  struct Scratch
-  {
-    std::vector<Side> sides;
-    /// rho at the cell's quadrature points, and rho n at those of the facets.
-    std::vector<Tensor> coefficients;
-    std::vector<Point> conormals;
-    std::vector<double> flux, unit;
-  };
-
-  static Scratch &thread_scratch()
-  {
-    thread_local Scratch instance;
-    return instance;
-  }
 
   double alpha_of(const Side &side) const
   {
     if (side.facet->at_boundary())
       return data.is_dirichlet(*side.facet) ? 1 : 0;
-    const Point &normal = side.on->normal;
+    const Tensor<1, 3> &normal = side.own->mean_normal;
     if (scheme.trace == DgScheme::Trace::harmonic)
     {
-      const double other = dot(normal, data.coefficient(side.neighbor) * normal);
+      const double other = normal * data.coefficient(side.facet->neighbor) * normal;
       return other / (side.coefficient + other);
     }
     if (scheme.trace == DgScheme::Trace::average)
       return 0.5;
     // A fixed direction to which no face of a usual mesh is parallel.
-    const double along = dot(normal, Point(1, 0.5772156649, 0.3183098862));
-    return (std::abs(along) < 1e-9 ? mesh.owns(cell, *side.facet) : along > 0) ? 1 : 0;
+    const double along = normal * Point<3>(1, 0.5772156649, 0.3183098862);
+    const bool is_first = mesh.cells[cell].position < mesh.cells[side.facet->neighbor].position;
+    return (std::abs(along) < 1e-9 ? is_first : along > 0) ? 1 : 0;
   }
 
-  void lay_out()
+  /// Finds the sides and the unknowns.
+  void lay_out(LocalForm &form)
   {
-    scratch.sides.clear();
+    sides.clear();
+    outer_values.clear();
     unsigned size = n;
-    unsigned n_points = 0;
-    const Facet *facet = mesh.facets(cell).begin();
-    for (const DgTable::OnFacet &on : table.facets)
+    for (const Facet &facet : mesh.facets(cell))
     {
-      Side side{facet++, &on, 0, 0, 0, size, 0, n_points};
-      if (on.points.empty())
+      if (scheme.is_composite && facet.kind == Facet::Kind::matching)
         continue;
-      const bool outer = side.facet->at_boundary();
-      side.neighbor = outer ? cell : mesh.local(side.facet->neighbor);
-      side.coefficient = dot(on.normal, data.coefficient(cell) * on.normal);
+      Side &side = sides.emplace_back(Side{&facet, tables(mesh.own_side(cell, facet))});
+      side.coefficient = side.own->mean_normal * data.coefficient(cell) * side.own->mean_normal;
       side.alpha = alpha_of(side);
+      side.first_outer = size;
       if (side.alpha > 0)
-      {
-        side.n_ghosts = static_cast<unsigned>(outer ? on.points.size() : on.ghost_trace.size());
-        n_points += static_cast<unsigned>(on.points.size());
-      }
-      size += side.n_ghosts;
-      scratch.sides.push_back(side);
+        add_outer_values(side);
+      size += side.n_outer;
     }
+
     form.reset(size);
     form.first_sparse = n;
+    const auto &own = method.dofs.indices(cell);
     for (unsigned i = 0; i < n; ++i)
-      form.keys[i] = method.key(cell, i, origin + table.nodes[i]);
+      form.keys[i] = method.dofs.key(own[i]);
+    for (const Side &side : sides)
+      if (side.other)
+      {
+        const auto &other = method.dofs.indices(side.facet->neighbor);
+        for (unsigned k = 0; k < side.n_outer; ++k)
+          form.keys[side.first_outer + k] = method.dofs.key(other[side.other->trace[k]]);
+      }
+  }
+
+  void add_outer_values(Side &side)
+  {
+    side.first_value = outer_values.size();
+    if (side.facet->at_boundary())
+    {
+      side.n_outer = side.own->n_points();
+      for (unsigned q = 0; q < side.n_outer; ++q)
+        for (unsigned k = 0; k < side.n_outer; ++k)
+          outer_values.push_back(q == k ? 1 : 0);
+      return;
+    }
+    side.other = tables(mesh.other_side(cell, *side.facet));
+    side.n_outer = side.other->trace.size();
+    const Tensor<1, 3> shift = origin - mesh.cells[side.facet->neighbor].origin;
+    for (const Point<3> &point : side.own->points)
+    {
+      const unsigned q =
+          nearest(side.other->points, point + shift, [](const Point<3> &p) { return p; });
+      for (const unsigned i : side.other->trace)
+        outer_values.push_back(side.other->shape_value(i, q));
+    }
+  }
+
+  /// The values of the outer unknowns' functions at a quadrature point.
+  const double *outer(const Side &side, unsigned q) const
+  {
+    return &outer_values[side.first_value + q * side.n_outer];
   }
 
   void sample_coefficient()
   {
-    scratch.coefficients.clear();
-    scratch.conormals.clear();
-    for (const QuadraturePoint &q : table.points)
-      scratch.coefficients.push_back(data.coefficient(cell, origin + q.point, deviation));
-    for (const Side &side : scratch.sides)
-      if (side.n_ghosts > 0)
-        for (const FacetPoint &q : side.on->points)
-          scratch.conormals.push_back(data.coefficient(cell, origin + q.point, deviation) *
-                                      q.normal);
+    deviation = 0;
+    const auto rho = [&](const Point<3> &p)
+    { return resized<dim>(data.coefficient(cell, origin + p, deviation)); };
+    coefficients.clear();
+    for (const Point<3> &point : inside->points)
+      coefficients.push_back(rho(point));
+    conormals.clear();
+    for (Side &side : sides)
+    {
+      side.first_point = conormals.size();
+      for (unsigned q = 0; q < side.own->n_points() && side.n_outer > 0; ++q)
+        conormals.push_back(side.own->JxW[q] * side.alpha *
+                            (rho(side.own->points[q]) * side.own->normals[q]));
+    }
   }
 
-  void add_cell_terms()
+  void add_cell_terms(LocalForm &form) const
   {
-    for (std::size_t q = 0; q < table.points.size(); ++q)
-    {
-      const auto &[point, weight] = table.points[q];
-      const Point *gradient = &table.gradients[q * n];
-      const double load = weight * data.source(cell, origin + point);
+    for (unsigned q = 0; q < inside->n_points(); ++q)
       for (unsigned i = 0; i < n; ++i)
       {
-        const Point flux = weight * (scratch.coefficients[q] * gradient[i]);
-        double *row = &form(i, 0);
+        const Tensor<1, dim> flux = coefficients[q] * inside->shape_grad(i, q) * inside->JxW[q];
+        double *const row = &form(i, 0);
         for (unsigned j = 0; j <= i; ++j)
-          row[j] += dot(flux, gradient[j]);
-        form.rhs[i] += load * table.values[q * n + i];
+          row[j] += flux * inside->shape_grad(j, q);
       }
-    }
-    for (const PointSource &well : data.point_sources(cell))
+  }
+
+  void add_load(LocalForm &form) const
+  {
+    for (unsigned q = 0; q < inside->n_points(); ++q)
     {
-      std::vector<double> values;
-      table.basis.append(well.position - origin, values);
+      const double f = data.source(cell, origin + inside->points[q]);
       for (unsigned i = 0; i < n; ++i)
-        form.rhs[i] += well.rate * values[i];
+        form.rhs[i] += f * inside->shape_value(i, q) * inside->JxW[q];
     }
+    const std::vector<double> &modal = method.point_load(cell);
+    for (unsigned i = 0; i < modal.size(); ++i)
+      for (unsigned j = 0; j < n; ++j)
+        form.rhs[j] += inside->basis->combinations(i, j) * modal[i];
   }
 
   /// The factor of the squared jump. The automatic one is a quarter above the bound that the trace
@@ -152,159 +215,149 @@ private:
       return 0;
     const bool harmonic = scheme.trace == DgScheme::Trace::harmonic;
     const double weight = side.coefficient * side.alpha * (harmonic ? 1 : side.alpha);
-    if (method.context.penalty)
-      return weight * *method.context.penalty / side.on->size;
+    // The papers' h is the harmonic mean of the two faces' sizes.
+    if (const std::optional<double> &eta = method.context.penalty)
+      return weight * *eta * (1 / side.own->size + 1 / (side.other ? side.other : side.own)->size) /
+             2;
     const double variation = (1 + deviation) * (1 + deviation) / (1 - deviation);
     // Where alpha = 1/2, the factor 2 gives ip the penalty of sipg.
     const double margin = 1.25 * (harmonic ? 1 : 1 / side.alpha);
-    return weight * margin * variation * table.trace_constant * side.on->inverse_height;
+    return weight * margin * variation * inside->basis->trace_constant * side.own->inverse_height;
   }
 
-  /// The ghost unknowns' functions at a quadrature point.
-  const double *ghost_values(const Side &side, std::size_t q)
+  void add_face_terms(const Side &side, LocalForm &form)
   {
-    if (!side.facet->at_boundary())
-      return &side.on->ghost_values[q * side.n_ghosts];
-    scratch.unit.assign(side.n_ghosts, 0.0);
-    scratch.unit[q] = 1;
-    return scratch.unit.data();
-  }
-
-  void add_facet_terms(const Side &side)
-  {
-    const DgTable::OnFacet &on = *side.on;
+    const NodalValues<dim> &face = *side.own;
     const double sigma = sigma_of(side);
-    scratch.flux.resize(n);
-    double *const flux = scratch.flux.data();
-    for (std::size_t q = 0; q < on.points.size(); ++q)
+    fluxes.resize(n);
+    for (unsigned q = 0; q < face.n_points(); ++q)
     {
-      const double weight = on.points[q].weight;
-      const double *value = &on.values[q * n];
-      const Point conormal = (weight * side.alpha) * scratch.conormals[side.first_point + q];
-      const double penalty = weight * sigma;
+      const double penalty = sigma * face.JxW[q];
       for (unsigned i = 0; i < n; ++i)
       {
-        flux[i] = penalty * value[i] - dot(conormal, on.gradients[q * n + i]);
-        const double consistency = flux[i] - penalty * value[i];
-        double *row = &form(i, 0);
+        const double value = face.shape_value(i, q);
+        const double consistency = -(conormals[side.first_point + q] * face.shape_grad(i, q));
+        fluxes[i] = penalty * value + consistency;
+        double *const row = &form(i, 0);
         for (unsigned j = 0; j <= i; ++j)
-          row[j] += value[i] * flux[j] + consistency * value[j];
+          row[j] += value * fluxes[j] + consistency * face.shape_value(j, q);
       }
-      const double *ghost = ghost_values(side, q);
-      for (unsigned g = 0; g < side.n_ghosts; ++g)
+      for (unsigned k = 0; k < side.n_outer; ++k)
       {
-        double *row = &form(side.first_ghost + g, 0);
+        const double value = outer(side, q)[k];
+        double *const row = &form(side.first_outer + k, 0);
         for (unsigned j = 0; j < n; ++j)
-          row[j] -= ghost[g] * flux[j];
-        for (unsigned h = 0; h <= g; ++h)
-          row[side.first_ghost + h] += penalty * ghost[g] * ghost[h];
+          row[j] -= value * fluxes[j];
+        for (unsigned l = 0; l <= k; ++l)
+          row[side.first_outer + l] += penalty * value * outer(side, q)[l];
       }
     }
   }
 
-  void add_boundary_data(const Side &side)
+  void add_boundary_data(const Side &side, LocalForm &form) const
   {
-    const BoundaryCondition *condition = data.condition(*side.facet);
-    if (condition == nullptr)
-      return;
-    for (unsigned q = 0; q < side.on->points.size(); ++q)
+    const NodalValues<dim> &face = *side.own;
+    for (unsigned q = 0; q < face.n_points(); ++q)
     {
-      const FacetPoint &at = side.on->points[q];
-      const double value = condition->value(origin + at.point);
-      if (condition->is_dirichlet)
+      const double value = data.condition(*side.facet)->value(origin + face.points[q]);
+      if (data.is_dirichlet(*side.facet))
       {
-        form.boundary_values.push_back({side.first_ghost + q, side.facet->label, value});
+        form.set_boundary_value(side.first_outer + q, side.facet->label(), value);
         continue;
       }
-      form.prescribed_fluxes.push_back({side.facet->label, at.weight * value});
+      form.prescribed_fluxes.push_back({side.facet->label(), value * face.JxW[q]});
       for (unsigned i = 0; i < n; ++i)
-        form.rhs[i] -= at.weight * value * side.on->values[q * n + i];
+        form.rhs[i] -= value * face.shape_value(i, q) * face.JxW[q];
     }
   }
 
-  void add_neighbor(const Side &side)
+  /// Whether a vertex of a cell lies on more than one side of its block.
+  bool on_rim(unsigned c, unsigned vertex) const
   {
-    const DgTable::OnFacet &on = *side.on;
-    for (unsigned g = 0; g < side.n_ghosts; ++g)
-      form.keys[side.first_ghost + g] =
-          method.key(side.neighbor, on.ghost_trace[g], origin + on.ghost_nodes[g]);
-    if (mesh.cell(side.neighbor).subdomain == mesh.cell(cell).subdomain)
-      return;
+    if (!scheme.is_composite)
+      return false;
+    const BoxGrid &grid = *method.context.grid;
+    const BoxGrid::Block block = grid.block(data.decomposition.subdomain(c));
+    const Point<3> p =
+        mesh.cells[c].origin + (mesh.geometry(c).vertices[vertex] - mesh.geometry(c).vertices[0]);
+    unsigned n_sides = 0;
+    for (unsigned d = 0; d < dim; ++d)
+      if (const double t =
+              (p[d] - grid.domain.lower[d]) / (grid.domain.upper[d] - grid.domain.lower[d]);
+          (std::lround(t * block.total[d]) - block.first[d]) % block.count[d] == 0)
+        ++n_sides;
+    return n_sides > 1;
+  }
 
-    const auto integral = [&](const std::vector<double> &values, unsigned i)
+  void add_traces(const Side &side, LocalForm &form) const
+  {
+    const NodalValues<dim> &face = *side.own;
+    const unsigned neighbor = side.facet->neighbor;
+    const auto add = [&](unsigned unknown, bool is_own, bool is_on_rim, auto value)
     {
-      double sum = 0;
-      for (std::size_t q = 0; q < on.points.size(); ++q)
-        sum += on.points[q].weight * values[q * (values.size() / on.points.size()) + i];
-      return sum;
+      double integral = 0;
+      for (unsigned q = 0; q < face.n_points(); ++q)
+        integral += value(q) * face.JxW[q];
+      form.traces.push_back({unknown, side.coefficient, data.decomposition.subdomain(neighbor),
+                             integral, is_own ? 1 - side.alpha : side.alpha, is_own, is_on_rim});
     };
-    for (const unsigned i : on.own_trace)
-      form.traces.push_back({i, side.neighbor, true, method.on_rim(cell, origin + table.nodes[i]),
-                             integral(on.values, i), 1 - side.alpha, side.coefficient});
-    for (unsigned g = 0; g < side.n_ghosts; ++g)
-      form.traces.push_back({side.first_ghost + g, side.neighbor, false,
-                             method.on_rim(side.neighbor, origin + on.ghost_nodes[g]),
-                             integral(on.ghost_values, g), side.alpha, side.coefficient});
+    for (const unsigned i : face.trace)
+      add(i, true, on_rim(cell, i), [&](unsigned q) { return face.shape_value(i, q); });
+    for (unsigned k = 0; k < side.n_outer; ++k)
+      add(side.first_outer + k, false, on_rim(neighbor, side.other->trace[k]),
+          [&](unsigned q) { return outer(side, q)[k]; });
   }
 
   /// The Cholesky factor of (rho r, v) for vector fields, component by component.
   dense::Matrix lifting_mass() const
   {
-    const std::size_t dimension = mesh.dimension();
-    dense::Matrix mass(dimension * n, dimension * n);
-    for (std::size_t q = 0; q < table.points.size(); ++q)
-      for (unsigned c = 0; c < dimension; ++c)
+    dense::Matrix mass(dim * n, dim * n);
+    for (unsigned q = 0; q < inside->n_points(); ++q)
+      for (unsigned c = 0; c < dim; ++c)
         for (unsigned e = 0; e <= c; ++e)
         {
-          const double weight = table.points[q].weight * scratch.coefficients[q][c][e];
-          const double *value = &table.values[q * n];
+          const double weight = coefficients[q][c][e] * inside->JxW[q];
           for (unsigned j = 0; j < n && weight != 0; ++j)
             for (unsigned i = 0; i < n; ++i)
-              mass(c * n + i, e * n + j) += weight * value[i] * value[j];
+              mass(c * n + i, e * n + j) +=
+                  weight * inside->shape_value(i, q) * inside->shape_value(j, q);
         }
     return dense::cholesky(std::move(mass));
   }
 
-  /// Adds <rho j n, v> to @p moments, with a row for each unknown and a column for each v.
-  void add_moments(const Side &side, dense::Matrix &moments)
+  /// <rho j n, v>, with a row for each unknown and a column for each v.
+  dense::Matrix moments(const Side &side, unsigned n_unknowns) const
   {
-    for (std::size_t q = 0; q < side.on->points.size(); ++q)
-    {
-      const double *value = &side.on->values[q * n];
-      const double *ghost = ghost_values(side, q);
-      const Point conormal =
-          (side.on->points[q].weight * side.alpha) * scratch.conormals[side.first_point + q];
-      for (unsigned v = 0; v < moments.columns(); ++v)
+    dense::Matrix result(n_unknowns, dim * n);
+    for (unsigned q = 0; q < side.own->n_points(); ++q)
+      for (unsigned v = 0; v < dim * n; ++v)
       {
-        const double test = conormal[v / n] * value[v % n];
+        const double test =
+            conormals[side.first_point + q][v / n] * side.own->shape_value(v % n, q);
         for (unsigned i = 0; i < n; ++i)
-          moments(i, v) += test * value[i];
-        for (unsigned g = 0; g < side.n_ghosts; ++g)
-          moments(side.first_ghost + g, v) -= test * ghost[g];
+          result(i, v) += test * side.own->shape_value(i, q);
+        for (unsigned k = 0; k < side.n_outer; ++k)
+          result(side.first_outer + k, v) -= test * outer(side, q)[k];
       }
-    }
+    return result;
   }
 
-  void add_liftings()
+  void add_liftings(LocalForm &form) const
   {
     double face_factor = scheme.face_liftings ? 1 : 0;
     if (scheme.penalty == DgScheme::Penalty::face_lifting)
-      face_factor = method.context.penalty.value_or(
-          scheme.cell_lifting ? 1 : 1.25 * mesh.cell(cell).n_facets);
+      face_factor = method.context.penalty.value_or(scheme.cell_lifting ? 1 : 1.25 * sides.size());
 
     const dense::Matrix factor = lifting_mass();
     dense::Matrix sum(form.size(), factor.rows());
     dense::Matrix energy(form.size(), form.size());
-    for (const Side &side : scratch.sides)
-    {
-      if (side.n_ghosts == 0)
-        continue;
-      dense::Matrix lifting(form.size(), factor.rows());
-      add_moments(side, lifting);
-      lifting = dense::divide(std::move(lifting), factor);
-      sum.add(1, lifting);
-      dense::add_outer(energy, face_factor, lifting, lifting);
-    }
+    for (const Side &side : sides)
+      if (side.n_outer > 0)
+      {
+        const dense::Matrix lifting = dense::divide(moments(side, form.size()), factor);
+        sum.add(1, lifting);
+        dense::add_outer(energy, face_factor, lifting, lifting);
+      }
     if (scheme.cell_lifting)
       dense::add_outer(energy, 1, sum, sum);
     for (unsigned i = 0; i < form.size(); ++i)
@@ -314,60 +367,71 @@ private:
 
   const DgMethod &method;
   const DgScheme &scheme;
-  const CellData &data;
+  const ProblemOnMesh &data;
   const Mesh &mesh;
-  const unsigned cell;
-  const DgTable &table;
-  const unsigned n;
-  const Point origin;
-  LocalForm &form;
-  Scratch &scratch = thread_scratch();
+
+  unsigned cell = 0, n = 0;
+  Point<3> origin;
+  std::shared_ptr<const NodalValues<dim>> inside;
+  std::vector<Side> sides;
+  /// rho at the cell's quadrature points, and alpha rho n JxW at those of the facets.
+  std::vector<Tensor<2, dim>> coefficients;
+  std::vector<Tensor<1, dim>> conormals;
   /// How far the coefficient strays from its value at the centre.
   double deviation = 0;
+  std::vector<double> outer_values, fluxes;
 };
 
-DgMethod::DgMethod(const MethodContext &context, const DgScheme &scheme)
-    : DgMethod(context, scheme, ShapeFunctions::dgp(context.data.mesh.dimension(), context.degree),
-               ShapeFunctions::dgp(context.data.mesh.dimension(), std::max(context.degree, 1U) - 1),
-               false)
+template <int dim>
+DgMethod<dim>::DgMethod(const MethodContext &context, const DgScheme &scheme)
+    : FiniteElementMethod<dim>(context, scheme.is_composite
+                                            ? linear_elements<dim>(context.data.mesh)
+                                            : polynomials<dim>(context.data.mesh, context.degree)),
+      scheme(scheme),
+      gradient_fe(scheme.is_composite && !this->mesh.shapes[0].is_simplex()
+                      ? this->fe
+                      : polynomials<dim>(this->mesh, std::max(context.degree, 1U) - 1)),
+      dofs(context.data.decomposition, this->fe), separated(this->mesh.n_owned()),
+      assemblers([this] { return std::make_unique<Assembler>(*this); })
 {
+  // The lattice of a simplex separates all its faces by itself.
+  const ProblemOnMesh &data = context.data;
+  for (unsigned c = 0; c < separated.size(); ++c)
+    for (const Facet &facet : data.mesh.facets(c))
+      if (scheme.is_composite
+              ? facet.kind != Facet::Kind::matching
+              : !data.mesh.geometry(c).shape.is_simplex() &&
+                    (data.decomposition.is_interface(c, facet) ||
+                     (context.separate_boundary_traces && data.is_dirichlet(facet))))
+        separated[c] |= 1U << facet.face;
+  data.mesh.update_ghosts(separated);
 }
 
-DgMethod::DgMethod(const MethodContext &context, const DgScheme &scheme, ShapeFunctions space,
-                   ShapeFunctions gradient_space, bool skip_inner_facets)
-    : context(context), scheme(scheme),
-      tables(context, std::move(space), std::move(gradient_space), skip_inner_facets)
+template <int dim>
+DgMethod<dim>::~DgMethod() = default;
+
+template <int dim>
+void DgMethod<dim>::local_form(unsigned cell, LocalForm &form) const
 {
+  assemblers.local()->assemble(cell, form);
 }
 
-Key DgMethod::key(unsigned cell, unsigned i, const Point & /*node*/) const
+template <int dim>
+void DgMethod<dim>::recover(unsigned cell, const double *unknowns, double *coefficients) const
 {
-  return context.data.mesh.cell(cell).id * tables.space().size() + i;
+  const auto basis = assemblers.local()->tables.basis(cell);
+  std::fill_n(coefficients, basis->nodes.size(), 0.0);
+  for (unsigned j = 0; j < basis->nodes.size(); ++j)
+    for (unsigned i = 0; i < basis->nodes.size(); ++i)
+      coefficients[i] += basis->combinations(i, j) * unknowns[j];
 }
 
-void DgMethod::local_form(unsigned cell, LocalForm &form) const
+template <int dim>
+std::vector<Point<3>> DgMethod<dim>::nodes(unsigned cell) const
 {
-  Builder(*this, cell, form).build();
+  return assemblers.local()->tables.nodes(cell);
 }
 
-void DgMethod::recover(unsigned cell, const double *unknowns, double *coefficients) const
-{
-  tables.of(cell).basis.expand(unknowns, coefficients);
-}
-
-Sample DgMethod::evaluate(unsigned cell, const double *coefficients, const Point &p) const
-{
-  const auto [value, gradient] = evaluate_in_frame(
-      tables.space(), AffineFrame(context.data.mesh.geometry(cell)), coefficients, p);
-  double deviation = 0;
-  return {value, gradient, -1 * (context.data.coefficient(cell, p, deviation) * gradient)};
-}
-
-std::vector<Point> DgMethod::nodes(unsigned cell) const
-{
-  std::vector<Point> points = tables.reference_nodes(cell);
-  for (Point &p : points)
-    p = context.data.mesh.geometry(cell).map(p);
-  return points;
-}
+template class DgMethod<2>;
+template class DgMethod<3>;
 } // namespace tessera

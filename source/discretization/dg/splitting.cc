@@ -11,171 +11,175 @@ namespace
 {
 using substructuring::Combination;
 
-/// Sorts the nodes of the local cells into groups that continuity across the interface makes equal.
-/// A group is one continuous unknown, unless it touches the Dirichlet boundary, or hangs: lies
+struct Node
+{
+  Key key;
+  Point<3> position;
+  double coefficient;
+  unsigned subdomain;
+};
+
+/// A facet on the interface or on the Dirichlet boundary, as one of its cells sees it.
+struct Edge
+{
+  /// Four times a cell's number plus its face, for this side and for the other.
+  std::uint64_t name, other;
+  bool is_dirichlet;
+  double length;
+  /// On the cell's whole face. There is room for degree 5.
+  std::array<Node, 6> nodes;
+};
+
+std::vector<Edge> edges_of_owned_cells(const Method &method, const ProblemOnMesh &data)
+{
+  const Mesh &mesh = data.mesh;
+  const Decomposition &decomposition = data.decomposition;
+  std::vector<Edge> edges;
+  for (unsigned c = 0; c < mesh.n_owned(); ++c)
+    for (const Facet &facet : mesh.facets(c))
+    {
+      if (!data.is_dirichlet(facet) && !decomposition.is_interface(c, facet))
+        continue;
+      const Geometry &cell = mesh.geometry(c);
+      Edge &edge = edges.emplace_back(Edge{
+          4 * decomposition.number(c) + facet.face,
+          facet.at_boundary() ? 0 : 4 * decomposition.number(facet.neighbor) + facet.neighbor_face,
+          facet.at_boundary(),
+          cell.face_size(facet.face),
+          {}});
+      const Point<3> middle = mesh.centre(c) + cell.to_face_centre(facet.face);
+      Key key = decomposition.number(c) * method.keys_per_cell();
+      unsigned n = 0;
+      for (const Point<3> &p : method.nodes(c))
+      {
+        if (std::abs((p - middle) * cell.area_vector(facet.face)) < 1e-8 * cell.volume())
+          edge.nodes.at(n++) = {key, p, mean_diagonal(data.coefficient(c), 2),
+                                decomposition.subdomain(c)};
+        ++key;
+      }
+      if (n != method.degree() + 1)
+        throw InputError("Solver/Preconditioner: bddc-split needs subdomains that are at least two "
+                         "quadrilaterals wide everywhere. Use fewer subdomains, or bddc.");
+    }
+  return edges;
+}
+
+/// Sorts the nodes on the edges into groups that continuity across the interface makes equal. A
+/// group is one continuous unknown, unless it touches the Dirichlet boundary, or hangs: lies
 /// between the nodes of a longer edge.
 class NodeGroups
 {
 public:
-  NodeGroups(const Method &method, const CellData &data)
-      : data(data), mesh(data.mesh), per_cell(method.keys_per_cell()), degree(method.degree()),
-        sets(std::size_t{mesh.n_local()} * per_cell)
+  NodeGroups(const std::vector<Edge> &edges, unsigned per_edge) : sets(edges.size() * per_edge)
   {
-    for (unsigned c = 0; c < mesh.n_local(); ++c)
-      for (const Point &p : method.nodes(c))
-        positions.push_back(p);
-    std::vector<unsigned> on_boundary;
-    std::vector<std::pair<unsigned, std::vector<unsigned>>> hanging;
-    for (unsigned c = 0; c < mesh.n_local(); ++c)
-      for (const Facet &facet : mesh.facets(c))
-        if (data.is_dirichlet(facet))
-          for (const unsigned node : nodes_on(c, facet.face))
-            on_boundary.push_back(node);
-        else if (!facet.at_boundary() && mesh.has(facet.neighbor) &&
-                 mesh.cell(mesh.local(facet.neighbor)).subdomain != mesh.cell(c).subdomain)
-          join(c, facet, hanging);
+    std::map<std::uint64_t, std::pair<double, std::vector<unsigned>>> faces;
+    for (const Edge &edge : edges)
+    {
+      auto &[length, members] = faces[edge.name] = {edge.length, {}};
+      for (unsigned i = 0; i < per_edge; ++i)
+        if (members.emplace_back(numbers.insert(edge.nodes[i].key)) == nodes.size())
+          nodes.push_back(edge.nodes[i]);
+    }
+    std::map<unsigned, std::vector<unsigned>> hanging;
+    for (const Edge &edge : edges)
+      if (!edge.is_dirichlet && faces[edge.other].first >= 0.99 * edge.length)
+        for (const unsigned node : faces[edge.name].second)
+        {
+          const std::vector<unsigned> &masters = faces[edge.other].second;
+          const auto is_twin = [&](unsigned master)
+          { return nodes[master].position.distance(nodes[node].position) < 1e-8 * edge.length; };
+          if (const auto twin = std::find_if(masters.begin(), masters.end(), is_twin);
+              twin != masters.end())
+            sets.unite(node, *twin);
+          else
+            hanging[node] = masters;
+        }
 
-    for (const unsigned node : on_boundary)
-      groups[sets.find(node)].is_zero = true;
+    groups.resize(nodes.size());
+    for (const Edge &edge : edges)
+      for (const unsigned node : faces[edge.name].second)
+        group_of(node).is_zero |= edge.is_dirichlet;
     for (auto &[node, masters] : hanging)
-      groups[sets.find(node)].masters = std::move(masters);
-    for (unsigned node = 0; node < positions.size(); ++node)
-      if (sets.find(node) != node)
-        groups[sets.find(node)];
-    for (unsigned node = 0; node < positions.size(); ++node)
-      if (const auto group = groups.find(sets.find(node)); group != groups.end())
-        group->second.members.push_back(node);
-    for (auto &[root, group] : groups)
-      std::sort(group.members.begin(), group.members.end(),
-                [&](unsigned a, unsigned b) { return key(a) < key(b); });
+      group_of(node).masters = std::move(masters);
+    for (unsigned node = 0; node < nodes.size(); ++node)
+      group_of(node).members.emplace(nodes[node].key, nodes[node].coefficient);
   }
 
-  unsigned node_of(Key key) const
+  /// Null for a node on no edge.
+  const Node *find(Key key) const
   {
-    return mesh.local(key / per_cell) * per_cell + static_cast<unsigned>(key % per_cell);
+    return numbers.find(key) == substructuring::KeyMap::absent ? nullptr
+                                                               : &nodes[numbers.find(key)];
   }
-
-  const Point &position(unsigned node) const { return positions[node]; }
 
   /// A node's value in terms of the continuous unknowns, each named by its group's lowest key.
-  Combination continuous_part(unsigned node)
+  Combination continuous_part(Key key)
   {
-    const auto found = groups.find(sets.find(node));
-    if (found == groups.end())
-      return {{key(node), 1}};
-    const Group &group = found->second;
+    if (find(key) == nullptr)
+      return {{key, 1}};
+    const Group &group = group_of(numbers.find(key));
     if (group.is_zero)
       return {};
     if (group.masters.empty())
-      return {{key(group.members[0]), 1}};
+      return {{group.members.begin()->first, 1}};
     Combination result;
     for (const unsigned master : group.masters)
-      for (const auto &[unknown, factor] : continuous_part(master))
-        result.emplace_back(unknown, factor * lagrange(master, group.masters, positions[node]));
+      for (const auto &[unknown, factor] : continuous_part(nodes[master].key))
+        result.emplace_back(unknown, factor * lagrange(master, group.masters, find(key)->position));
     return result;
   }
 
   /// The same for the jump unknowns. In a continuous unknown's group, the first member balances the
   /// weighted mean and the others are free; in other groups all are free.
-  Combination jump_part(unsigned node)
+  Combination jump_part(Key key)
   {
-    const auto found = groups.find(sets.find(node));
-    if (found == groups.end())
+    if (find(key) == nullptr)
       return {};
-    const Group &group = found->second;
-    if (group.is_zero || !group.masters.empty() || node != group.members[0])
-      return {{key(node), 1}};
+    const Group &group = group_of(numbers.find(key));
+    if (group.is_zero || !group.masters.empty() || key != group.members.begin()->first)
+      return {{key, 1}};
     Combination result;
-    for (const unsigned member : group.members)
-      if (member != node)
-        result.emplace_back(key(member), -coefficient(member) / coefficient(node));
+    for (const auto &[member, coefficient] : group.members)
+      if (member != key)
+        result.emplace_back(member, -coefficient / find(key)->coefficient);
     return result;
-  }
-
-  double coefficient(unsigned node) const
-  {
-    return mean_diagonal(data.coefficient(node / per_cell), 2);
   }
 
 private:
   struct Group
   {
-    std::vector<unsigned> members, masters;
+    /// Their keys and coefficients.
+    std::map<Key, double> members;
+    std::vector<unsigned> masters;
     bool is_zero = false;
   };
 
-  Key key(unsigned node) const
-  {
-    return mesh.cell(node / per_cell).id * per_cell + node % per_cell;
-  }
+  Group &group_of(unsigned node) { return groups[sets.find(node)]; }
 
-  double lagrange(unsigned node, const std::vector<unsigned> &nodes, const Point &p) const
+  double lagrange(unsigned node, const std::vector<unsigned> &all, const Point<3> &p) const
   {
     double value = 1;
-    for (const unsigned other : nodes)
-      if (const Point step = positions[node] - positions[other]; other != node)
-        value *= dot(p - positions[other], step) / dot(step, step);
+    for (const unsigned other : all)
+      if (const Tensor<1, 3> step = nodes[node].position - nodes[other].position; other != node)
+        value *= (p - nodes[other].position) * step / step.norm_square();
     return value;
   }
 
-  std::vector<unsigned> nodes_on(unsigned cell, unsigned face) const
-  {
-    const Geometry geometry = mesh.geometry(cell);
-    const auto ends = face_geometry(geometry, face).corners;
-    const Point along = ends[1] - ends[0];
-    std::vector<unsigned> nodes;
-    for (unsigned node = cell * per_cell; node < (cell + 1) * per_cell; ++node)
-      if (norm(cross(positions[node] - ends[0], along)) < 1e-8 * geometry.volume())
-        nodes.push_back(node);
-    if (nodes.size() != degree + 1)
-      throw InputError("Solver/Preconditioner: bddc-split needs subdomains that are at least two "
-                       "quadrilaterals wide everywhere. Use fewer subdomains, or bddc.");
-    return nodes;
-  }
-
-  /// Ties this cell's nodes on a facet to the neighbour's, if the neighbour's edge is no shorter.
-  void join(unsigned cell, const Facet &facet,
-            std::vector<std::pair<unsigned, std::vector<unsigned>>> &hanging)
-  {
-    const unsigned neighbor = mesh.local(facet.neighbor);
-    const double own_length = face_geometry(mesh.geometry(cell), facet.face).size();
-    if (face_geometry(mesh.geometry(neighbor), facet.neighbor_face).size() < 0.99 * own_length)
-      return;
-    const std::vector<unsigned> masters = nodes_on(neighbor, facet.neighbor_face);
-    for (const unsigned node : nodes_on(cell, facet.face))
-    {
-      const auto twin =
-          std::find_if(masters.begin(), masters.end(),
-                       [&](unsigned master)
-                       { return norm(positions[master] - positions[node]) < 1e-8 * own_length; });
-      if (twin == masters.end())
-        hanging.emplace_back(node, masters);
-      else
-        sets.unite(node, *twin);
-    }
-  }
-
-  const CellData &data;
-  const Mesh &mesh;
-  unsigned per_cell, degree;
-  std::vector<Point> positions;
+  substructuring::KeyMap numbers;
+  std::vector<Node> nodes;
   substructuring::UnionFind sets;
-  std::map<unsigned, Group> groups;
+  std::vector<Group> groups;
 };
 
-/// The index of the vertex of the grid of boxes at @p p, if there is one.
-std::optional<std::array<int, 2>> box_corner(const Point &p, const Domain &domain,
-                                             const Index3 &boxes)
+bool is_box_corner(const Point<3> &p, const Domain &domain, const Index3 &boxes)
 {
-  std::array<int, 2> index{};
-  for (unsigned d = 0; d < 2; ++d)
+  const auto is_on_line = [&](unsigned d)
   {
-    const double t = (p[d] - domain.lower[d]) / (domain.upper[d] - domain.lower[d]) * boxes[d];
-    index[d] = static_cast<int>(std::lround(t));
-    if (std::abs(t - index[d]) > 1e-9)
-      return {};
-  }
-  return index;
+    return std::abs(std::remainder(
+               (p[d] - domain.lower[d]) / (domain.upper[d] - domain.lower[d]) * boxes[d], 1)) <
+           1e-9;
+  };
+  return is_on_line(0) && is_on_line(1);
 }
 
 /// Makes each unknown at a corner a mean of its own on the faces towards the higher neighbours.
@@ -190,7 +194,8 @@ void add_corner_hints(const NodeGroups &groups, const Domain &domain, const Inde
 
   unsigned n_corners = 0;
   for (unsigned i = 0; i < subdomain.size(); ++i)
-    if (box_corner(groups.position(groups.node_of(subdomain.keys[i])), domain, boxes))
+    if (const Node *node = groups.find(subdomain.keys[i]);
+        node != nullptr && is_box_corner(node->position, domain, boxes))
     {
       for (const std::uint64_t neighbor : later_neighbors)
         subdomain.averages.push_back({neighbor, n_corners, i, 1});
@@ -201,51 +206,34 @@ void add_corner_hints(const NodeGroups &groups, const Domain &domain, const Inde
 }
 } // namespace
 
-void import_cells_for_splitting(Mesh &mesh)
-{
-  // At most eight cells meet at a vertex of a grid.
-  for (unsigned layer = 0; layer < 8; ++layer)
-  {
-    std::vector<CellId> wanted;
-    for (unsigned c = 0; c < mesh.n_local(); ++c)
-      for (const Facet &facet : mesh.facets(c))
-        if ((mesh.cell(c).interface_faces >> facet.face) % 2 == 1)
-          wanted.push_back(facet.neighbor);
-    mesh.import(wanted);
-  }
-}
-
-Splitting split_space(const Method &method, const CellData &data, const System &system,
+Splitting split_space(const Method &method, const ProblemOnMesh &data, const System &system,
                       const Domain &domain, const Index3 &boxes, double weight_exponent)
 {
+  std::vector<Edge> edges;
+  parallel::collectively(system.communicator, [&] { edges = edges_of_owned_cells(method, data); });
+  NodeGroups groups(parallel::gather_on_all(system.communicator, edges), method.degree() + 1);
   Splitting splitting;
-  const auto split = [&]
+  for (const substructuring::Subdomain &subdomain : system.subdomains)
   {
-    NodeGroups groups(method, data);
-    for (const substructuring::Subdomain &subdomain : system.subdomains)
+    // A continuous function has equal traces on both sides, so the subdomain's form does not
+    // depend on its copies of the neighbours' unknowns in any other way.
+    std::vector<Combination> continuous;
+    std::vector<Combination> jumps;
+    std::map<Key, double> coefficients;
+    for (const Key key : subdomain.keys)
     {
-      // A continuous function has equal traces on both sides, so the subdomain's form does not
-      // depend on its copies of the neighbours' unknowns in any other way.
-      std::vector<Combination> continuous;
-      std::vector<Combination> jumps;
-      std::map<Key, double> coefficients;
-      for (const Key key : subdomain.keys)
-      {
-        const unsigned node = groups.node_of(key);
-        continuous.push_back(groups.continuous_part(node));
-        jumps.push_back(groups.jump_part(node));
-        if (data.mesh.cell(node / method.keys_per_cell()).subdomain == subdomain.id)
-          for (const auto &term : continuous.back())
-            coefficients[term.first] = groups.coefficient(node);
-      }
-      splitting.jumps.add(subdomain, jumps);
-      substructuring::Subdomain &added = splitting.continuous.add(subdomain, continuous);
-      for (const Key key : added.keys)
-        added.weights.push_back(std::pow(coefficients[key], weight_exponent));
-      add_corner_hints(groups, domain, boxes, added);
+      continuous.push_back(groups.continuous_part(key));
+      jumps.push_back(groups.jump_part(key));
+      if (const Node *node = groups.find(key); node != nullptr && node->subdomain == subdomain.id)
+        for (const auto &term : continuous.back())
+          coefficients[term.first] = node->coefficient;
     }
-  };
-  parallel::collectively(data.mesh.communicator(), split);
+    splitting.jumps.add(subdomain, jumps);
+    substructuring::Subdomain &added = splitting.continuous.add(subdomain, continuous);
+    for (const Key key : added.keys)
+      added.weights.push_back(std::pow(coefficients[key], weight_exponent));
+    add_corner_hints(groups, domain, boxes, added);
+  }
   return splitting;
 }
 } // namespace tessera

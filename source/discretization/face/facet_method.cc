@@ -2,126 +2,162 @@
 
 namespace tessera
 {
-FacetMethod::FacetMethod(const MethodContext &context, unsigned facet_degree)
-    : data(context.data), mesh(data.mesh), facet_degree(facet_degree),
-      per_facet((facet_degree + 1) * (mesh.dimension() == 3 ? facet_degree + 1 : 1))
+template <int dim>
+FacetMethod<dim>::FacetMethod(const MethodContext &context, const hp::FECollection<dim> &fe,
+                              const hp::FECollection<dim> &face_fe, unsigned face_degree,
+                              Measure measure)
+    : FiniteElementMethod<dim>(context, fe), per_face(Utilities::pow(face_degree + 1, dim - 1)),
+      face_nodes(face_degree + 1), face_functions(Polynomials::generate_complete_Lagrange_basis(
+                                       QGauss<1>(face_degree + 1).get_points())),
+      data_points(
+          resized<dim - 1>(gauss(2 * face_degree + 3)(this->mesh.shapes[0].face_reference_cell(0)))
+              .get_points()),
+      face_values(std::cref(this->mesh), std::cref(this->fe), gauss(2 * face_degree + 3),
+                  update_default)
 {
-}
-
-double FacetMethod::facet_function(unsigned i, const Point &reference) const
-{
-  const Quadrature &gauss = line_quadrature(2 * facet_degree);
-  double value = 1;
-  for (unsigned d = 0; d + 1 < mesh.dimension(); ++d, i /= facet_degree + 1)
-  {
-    const double node = gauss[i % (facet_degree + 1)].point[0];
-    for (const QuadraturePoint &other : gauss)
-      if (other.point[0] != node)
-        value *= (reference[d] - other.point[0]) / (node - other.point[0]);
-  }
-  return value;
-}
-
-Signature FacetMethod::signature(unsigned cell) const
-{
-  Signature result(mesh.geometry(cell));
-  for (const Facet &facet : mesh.facets(cell))
-    if (facet_degree > 0 || facet.kind == Facet::Kind::to_finer)
-    {
-      const FacetGeometry geometry = mesh.facet_geometry(cell, facet);
-      result.add(geometry.corners.data(), geometry.n_corners);
-    }
-  return result;
-}
-
-std::vector<std::vector<FacetPoint>> FacetMethod::facet_points(unsigned cell, unsigned order) const
-{
-  const Geometry geometry = mesh.geometry(cell);
-  const Point &origin = geometry.vertices[0];
-  std::vector<std::vector<FacetPoint>> points;
-  for (const Facet &facet : mesh.facets(cell))
-    points.push_back(facet_quadrature(shifted(mesh.facet_geometry(cell, facet), origin),
-                                      geometry.centre() - origin, order));
-  return points;
-}
-
-void FacetMethod::add_boundary_data(unsigned cell, const Facet &facet, unsigned first,
-                                    LocalForm &form) const
-{
-  const BoundaryCondition *condition = data.condition(facet);
-  if (condition == nullptr)
+  this->takes_centre_value = face_degree == 0;
+  if (this->mesh.is_plain_grid)
     return;
-  // Dirichlet data is projected. The functions are orthogonal on a parallelogram, and nearly so on
-  // other facets. Taking one value out keeps a constant exact.
-  std::vector<double> moments(per_facet);
-  std::vector<double> masses(per_facet);
-  std::optional<double> level;
-  for (const FacetPoint &q : facet_quadrature(mesh.facet_geometry(cell, facet),
-                                              mesh.geometry(cell).centre(), 2 * facet_degree + 3))
+  dofs = std::make_unique<Dofs<dim>>(this->data.decomposition, face_fe);
+  constrain_hanging_faces(measure);
+}
+
+template <int dim>
+void FacetMethod<dim>::constrain_hanging_faces(Measure measure)
+{
+  const Mesh &mesh = this->mesh;
+  ElementValues<dim> areas(mesh, this->fe, gauss(4), update_default);
+  const auto area = [&](const CellPart &part)
   {
-    const double value = condition->value(q.point);
-    level = level.value_or(condition->is_dirichlet ? value : 0);
-    for (unsigned i = 0; i < per_facet; ++i)
+    const std::vector<double> &JxW = areas.reinit(part).get_JxW_values();
+    return std::accumulate(JxW.begin(), JxW.end(), 0.0);
+  };
+  constexpr unsigned n_subfaces = GeometryInfo<dim>::max_children_per_face;
+  for (unsigned cell = 0; cell < mesh.n_owned(); ++cell)
+    for (const Facet &facet : mesh.facets(cell))
     {
-      const double weight = q.weight * facet_function(i, q.reference);
-      moments[i] += weight * (value - *level);
-      masses[i] += weight;
+      if (facet.kind != Facet::Kind::to_finer)
+        continue;
+      std::array<double, n_subfaces> sizes;
+      for (unsigned subface = 0; subface < n_subfaces; ++subface)
+        sizes[subface] =
+            measure == Measure::physical && !mesh.is_affine ? area({cell, facet.face, subface}) : 1;
+      const double share = sizes[facet.subface] / std::accumulate(sizes.begin(), sizes.end(), 0.0);
+
+      const typename Dofs<dim>::Indices coarse = dofs->indices(cell);
+      const typename Dofs<dim>::Indices &fine = dofs->indices(facet.neighbor);
+      for (unsigned i = 0; i < per_face; ++i)
+      {
+        const types::global_dof_index line = coarse[facet.face * per_face + i];
+        dofs->constraints.add_line(line);
+        for (unsigned j = 0; j < per_face; ++j)
+        {
+          const Point<dim - 1> node =
+              GeometryInfo<dim - 1>::child_to_cell_coordinates(face_nodes.point(j), facet.subface);
+          dofs->constraints.add_entry(line, fine[facet.neighbor_face * per_face + j],
+                                      share * face_functions.compute_value(i, node) *
+                                          face_nodes.weight(j) / face_nodes.weight(i));
+        }
+      }
     }
+  dofs->constraints.close();
+}
+
+template <int dim>
+void FacetMethod<dim>::local_form(unsigned cell, LocalForm &form) const
+{
+  const Decomposition &decomposition = this->data.decomposition;
+  form.reset(this->mesh.geometry(cell).shape.n_faces() * per_face);
+  add_cell_terms(cell, form);
+  if (dofs)
+    dofs->condense(cell, form);
+  for (const Facet &facet : this->mesh.facets(cell))
+  {
+    // The keys that Dofs would give.
+    if (!dofs)
+      form.keys[facet.face] =
+          std::min(decomposition.number(cell) * keys_per_cell() + facet.face,
+                   facet.at_boundary() ? LocalForm::known
+                                       : decomposition.number(facet.neighbor) * keys_per_cell() +
+                                             facet.neighbor_face);
+    if (this->data.condition(facet) != nullptr)
+      add_boundary_data(cell, facet, form);
+    else if (decomposition.is_interface(cell, facet))
+      add_traces(cell, facet, form);
   }
-  for (unsigned i = 0; i < per_facet; ++i)
-    if (condition->is_dirichlet)
+}
+
+template <int dim>
+void FacetMethod<dim>::recover(unsigned cell, const double *unknowns, double *coefficients) const
+{
+  thread_local std::vector<double> on_faces;
+  on_faces.resize(keys_per_cell());
+  if (dofs)
+    dofs->distribute(cell, unknowns, on_faces.data());
+  recover_from_faces(cell, dofs ? on_faces.data() : unknowns, coefficients);
+}
+
+template <int dim>
+const std::vector<unsigned> &FacetMethod<dim>::unknowns_on(unsigned cell, const Facet &facet,
+                                                           const LocalForm &form) const
+{
+  thread_local std::vector<unsigned> unknowns;
+  unknowns.assign(per_face, facet.face);
+  if (!dofs)
+    return unknowns;
+  const bool hangs = facet.kind == Facet::Kind::to_finer;
+  const auto *indices = &dofs->indices(
+      hangs ? facet.neighbor : cell)[(hangs ? facet.neighbor_face : facet.face) * per_face];
+  for (unsigned i = 0; i < per_face; ++i)
+    unknowns[i] =
+        std::find(form.keys.begin(), form.keys.end(), dofs->key(indices[i])) - form.keys.begin();
+  return unknowns;
+}
+
+/// Dirichlet data is projected. The functions are orthogonal on a parallelogram, and nearly so on
+/// other faces. Taking one value out keeps a constant exact.
+template <int dim>
+void FacetMethod<dim>::add_boundary_data(unsigned cell, const Facet &facet, LocalForm &form) const
+{
+  const BoundaryCondition &condition = *this->data.condition(facet);
+  ElementValues<dim> &scratch = face_values.local();
+  const FEValuesBase<dim> &fe_values = scratch.reinit({cell, facet.face});
+  const double level = condition.is_dirichlet ? condition.value(scratch.point(0)) : 0;
+  const std::vector<unsigned> &unknowns = unknowns_on(cell, facet, form);
+  for (unsigned i = 0; i < per_face; ++i)
+  {
+    double moment = 0;
+    double mass = 0;
+    for (const unsigned q : fe_values.quadrature_point_indices())
     {
-      form.keys[first + i] = LocalForm::known;
-      form.boundary_values.push_back({first + i, facet.label, *level + moments[i] / masses[i]});
+      const double weight = face_functions.compute_value(i, data_points[q]) * fe_values.JxW(q);
+      moment += weight * (condition.value(scratch.point(q)) - level);
+      mass += weight;
     }
+    if (condition.is_dirichlet)
+      form.set_boundary_value(unknowns[i], facet.label(), level + moment / mass);
     else
     {
-      form.rhs[first + i] -= moments[i];
-      form.prescribed_fluxes.push_back({facet.label, moments[i]});
+      form.rhs[unknowns[i]] -= moment;
+      form.prescribed_fluxes.push_back({facet.label(), moment});
     }
-}
-
-void FacetMethod::local_form(unsigned cell, LocalForm &form) const
-{
-  const Cell &own = mesh.cell(cell);
-  form.reset(own.n_facets * per_facet);
-  add_cell_terms(cell, form);
-
-  unsigned first = 0;
-  for (const Facet &facet : mesh.facets(cell))
-  {
-    const Key key =
-        mesh.owns(cell, facet) ? own.id * 6 + facet.face : facet.neighbor * 6 + facet.neighbor_face;
-    for (unsigned i = 0; i < per_facet; ++i)
-      form.keys[first + i] = key * per_facet + i;
-    if (facet.at_boundary())
-      add_boundary_data(cell, facet, first, form);
-    else if ((own.interface_faces >> facet.face) % 2 == 1)
-      if (const unsigned neighbor = mesh.local(facet.neighbor);
-          mesh.cell(neighbor).subdomain != own.subdomain)
-      {
-        const FacetGeometry geometry = mesh.facet_geometry(cell, facet);
-        const Point area = geometry.area_vector({0.5, 0.5});
-        const double coefficient = dot(area, data.coefficient(cell) * area) / dot(area, area);
-        const Quadrature &gauss =
-            mesh.dimension() == 2 ? line_quadrature(2 * facet_degree)
-                                  : reference_quadrature(Shape::quadrilateral, 2 * facet_degree);
-        const double measure = norm(area) / (geometry.n_corners == 3 ? 2 : 1);
-        for (unsigned i = 0; i < per_facet; ++i)
-          form.traces.push_back(
-              {first + i, neighbor, true, false, measure * gauss[i].weight, 1, coefficient});
-      }
-    first += per_facet;
   }
 }
 
-std::optional<double> ratio(const Tensor &a, const Tensor &b)
+template <int dim>
+void FacetMethod<dim>::add_traces(unsigned cell, const Facet &facet, LocalForm &form) const
 {
-  const double s = a[0][0] / b[0][0];
-  for (unsigned i = 0; i < 3; ++i)
-    for (unsigned j = 0; j <= i; ++j)
-      if (!(std::abs(a[i][j] - s * b[i][j]) <= 4e-16 * std::abs(a[i][j])))
-        return {};
-  return s;
+  const Tensor<1, 3> area =
+      facet.kind == Facet::Kind::to_finer
+          ? this->mesh.geometry(facet.neighbor).area_vector(facet.neighbor_face)
+          : this->mesh.geometry(cell).area_vector(facet.face);
+  const std::vector<unsigned> &unknowns = unknowns_on(cell, facet, form);
+  for (unsigned i = 0; i < per_face; ++i)
+    form.traces.push_back(
+        {unknowns[i], area * this->data.coefficient(cell) * area / area.norm_square(),
+         this->data.decomposition.subdomain(facet.neighbor), area.norm() * face_nodes.weight(i)});
 }
+
+template class FacetMethod<2>;
+template class FacetMethod<3>;
 } // namespace tessera

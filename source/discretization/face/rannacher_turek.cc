@@ -1,167 +1,112 @@
-#include "tessera/discretization/face/rannacher_turek.h"
-
+#include "tessera/discretization/elements/physical.h"
 #include "tessera/discretization/face/facet_method.h"
+
+#include <deal.II/fe/fe_rannacher_turek.h>
 
 namespace tessera
 {
 namespace
 {
-constexpr unsigned quadrature_order = 4;
+template <int dim>
+hp::FECollection<dim> element(const Mesh &mesh)
+{
+  if constexpr (dim == 2)
+    if (mesh.is_affine)
+      return hp::FECollection<dim>(FE_RannacherTurek<dim>());
+  return hp::FECollection<dim>(FE_FaceMeans<dim>(mesh.shapes[0]));
+}
 
-/// The rotated bilinear element with face means as unknowns (Jiang, section 2), in its
-/// nonparametric form. The coefficient is constant on each cell.
-class RannacherTurek : public FacetMethod
+/// The rotated bilinear element with face means as unknowns (Jiang, section 2). The coefficient is
+/// constant on each cell.
+template <int dim>
+class RannacherTurek : public FacetMethod<dim>
 {
 public:
   explicit RannacherTurek(const MethodContext &context)
-      : FacetMethod(context, 0), space(ShapeFunctions::rannacher_turek(mesh.dimension()))
+      : FacetMethod<dim>(context, element<dim>(context.data.mesh), element<dim>(context.data.mesh),
+                         0, FacetMethod<dim>::Measure::physical),
+        scratch(
+            [this]
+            {
+              return Scratch{{this->mesh, this->fe, gauss(4)},
+                             {this->mesh, this->fe, gauss(3), update_default},
+                             {}};
+            })
   {
-  }
-
-  unsigned n_coefficients() const override { return space.size(); }
-  unsigned degree() const override { return 1; }
-
-  void recover(unsigned cell, const double *unknowns, double *coefficients) const override
-  {
-    const Table &table = table_of(cell);
-    std::array<double, 6> means{};
-    for (const auto &[face, share] : table.facets)
-      means[face] += share * *unknowns++;
-    table.basis.expand(means.data(), coefficients);
-  }
-
-  Sample evaluate(unsigned cell, const double *coefficients, const Point &p) const override
-  {
-    const auto [value, gradient] =
-        evaluate_in_frame(space, AffineFrame(mesh.geometry(cell)), coefficients, p);
-    return {value, gradient, -1 * (data.coefficient(cell) * gradient)};
   }
 
 private:
+  static constexpr unsigned n = GeometryInfo<dim>::faces_per_cell;
+
   struct Table
   {
-    FrameBasis basis;
-    Quadrature points;
-    std::vector<double> values;
-    /// For each pair of faces, the integral of the outer product of their functions' gradients.
-    std::vector<Tensor> stiffness;
-    /// Each facet's face, and its share of that face's area.
-    std::vector<std::pair<unsigned, double>> facets;
+    /// The integrals of the outer products of the gradients.
+    std::array<std::array<Tensor<2, dim>, n>, n> stiffness;
+    /// Each quadrature point, and the functions times JxW there.
+    std::vector<std::pair<Point<3>, std::array<double, n>>> loads;
   };
 
-  Table make_table(unsigned cell) const
+  struct Scratch
   {
-    const ShiftedCell moved(mesh.geometry(cell), mesh.geometry(cell).vertices[0]);
-    const std::size_t n = space.size();
-    Table table{face_mean_basis(space, moved.geometry()),
-                cell_quadrature(moved.geometry(), 3),
-                {},
-                std::vector<Tensor>(n * n),
-                {}};
-    for (const QuadraturePoint &q : table.points)
-      table.basis.append(q.point, table.values);
-    for (const auto &[point, weight] : cell_quadrature(moved.geometry(), quadrature_order))
-    {
-      std::vector<double> values;
-      std::vector<Point> gradients;
-      table.basis.append(point, values, &gradients);
-      for (std::size_t i = 0; i < n * n; ++i)
-        for (unsigned d = 0; d < 3; ++d)
-          table.stiffness[i][d] += (weight * gradients[i / n][d]) * gradients[i % n];
-    }
+    ElementValues<dim> for_matrix, for_load;
+    CongruenceCache<Table> tables;
+  };
 
-    std::array<double, 6> face_area{};
-    const Facet *facet = mesh.facets(cell).begin();
-    for (const auto &points : facet_points(cell, quadrature_order))
+  static Table make_table(const FEValuesBase<dim> &for_matrix, const FEValuesBase<dim> &for_load)
+  {
+    Table table;
+    for (const unsigned q : for_matrix.quadrature_point_indices())
+      for (unsigned i = 0; i < n; ++i)
+        for (unsigned j = 0; j <= i; ++j)
+          table.stiffness[i][j] +=
+              outer_product(for_matrix.shape_grad(i, q), for_matrix.shape_grad(j, q)) *
+              for_matrix.JxW(q);
+    for (const unsigned q : for_load.quadrature_point_indices())
     {
-      auto &[face, area] = table.facets.emplace_back(facet++->face, 0);
-      for (const FacetPoint &q : points)
-        area += q.weight;
-      face_area[face] += area;
+      table.loads.push_back({resized<3>(for_load.quadrature_point(q)), {}});
+      for (unsigned i = 0; i < n; ++i)
+        table.loads[q].second[i] = for_load.shape_value(i, q) * for_load.JxW(q);
     }
-    for (auto &[face, share] : table.facets)
-      share /= face_area[face];
     return table;
-  }
-
-  const Table &table_of(unsigned cell) const
-  {
-    return tables.get(signature(cell), [&] { return make_table(cell); });
   }
 
   void add_cell_terms(unsigned cell, LocalForm &form) const override
   {
-    const Table &table = table_of(cell);
-    const std::size_t n = space.size();
-    const Point &origin = mesh.geometry(cell).vertices[0];
-    std::array<double, 6> load{};
-    for (std::size_t q = 0; q < table.points.size(); ++q)
-    {
-      const double f = table.points[q].weight * data.source(cell, origin + table.points[q].point);
-      for (std::size_t i = 0; i < n; ++i)
-        load[i] += f * table.values[q * n + i];
-    }
-    for (const PointSource &well : data.point_sources(cell))
-    {
-      std::vector<double> values;
-      table.basis.append(well.position - origin, values);
-      for (std::size_t i = 0; i < n; ++i)
-        load[i] += well.rate * values[i];
-    }
-
-    const Tensor &rho = data.coefficient(cell);
-    for (unsigned i = 0; i < form.size(); ++i)
-    {
-      const auto [face, share] = table.facets[i];
-      form.rhs[i] = share * load[face];
+    Scratch &own = scratch.local();
+    const auto table = own.tables.get(
+        this->mesh.signature({cell}),
+        [&] { return make_table(own.for_matrix.reinit({cell}), own.for_load.reinit({cell})); });
+    const Tensor<2, dim> rho = resized<dim>(this->data.coefficient(cell));
+    for (unsigned i = 0; i < n; ++i)
       for (unsigned j = 0; j <= i; ++j)
-      {
-        const Tensor &t = table.stiffness[face * n + table.facets[j].first];
-        form(i, j) = share * table.facets[j].second *
-                     (dot(rho[0], t[0]) + dot(rho[1], t[1]) + dot(rho[2], t[2]));
-      }
+        form(i, j) = scalar_product(rho, table->stiffness[i][j]);
+    std::copy(this->point_load(cell).begin(), this->point_load(cell).end(), form.rhs.begin());
+    for (const auto &[point, weights] : table->loads)
+    {
+      const double f = this->data.source(cell, this->mesh.cells[cell].origin + point);
+      for (unsigned i = 0; i < n; ++i)
+        form.rhs[i] += f * weights[i];
     }
   }
 
-  ShapeFunctions space;
-  CongruenceCache<Table> tables;
+  void recover_from_faces(unsigned /*cell*/, const double *means,
+                          double *coefficients) const override
+  {
+    std::copy_n(means, n, coefficients);
+  }
+
+  mutable PerThread<Scratch> scratch;
 };
 } // namespace
 
-FrameBasis face_mean_basis(const ShapeFunctions &space, const Geometry &geometry)
-{
-  const AffineFrame frame(geometry);
-  dense::Matrix means(space.size(), space.size());
-  std::vector<double> values(space.size());
-  for (unsigned face = 0; face < space.size(); ++face)
-  {
-    double area = 0;
-    for (const FacetPoint &q :
-         facet_quadrature(face_geometry(geometry, face), geometry.centre(), quadrature_order))
-    {
-      space.evaluate(frame.coordinates(q.point), values.data());
-      area += q.weight;
-      for (unsigned i = 0; i < space.size(); ++i)
-        means(face, i) += q.weight * values[i];
-    }
-    for (unsigned i = 0; i < space.size(); ++i)
-      means(face, i) /= area;
-  }
-  return {space, geometry, dense::inverse(std::move(means))};
-}
-
 MethodInfo rannacher_turek_method()
 {
-  return {"rannacher-turek",
-          "the nonconforming rotated bilinear element",
-          MethodInfo::Family::facet,
-          1,
-          1,
-          1,
-          std::nullopt,
-          false,
-          [](const Geometry &cell) { return !cell.has_planar_faces(); },
-          [](const MethodContext &context) -> std::unique_ptr<Method>
-          { return std::make_unique<RannacherTurek>(context); }};
+  MethodInfo info{"rannacher-turek",
+                  "the nonconforming rotated bilinear element",
+                  MethodInfo::Family::facet,
+                  create_method<RannacherTurek>,
+                  {1, 1, 1, std::nullopt}};
+  info.loses_accuracy = [](const Geometry &cell) { return !cell.has_planar_faces(); };
+  return info;
 }
 } // namespace tessera

@@ -1,7 +1,12 @@
-#include "tessera/discretization/elements/shape_functions.h"
+#include "tessera/discretization/elements/physical.h"
 #include "tessera/discretization/face/facet_method.h"
+#include "tessera/support/dense/matrix.h"
 
-#include <numeric>
+#include <deal.II/fe/fe_dgp.h>
+#include <deal.II/fe/fe_dgq.h>
+#include <deal.II/fe/fe_face.h>
+#include <deal.II/fe/fe_raviart_thomas.h>
+#include <deal.II/fe/fe_system.h>
 
 namespace tessera
 {
@@ -9,178 +14,151 @@ namespace
 {
 using dense::Matrix;
 
+/// Above the lowest order, the divergences of FE_RaviartThomas fill FE_DGQ, and FE_DGP would cost
+/// the flux one order.
+template <int dim>
+hp::FECollection<dim> flux_and_pressure(const Mesh &mesh, unsigned degree)
+{
+  const auto on_tensor_cells = [degree]
+  {
+    const auto &flux = element_of_degree<FE_RaviartThomas<dim>>(degree);
+    return degree == 0 ? FESystem<dim>(flux, 1, FE_DGP<dim>(0), 1)
+                       : FESystem<dim>(flux, 1, FE_DGQ<dim>(degree), 1);
+  };
+  const auto on_simplices = []
+  {
+    return FESystem<dim>(FE_SimplexRaviartThomas<dim>(), 1,
+                         FE_PhysicalDGP<dim>(ReferenceCells::get_simplex<dim>(), 0), 1);
+  };
+  return elements_for<dim>(mesh, on_tensor_cells, on_simplices);
+}
+
+template <int dim>
+hp::FECollection<dim> multipliers(const Mesh &mesh, unsigned degree)
+{
+  if (degree > 0)
+    return hp::FECollection<dim>(FE_FaceQ<dim>(degree));
+  return elements_for<dim>(
+      mesh, [] { return FE_FaceMeans<dim>(ReferenceCells::get_hypercube<dim>()); },
+      [] { return FE_FaceMeans<dim>(ReferenceCells::get_simplex<dim>()); });
+}
+
+/// The number s with a = s b, if there is one.
+std::optional<double> ratio(const Tensor<2, 3> &a, const Tensor<2, 3> &b)
+{
+  const double s = a[0][0] / b[0][0];
+  for (unsigned i = 0; i < 3; ++i)
+    for (unsigned j = 0; j <= i; ++j)
+      if (!(std::abs(a[i][j] - s * b[i][j]) <= 4e-16 * std::abs(a[i][j])))
+        return {};
+  return s;
+}
+
+double row_times(const Matrix &matrix, std::size_t row, const double *x)
+{
+  double sum = 0;
+  for (std::size_t j = 0; j < matrix.columns(); ++j)
+    sum += matrix(row, j) * x[j];
+  return sum;
+}
+
 /// The hybridized mixed method (Tu, section 3). With the flux q, the pressure p and the multiplier
 /// lambda, a cell has
 ///
 ///     M q - B^T p + C^T lambda = 0,     B q = F,
 ///
-/// and its outward flux C q = b - A lambda is what the cells sum to zero. The pressure is FE_DGP at
-/// the lowest order. Above it, the divergences of FE_RaviartThomas fill FE_DGQ, and a smaller
-/// pressure space would cost the flux one order. At the lowest order the coefficient is constant on
-/// each cell.
-class RaviartThomas : public FacetMethod
+/// and its outward flux C q = b - A lambda is what the cells sum to zero. At the lowest order the
+/// coefficient is constant on each cell. The element has the functions of the flux first.
+template <int dim>
+class RaviartThomas : public FacetMethod<dim>
 {
 public:
   explicit RaviartThomas(const MethodContext &context)
-      : FacetMethod(context, context.degree), dimension(mesh.dimension()),
-        pressures(facet_degree == 0 ? ShapeFunctions::dgp(dimension, 0)
-                                    : ShapeFunctions::dgq(dimension, facet_degree)),
-        tensor_fluxes(ShapeFunctions::raviart_thomas(
-            dimension == 2 ? Shape::quadrilateral : Shape::hexahedron, facet_degree)),
-        simplex_fluxes(ShapeFunctions::raviart_thomas(
-            dimension == 2 ? Shape::triangle : Shape::tetrahedron, 0))
+      : FacetMethod<dim>(context, flux_and_pressure<dim>(context.data.mesh, context.degree),
+                         multipliers<dim>(context.data.mesh, context.degree), context.degree,
+                         FacetMethod<dim>::Measure::reference),
+        scratch(
+            [this, k = context.degree] {
+              return Scratch{
+                  {mesh, fe, gauss(2 * k + 2)}, {mesh, fe, gauss(2 * k), update_default}, {}, {}};
+            })
   {
-  }
-
-  unsigned n_coefficients() const override
-  {
-    return pressures.size() + tensor_fluxes.size() / dimension;
-  }
-
-  unsigned degree() const override { return facet_degree; }
-
-  void recover(unsigned cell, const double *lambda, double *coefficients) const override
-  {
-    Table &table = table_of(cell);
-    const double scale = condense(cell, table);
-    const std::vector<double> &load = load_of(cell, table);
-    const Matrix &from_lambda = table.pressure_from_lambda;
-    double *pressure = coefficients;
-    double *flux = coefficients + pressures.size();
-    for (std::size_t i = 0; i < load.size(); ++i)
-      pressure[i] =
-          dot(table.pressure_from_load, i, load.data()) / scale + dot(from_lambda, i, lambda);
-    for (std::size_t i = 0; i < table.flux_from_lambda.rows(); ++i)
-      flux[i] = dot(table.flux_from_load, i, load.data()) +
-                scale * dot(table.flux_from_lambda, i, lambda);
-  }
-
-  Sample evaluate(unsigned cell, const double *coefficients, const Point &p) const override
-  {
-    const Geometry geometry = mesh.geometry(cell);
-    const Point reference = geometry.pull_back(p);
-    thread_local std::vector<double> values;
-    thread_local std::vector<Point> fields;
-    values.resize(pressures.size());
-    pressures.evaluate(reference, values.data());
-    fields.clear();
-    append_fields(geometry, reference, fields);
-    const Point flux =
-        std::inner_product(fields.begin(), fields.end(), coefficients + values.size(), Point(),
-                           std::plus<>(), [](const Point &field, double c) { return c * field; });
-    return {std::inner_product(values.begin(), values.end(), coefficients, 0.0),
-            -1 * (inverse(coefficient(cell, p)) * flux), flux};
   }
 
 private:
+  using FacetMethod<dim>::data, FacetMethod<dim>::mesh, FacetMethod<dim>::fe,
+      FacetMethod<dim>::per_face;
+
   struct Table
   {
-    Quadrature points;
-    std::vector<Point> fields;
-    std::vector<double> pressure_values;
+    std::vector<Point<3>> points;
+    std::vector<double> JxW;
+    /// At each point in turn: the functions of the flux, and those of the pressure.
+    std::vector<Tensor<1, dim>> fluxes;
+    std::vector<double> pressures;
     Matrix b, c;
-
     /// The last elimination, which serves all multiples of the coefficient it was made for.
-    std::optional<Tensor> coefficient;
+    std::optional<Tensor<2, 3>> coefficient;
     Matrix a, pressure_from_load, pressure_from_lambda, flux_from_load, flux_from_lambda;
     /// The largest ratio of a diagonal entry of M to its pivot. It is large on thin triangles.
     double condition = 1;
   };
 
-  static double dot(const Matrix &matrix, std::size_t row, const double *x)
+  struct Scratch
   {
-    double sum = 0;
-    for (std::size_t j = 0; j < matrix.columns(); ++j)
-      sum += matrix(row, j) * x[j];
-    return sum;
-  }
+    ElementValues<dim> in_cell, at_face_nodes;
+    CongruenceCache<Table> tables;
+    std::vector<double> load;
+  };
 
-  Tensor coefficient(unsigned cell, const Point &p) const
+  Table make_table(unsigned cell, Scratch &own) const
   {
-    double deviation = 0;
-    return facet_degree == 0 ? data.coefficient(cell) : data.coefficient(cell, p, deviation);
-  }
-
-  const ShapeFunctions &fluxes(Shape shape) const
-  {
-    return is_simplex(shape) ? simplex_fluxes : tensor_fluxes;
-  }
-
-  /// Appends the flux functions under the Piola transform.
-  void append_fields(const Geometry &geometry, const Point &reference,
-                     std::vector<Point> &fields) const
-  {
-    thread_local std::vector<double> values;
-    values.resize(fluxes(geometry.shape).size());
-    fluxes(geometry.shape).evaluate(reference, values.data());
-    const Tensor jacobian = geometry.jacobian(reference);
-    const double scale = 1 / std::abs(determinant(jacobian));
-    for (std::size_t i = 0; i < values.size(); i += dimension)
-      fields.push_back(
-          scale * (jacobian * Point(values[i], values[i + 1], dimension == 3 ? values[i + 2] : 0)));
-  }
-
-  Table make_table(unsigned cell) const
-  {
-    const ShiftedCell moved(mesh.geometry(cell), mesh.geometry(cell).vertices[0]);
-    const Geometry geometry = moved.geometry();
-    const ShapeFunctions &space = fluxes(geometry.shape);
-    const std::size_t n = space.size() / dimension;
-    const unsigned order = 2 * facet_degree + 2;
-
+    const FEValuesBase<dim> &fe_values = own.in_cell.reinit({cell});
+    const unsigned n = fe_values.get_fe().base_element(0).n_dofs_per_cell();
     Table table;
-    table.points = cell_quadrature(geometry, order);
-    table.b.reset(pressures.size(), n);
-    std::vector<double> values(space.size());
-    std::vector<Point> gradients(space.size());
-    std::vector<double> pressure(pressures.size());
-    for (const auto &[reference, weight] : reference_quadrature(geometry.shape, order))
+    table.JxW = fe_values.get_JxW_values();
+    table.b.reset(fe_values.dofs_per_cell - n, n);
+    for (const unsigned q : fe_values.quadrature_point_indices())
     {
-      append_fields(geometry, reference, table.fields);
-      pressures.evaluate(reference, pressure.data());
-      table.pressure_values.insert(table.pressure_values.end(), pressure.begin(), pressure.end());
-      space.evaluate(reference, values.data(), gradients.data());
-      for (unsigned f = 0; f < space.size(); ++f)
-        for (std::size_t i = 0; i < pressure.size(); ++i)
-          table.b(i, f / dimension) += weight * pressure[i] * gradients[f][f % dimension];
+      table.points.push_back(resized<3>(fe_values.quadrature_point(q)));
+      for (unsigned j = 0; j < n; ++j)
+        table.fluxes.push_back(fe_values[flux].value(j, q));
+      for (unsigned i = 0; i < table.b.rows(); ++i)
+      {
+        table.pressures.push_back(fe_values[pressure].value(n + i, q));
+        for (unsigned j = 0; j < n; ++j)
+          table.b(i, j) +=
+              table.pressures.back() * fe_values[flux].divergence(j, q) * fe_values.JxW(q);
+      }
     }
 
-    const auto facets = facet_points(cell, 2 * facet_degree);
-    table.c.reset(facets.size() * per_facet, n);
-    for (std::size_t f = 0; f < facets.size(); ++f)
-      for (const FacetPoint &q : facets[f])
-      {
-        std::vector<Point> fields;
-        append_fields(geometry, geometry.pull_back(q.point), fields);
-        for (unsigned i = 0; i < per_facet; ++i)
-        {
-          const Point test = (q.weight * facet_function(i, q.reference)) * q.normal;
-          for (std::size_t j = 0; j < n; ++j)
-            table.c(f * per_facet + i, j) += tessera::dot(test, fields[j]);
-        }
-      }
+    // The multipliers' nodes are the quadrature points.
+    table.c.reset(mesh.geometry(cell).shape.n_faces() * per_face, n);
+    for (const unsigned face : mesh.geometry(cell).shape.face_indices())
+    {
+      const FEValuesBase<dim> &on_face = own.at_face_nodes.reinit({cell, face});
+      for (const unsigned q : on_face.quadrature_point_indices())
+        for (unsigned j = 0; j < n; ++j)
+          table.c(face * per_face + q, j) =
+              on_face[flux].value(j, q) * on_face.normal_vector(q) * on_face.JxW(q);
+    }
     return table;
-  }
-
-  Table &table_of(unsigned cell) const
-  {
-    return tables.get(signature(cell), [&] { return make_table(cell); });
   }
 
   Matrix mass_matrix(unsigned cell, const Table &table) const
   {
     const std::size_t n = table.b.columns();
-    const Point &origin = mesh.geometry(cell).vertices[0];
     Matrix mass(n, n);
     for (std::size_t q = 0; q < table.points.size(); ++q)
     {
-      const Tensor resistance = inverse(coefficient(cell, origin + table.points[q].point));
-      const Point *field = &table.fields[q * n];
+      const Tensor<2, dim> resistance =
+          invert(resized<dim>(this->coefficient(cell, mesh.cells[cell].origin + table.points[q])));
+      const Tensor<1, dim> *phi = &table.fluxes[q * n];
       for (std::size_t j = 0; j < n; ++j)
       {
-        const Point weighted = table.points[q].weight * (resistance * field[j]);
+        const Tensor<1, dim> weighted = resistance * phi[j] * table.JxW[q];
         for (std::size_t i = j; i < n; ++i)
-          mass(i, j) += tessera::dot(field[i], weighted);
+          mass(i, j) += phi[i] * weighted;
       }
     }
     return mass;
@@ -188,9 +166,10 @@ private:
 
   /// Makes the table's elimination fit the cell, and returns the cell's coefficient over the
   /// table's.
-  double condense(unsigned cell, Table &table) const
+  double eliminate(unsigned cell, Table &table) const
   {
-    const bool is_constant = facet_degree == 0 || !data.problem.coefficient->varies_inside_cells();
+    const bool is_constant =
+        this->takes_centre_value || !data.problem.coefficient->varies_inside_cells();
     if (table.coefficient && is_constant)
       if (const auto scale = ratio(data.coefficient(cell), *table.coefficient))
         return *scale;
@@ -219,34 +198,28 @@ private:
     return 1;
   }
 
-  /// F, valid until this thread's next call.
-  const std::vector<double> &load_of(unsigned cell, const Table &table) const
+  /// The cell's table, what eliminate() returns, and F. They are valid until this thread's next
+  /// call.
+  std::tuple<const Table &, double, const std::vector<double> &> prepare(unsigned cell) const
   {
-    thread_local std::vector<double> load;
-    load.assign(pressures.size(), 0.0);
-    const Geometry geometry = mesh.geometry(cell);
+    Scratch &own = scratch.local();
+    Table &table = *own.tables.get(mesh.signature({cell}), [&] { return make_table(cell, own); });
+    std::vector<double> &load = own.load;
+    load.assign(table.b.rows(), 0.0);
+    if (const std::vector<double> &of_points = this->point_load(cell); !of_points.empty())
+      load.assign(of_points.begin() + table.b.columns(), of_points.end());
     for (std::size_t q = 0; q < table.points.size(); ++q)
     {
-      const auto &[point, weight] = table.points[q];
-      const double f = weight * data.source(cell, geometry.vertices[0] + point);
+      const double f = data.source(cell, mesh.cells[cell].origin + table.points[q]) * table.JxW[q];
       for (std::size_t i = 0; i < load.size(); ++i)
-        load[i] += f * table.pressure_values[q * load.size() + i];
+        load[i] += f * table.pressures[q * load.size() + i];
     }
-    for (const PointSource &well : data.point_sources(cell))
-    {
-      std::vector<double> values(load.size());
-      pressures.evaluate(geometry.pull_back(well.position), values.data());
-      for (std::size_t i = 0; i < load.size(); ++i)
-        load[i] += well.rate * values[i];
-    }
-    return load;
+    return {table, eliminate(cell, table), load};
   }
 
   void add_cell_terms(unsigned cell, LocalForm &form) const override
   {
-    Table &table = table_of(cell);
-    const double scale = condense(cell, table);
-    const std::vector<double> &load = load_of(cell, table);
+    const auto [table, scale, load] = prepare(cell);
     form.condition = table.condition;
     for (unsigned i = 0; i < form.size(); ++i)
     {
@@ -257,24 +230,46 @@ private:
     }
   }
 
-  unsigned dimension;
-  ShapeFunctions pressures, tensor_fluxes, simplex_fluxes;
-  CongruenceCache<Table> tables;
+  void recover_from_faces(unsigned cell, const double *lambda, double *coefficients) const override
+  {
+    const auto [table, scale, load] = prepare(cell);
+    for (std::size_t i = 0; i < table.b.columns(); ++i)
+      *coefficients++ = row_times(table.flux_from_load, i, load.data()) +
+                        scale * row_times(table.flux_from_lambda, i, lambda);
+    for (std::size_t i = 0; i < table.b.rows(); ++i)
+      *coefficients++ = row_times(table.pressure_from_load, i, load.data()) / scale +
+                        row_times(table.pressure_from_lambda, i, lambda);
+  }
+
+  void evaluate(const FEValuesBase<dim> &fe_values, unsigned q, const double *coefficients,
+                const Tensor<2, 3> &rho, Sample &sample) const override
+  {
+    for (const unsigned i : fe_values.dof_indices())
+    {
+      sample.value += coefficients[i] * fe_values[pressure].value(i, q);
+      sample.flux += resized<3>(coefficients[i] * fe_values[flux].value(i, q));
+    }
+    sample.gradient = -(invert(rho) * sample.flux);
+  }
+  UpdateFlags evaluation_flags() const override { return update_default; }
+
+  const FEValuesExtractors::Vector flux{0};
+  const FEValuesExtractors::Scalar pressure{dim};
+  mutable PerThread<Scratch> scratch;
 };
 } // namespace
 
 MethodInfo raviart_thomas_method()
 {
-  return {"raviart-thomas",
-          "the hybridized mixed method, which conserves mass in every cell",
-          MethodInfo::Family::facet,
-          0,
-          0,
-          2,
-          0,
-          true,
-          [](const Geometry &cell) { return cell.dimension() == 3 && !cell.is_affine(); },
-          [](const MethodContext &context) -> std::unique_ptr<Method>
-          { return std::make_unique<RaviartThomas>(context); }};
+  MethodInfo info{"raviart-thomas",
+                  "the hybridized mixed method, which conserves mass in every cell",
+                  MethodInfo::Family::facet,
+                  create_method<RaviartThomas>,
+                  {0, 0, 2, 0}};
+  info.is_conservative = true;
+  info.takes_plain_grid = true;
+  info.loses_accuracy = [](const Geometry &cell)
+  { return cell.dimension() == 3 && !cell.is_affine(); };
+  return info;
 }
 } // namespace tessera

@@ -1,62 +1,73 @@
 #include "tessera/discretization/face/rotated_q1_basis.h"
 
-#include "tessera/discretization/face/rannacher_turek.h"
-#include "tessera/mesh/quadrature.h"
-
 namespace tessera
 {
 namespace
 {
-/// The vertices of the box that a patch of a grid fills.
-std::array<Point, 8> box_of(const Mesh &mesh, const Mesh::Patch &patch)
+/// Jiang's function with mean 1 on one face of [-1, 1]^d and mean 0 on the others, and its
+/// gradient.
+std::pair<double, Tensor<1, 3>> rotated_q1(unsigned dimension, unsigned face, const Tensor<1, 3> &t)
 {
-  const Geometry last = mesh.geometry(patch.cells.back());
-  const std::array<Point, 2> ends{mesh.geometry(patch.cells.front()).vertices[0],
-                                  last.vertices[n_vertices(last.shape) - 1]};
-  std::array<Point, 8> vertices;
-  for (unsigned v = 0; v < n_vertices(last.shape); ++v)
-    for (unsigned d = 0; d < mesh.dimension(); ++d)
-      vertices[v][d] = ends[(v >> d) % 2][d];
-  return vertices;
+  const unsigned d = face / 2;
+  const double slope = face % 2 - 0.5;
+  Tensor<1, 3> gradient = -1.5 * t / dimension;
+  gradient[d] += slope + 1.5 * t[d];
+  return {0.5 / dimension + slope * t[d] + 0.75 * (t[d] * t[d] - t.norm_square() / dimension),
+          gradient};
 }
 
-substructuring::PrescribedCoarseBasis coarse_basis(const CellData &data,
-                                                   const ShapeFunctions &space,
-                                                   const Mesh::Patch &patch, unsigned n_unknowns,
-                                                   const unsigned *unknown)
+/// @p unknowns is the block's System::cell_unknowns.
+substructuring::PrescribedCoarseBasis coarse_basis(const Coefficient &coefficient,
+                                                   const BoxGrid &grid, const BoxGrid::Block &block,
+                                                   unsigned n_unknowns, const unsigned *unknowns)
 {
-  const Mesh &mesh = data.mesh;
-  const auto box = box_of(mesh, patch);
-  const FrameBasis basis = face_mean_basis(space, {mesh.cell(patch.cells[0]).shape, box.data()});
-  const unsigned n = basis.size();
+  const unsigned dimension = grid.domain.dimension;
+  const unsigned n = 2 * dimension;
+  const dealii::Quadrature<3> rule =
+      gauss(2)(dimension == 2 ? ReferenceCells::Quadrilateral : ReferenceCells::Hexahedron);
+  Tensor<2, 3> to_box;
+  double volume = 1;
+  for (unsigned d = 0; d < dimension; ++d)
+  {
+    const double h = (grid.domain.upper[d] - grid.domain.lower[d]) / block.total[d];
+    to_box[d][d] = 2 / (h * block.count[d]);
+    volume *= h;
+  }
+
   dense::Matrix values(n_unknowns, n);
   dense::Matrix energy(n, n);
   std::map<unsigned, unsigned> anchor_of_face;
-  for (const unsigned cell : patch.cells)
+  const auto add_cube = [&](const Index3 &cube)
   {
-    const Geometry geometry = mesh.geometry(cell);
-    for (const auto &[point, weight] : cell_quadrature(geometry, 2))
+    const Tensor<2, 3> rho =
+        to_box * coefficient.value(grid.point(block.total, cube, 0.5), 0) * to_box;
+    for (unsigned q = 0; q < rule.size(); ++q)
     {
-      std::vector<double> at_point;
-      std::vector<Point> gradients;
-      basis.append(point, at_point, &gradients);
-      for (unsigned i = 0; i < n; ++i)
-        for (unsigned j = 0; j < n; ++j)
-          energy(i, j) += weight * dot(gradients[i], data.coefficient(cell) * gradients[j]);
-    }
-    for (unsigned face = 0; face < n; ++face, ++unknown)
-      if ((mesh.cell(cell).interface_faces >> face) % 2 == 1)
+      Tensor<1, 3> t;
+      for (unsigned d = 0; d < dimension; ++d)
+        t[d] = 2 * (cube[d] - block.first[d] + rule.point(q)[d]) / block.count[d] - 1;
+      for (unsigned face = 0; face < n; ++face)
       {
-        anchor_of_face[face] = *unknown;
-        const auto points = facet_quadrature(face_geometry(geometry, face), geometry.centre(), 2);
-        std::vector<double> at_points;
-        for (const FacetPoint &q : points)
-          basis.append(q.point, at_points);
-        // Two Gauss points in each direction have equal weights.
-        for (std::size_t at = 0; at < at_points.size(); ++at)
-          values(*unknown, at % n) += at_points[at] / static_cast<double>(points.size());
+        const unsigned d = face / 2;
+        const unsigned unknown = unknowns[1 + face];
+        const bool is_shared = unknown < System::known &&
+                               cube[d] + face % 2 == block.first[d] + face % 2 * block.count[d];
+        Tensor<1, 3> on_face = t;
+        on_face[d] = 2.0 * (face % 2) - 1;
+        for (unsigned i = 0; i < n; ++i)
+        {
+          energy(i, face) +=
+              volume * rule.weight(q) *
+              (rotated_q1(dimension, i, t).second * rho * rotated_q1(dimension, face, t).second);
+          if (is_shared)
+            values(anchor_of_face[face] = unknown, i) +=
+                rule.weight(q) * rotated_q1(dimension, i, on_face).first;
+        }
       }
-  }
+    }
+    unknowns += 1 + n;
+  };
+  block.for_each_cube(add_cube);
 
   substructuring::PrescribedCoarseBasis result;
   dense::Matrix selection(n, anchor_of_face.size());
@@ -71,12 +82,11 @@ substructuring::PrescribedCoarseBasis coarse_basis(const CellData &data,
 }
 } // namespace
 
-void prescribe_rotated_q1_basis(const CellData &data, System &system)
+void prescribe_rotated_q1_basis(const Coefficient &coefficient, const BoxGrid &grid, System &system)
 {
-  const ShapeFunctions space = ShapeFunctions::rannacher_turek(data.mesh.dimension());
   for (std::size_t s = 0; s < system.subdomains.size(); ++s)
     system.subdomains[s].coarse_basis =
-        coarse_basis(data, space, data.mesh.patches()[s], system.subdomains[s].size(),
-                     system.cell_unknowns[s].data());
+        coarse_basis(coefficient, grid, grid.block(system.subdomains[s].id),
+                     system.subdomains[s].size(), system.cell_unknowns[s].data());
 }
 } // namespace tessera

@@ -5,6 +5,8 @@
 #include "tessera/support/errors.h"
 #include "tessera/support/text.h"
 
+#include <boost/container_hash/hash.hpp>
+
 #include <algorithm>
 #include <limits>
 #include <set>
@@ -32,7 +34,9 @@ struct Element
 /// In the order of their numbers, which does not depend on the file's format.
 std::vector<Element> distinct_elements(const GmshFile &file, unsigned dimension)
 {
-  std::map<std::array<std::size_t, 8>, Element> by_corners;
+  using Corners = decltype(Element::corners);
+  std::unordered_map<Corners, std::size_t, boost::hash<Corners>> by_corners(2 * file.nodes.size());
+  std::vector<Element> elements;
   for (const GmshFile::Block &block : file.blocks)
     for (std::size_t i = 0; block.type.dimension == dimension && i < block.elements.size(); ++i)
     {
@@ -41,16 +45,14 @@ std::vector<Element> distinct_elements(const GmshFile &file, unsigned dimension)
                   element.corners.begin());
       auto key = element.corners;
       std::sort(key.begin(), key.end());
-      GroupSet &groups = by_corners.emplace(key, element).first->second.groups;
+      const auto [entry, is_new] = by_corners.try_emplace(key, elements.size());
+      GroupSet &groups =
+          (is_new ? elements.emplace_back(std::move(element)) : elements[entry->second]).groups;
       groups.insert(block.groups.begin(), block.groups.end());
       groups.erase(0);
     }
-  std::vector<Element> elements;
-  elements.reserve(by_corners.size());
-  for (auto &entry : by_corners)
-    elements.push_back(std::move(entry.second));
-  std::sort(elements.begin(), elements.end(),
-            [](const Element &a, const Element &b) { return a.number < b.number; });
+  std::stable_sort(elements.begin(), elements.end(),
+                   [](const Element &a, const Element &b) { return a.number < b.number; });
   return elements;
 }
 
@@ -114,16 +116,20 @@ private:
   void add_vertices()
   {
     for (const Element &element : elements)
-      used_nodes.insert(used_nodes.end(), element.corners.begin(),
-                        element.corners.begin() + element.n_corners);
-    std::sort(used_nodes.begin(), used_nodes.end());
-    used_nodes.erase(std::unique(used_nodes.begin(), used_nodes.end()), used_nodes.end());
+      for (unsigned v = 0; v < element.n_corners; ++v)
+        vertex_of_node.try_emplace(element.corners[v], 0);
+    // In the order of their numbers, which does not depend on the file's format.
+    std::vector<std::size_t> nodes;
+    for (const auto &entry : vertex_of_node)
+      nodes.push_back(entry.first);
+    std::sort(nodes.begin(), nodes.end());
 
-    Point &lower = mesh.domain.lower, &upper = mesh.domain.upper;
-    lower = upper = file.nodes.at(used_nodes[0]);
-    for (const std::size_t node : used_nodes)
+    Point<3> &lower = mesh.domain.lower, &upper = mesh.domain.upper;
+    lower = upper = file.nodes.at(nodes[0]);
+    for (const std::size_t node : nodes)
     {
-      const Point &p = mesh.vertices.emplace_back(file.nodes.at(node));
+      vertex_of_node[node] = mesh.vertices.size();
+      const Point<3> &p = mesh.vertices.emplace_back(file.nodes.at(node));
       for (unsigned d = 0; d < 3; ++d)
       {
         lower[d] = std::min(lower[d], p[d]);
@@ -136,8 +142,8 @@ private:
 
   void drop_z()
   {
-    Point &lower = mesh.domain.lower, &upper = mesh.domain.upper;
-    const double tolerance = 1e-8 * norm(upper - lower);
+    Point<3> &lower = mesh.domain.lower, &upper = mesh.domain.upper;
+    const double tolerance = 1e-8 * upper.distance(lower);
     if (upper[2] - lower[2] > tolerance)
       fail("does not lie in a plane of constant z: z runs from " + to_text(lower[2]) + " to " +
            to_text(upper[2]) + ". Rotate it into the xy plane, or mesh the volume that it " +
@@ -146,16 +152,15 @@ private:
       mesh.notes.push_back("The mesh lies in the plane z = " + to_text(lower[2]) +
                            "; only x and y are used.");
     lower[2] = upper[2] = 0;
-    for (Point &p : mesh.vertices)
+    for (Point<3> &p : mesh.vertices)
       p[2] = 0;
   }
 
   /// The number of vertices for a node that no cell uses.
   unsigned vertex_of(std::size_t node) const
   {
-    const auto found = std::lower_bound(used_nodes.begin(), used_nodes.end(), node);
-    return found != used_nodes.end() && *found == node ? found - used_nodes.begin()
-                                                       : used_nodes.size();
+    const auto found = vertex_of_node.find(node);
+    return found != vertex_of_node.end() ? found->second : mesh.vertices.size();
   }
 
   void add_cells()
@@ -165,8 +170,7 @@ private:
     {
       const bool simplex = element.n_corners == dimension + 1;
       Cell cell;
-      cell.shape = dimension == 2 ? (simplex ? Shape::triangle : Shape::quadrilateral)
-                                  : (simplex ? Shape::tetrahedron : Shape::hexahedron);
+      cell.shape = ReferenceCell::n_vertices_to_type(dimension, element.n_corners);
       // Gmsh numbers a quadrilateral's corners round its perimeter.
       for (unsigned v = 0; v < element.n_corners; ++v)
         cell.vertices[v] = vertex_of(element.corners[simplex ? v : v ^ ((v >> 1U) & 1U)]);
@@ -176,7 +180,7 @@ private:
                   ? "degenerate, with a flat corner or an edge of no length"
                   : "twisted or not convex") +
              ": element " + std::to_string(element.number) + " at " +
-             to_text(cell_centre(mesh, cell), dimension) + ". Mesh that region again.");
+             to_text(mesh.geometry(cell).centre(), dimension) + ". Mesh that region again.");
       mesh.cells.push_back(cell);
       groups.push_back(std::move(element.groups));
     }
@@ -237,7 +241,7 @@ private:
     boundary_keys.clear();
     std::vector<std::pair<FaceKey, CellFace>> faces;
     for (unsigned c = 0; c < mesh.cells.size(); ++c)
-      for (unsigned f = 0; f < n_faces(mesh.cells[c].shape); ++f)
+      for (unsigned f = 0; f < mesh.cells[c].shape.n_faces(); ++f)
         faces.emplace_back(face_key(mesh.cells[c], f), CellFace{c, f});
     std::stable_sort(faces.begin(), faces.end(),
                      [](const auto &a, const auto &b) { return a.first < b.first; });
@@ -383,8 +387,7 @@ private:
   CoarseMesh mesh;
   /// One for each cell.
   std::vector<Element> elements;
-  /// The file's number of each vertex, in increasing order.
-  std::vector<std::size_t> used_nodes;
+  std::unordered_map<std::size_t, unsigned> vertex_of_node;
   std::vector<std::pair<CellFace, CellFace>> interior_faces;
   /// In the order of their keys.
   std::vector<CellFace> boundary_faces;

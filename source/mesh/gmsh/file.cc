@@ -201,7 +201,7 @@ private:
   }
 
   template <typename Stored>
-  Point *add_node()
+  Point<3> *add_node()
   {
     const std::int64_t number = cursor.integer<Stored>("a node's number");
     if (number == 0)
@@ -213,7 +213,7 @@ private:
   }
 
   /// Three coordinates, and @p n_parameters that are not needed.
-  void read_position(Point &position, std::int64_t n_parameters)
+  void read_position(Point<3> &position, std::int64_t n_parameters)
   {
     for (unsigned d = 0; d < 3; ++d)
       position[d] = cursor.coordinate();
@@ -253,10 +253,10 @@ private:
       const std::int64_t dimension = cursor.integer<int>("a dimension", 0, 3);
       groups_of_entity.try_emplace({dimension, cursor.integer<int>("an entity's number")});
       const std::int64_t parametric = cursor.integer<int>("the parametric flag", 0, 1);
-      std::vector<Point *> nodes;
+      std::vector<Point<3> *> nodes;
       for (std::int64_t left = cursor.integer<Size>("a count of nodes"); left > 0; --left)
         nodes.push_back(add_node<Size>());
-      for (Point *node : nodes)
+      for (Point<3> *node : nodes)
         read_position(*node, dimension < 3 ? parametric * dimension : 0);
     }
     expect_count(n_nodes, file.nodes.size());

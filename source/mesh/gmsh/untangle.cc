@@ -17,9 +17,9 @@ struct Corner
 {
   Corner(const CoarseMesh &mesh, const Cell &cell, unsigned v)
   {
-    const unsigned dimension = dimension_of(cell.shape);
+    const unsigned dimension = cell.shape.get_dimension();
     const std::array<unsigned, 3> ends = edge_ends(cell.shape, v);
-    Tensor edges = diagonal_tensor(1, 1, 1);
+    Tensor<2, 3> edges = diagonal_tensor(1, 1, 1);
     vertices.fill(cell.vertices[v]);
     for (unsigned d = 0; d < dimension; ++d)
     {
@@ -29,14 +29,14 @@ struct Corner
     jacobian = determinant(edges);
     for (unsigned d = 0; d < dimension; ++d)
     {
-      gradient[d] = cross(edges[(d + 1) % 3], edges[(d + 2) % 3]);
+      gradient[d] = cross_product_3d(edges[(d + 1) % 3], edges[(d + 2) % 3]);
       gradient[3] = gradient[3] - gradient[d];
     }
   }
 
   double jacobian = 0;
   std::array<unsigned, 4> vertices{};
-  std::array<Point, 4> gradient;
+  std::array<Tensor<1, 3>, 4> gradient;
 };
 
 double smallest_jacobian(const CoarseMesh &mesh, const Cell &cell)
@@ -50,24 +50,7 @@ double smallest_jacobian(const CoarseMesh &mesh, const Cell &cell)
 /// Negative for a cell that is turned over.
 double signed_volume(const CoarseMesh &mesh, const Cell &cell)
 {
-  const double first = Corner(mesh, cell, 0).jacobian;
-  if (is_simplex(cell.shape))
-    return first / (cell.shape == Shape::triangle ? 2 : 6);
-  if (cell.shape == Shape::quadrilateral)
-    return (first + Corner(mesh, cell, 3).jacobian) / 2;
-  // The divergence theorem, for which the centre of a bilinear face is an exact rule.
-  double volume = 0;
-  for (unsigned f = 0; f < n_faces(cell.shape); ++f)
-  {
-    const auto x = [&](unsigned v)
-    {
-      return mesh.vertices[cell.vertices[face_vertex(cell.shape, f, v)]] -
-             mesh.vertices[cell.vertices[0]];
-    };
-    const double outward = (f % 2 == 1) != (f / 2 == 1) ? 1 : -1;
-    volume += outward * dot(x(0) + x(1) + x(2) + x(3), cross(x(3) - x(0), x(2) - x(1))) / 24;
-  }
-  return volume;
+  return std::copysign(mesh.geometry(cell).volume(), Corner(mesh, cell, 0).jacobian);
 }
 
 /// Fills in how the materials of @p mesh differ in size from those of @p first.
@@ -156,7 +139,7 @@ public:
       : mobility(mesh.vertices.size(), 1), mesh(mesh), cells_at_vertex(mesh.vertices.size())
   {
     for (unsigned c = 0; c < mesh.cells.size(); ++c)
-      for (unsigned v = 0; v < n_vertices(mesh.cells[c].shape); ++v)
+      for (unsigned v = 0; v < mesh.cells[c].shape.n_vertices(); ++v)
       {
         const unsigned vertex = mesh.cells[c].vertices[v];
         cells_at_vertex[vertex].push_back(c);
@@ -166,8 +149,9 @@ public:
     for (const Cell &cell : mesh.cells)
       sizes.push_back(smallest_jacobian(mesh, cell));
     for (const auto &[c, face] : boundary_faces)
-      for (unsigned v = 0; v < n_face_vertices(mesh.cells[c].shape); ++v)
-        mobility[mesh.cells[c].vertices[face_vertex(mesh.cells[c].shape, face, v)]] = 0;
+      for (const unsigned vertex : face_key(mesh.cells[c], face))
+        if (vertex < mobility.size())
+          mobility[vertex] = 0;
   }
 
   /// Whether all cells came out right.
@@ -192,7 +176,7 @@ private:
       return true;
     double slope = 0;
     for (unsigned i = 0; i < 4; ++i)
-      slope += mobility[corner.vertices[i]] * dot(corner.gradient[i], corner.gradient[i]);
+      slope += mobility[corner.vertices[i]] * corner.gradient[i].norm_square();
     // Aiming past the bound ends the iteration in finitely many steps.
     const double step = (0.4 * sizes[c] - corner.jacobian) / slope;
     if (!std::isfinite(step))
@@ -232,7 +216,7 @@ std::optional<Untangling> untangle(CoarseMesh &mesh,
   result.n_inverted_cells = inverted->size();
   for (std::size_t v = 0; v < first.vertices.size(); ++v)
   {
-    const double move = norm(mesh.vertices[v] - first.vertices[v]);
+    const double move = mesh.vertices[v].distance(first.vertices[v]);
     result.n_moved_vertices += move > 0 ? 1 : 0;
     result.largest_move = std::max(result.largest_move, move);
   }

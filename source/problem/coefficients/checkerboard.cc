@@ -16,7 +16,7 @@ public:
   {
   }
 
-  Tensor value(const Point &p, unsigned /*material*/) const override
+  Tensor<2, 3> value(const Point<3> &p, unsigned /*material*/) const override
   {
     const StretchedGrid::Index i = grid.locate(p);
     const double rho = values[values.size() == 2 ? (i[0] + i[1] + i[2]) % 2 : grid.number(i)];

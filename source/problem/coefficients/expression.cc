@@ -14,7 +14,7 @@ public:
   {
   }
 
-  Tensor value(const Point &p, unsigned /*material*/) const override { return tensor(p); }
+  Tensor<2, 3> value(const Point<3> &p, unsigned /*material*/) const override { return tensor(p); }
   bool varies_inside_cells() const override { return !tensor.is_constant(); }
 
 private:

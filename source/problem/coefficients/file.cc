@@ -63,14 +63,14 @@ public:
     describe(file.grid, directions, domain.dimension, section);
   }
 
-  Tensor value(const Point &p, unsigned /*material*/) const override
+  Tensor<2, 3> value(const Point<3> &p, unsigned /*material*/) const override
   {
-    const Point &k = diagonals[boxes.number(boxes.locate(p))];
+    const Point<3> &k = diagonals[boxes.number(boxes.locate(p))];
     return diagonal_tensor(k[0], k[1], k[2]);
   }
 
   bool has_inactive_cells() const override { return n_inactive > 0; }
-  bool is_active(const Point &p) const override { return active[boxes.number(boxes.locate(p))]; }
+  bool is_active(const Point<3> &p) const override { return active[boxes.number(boxes.locate(p))]; }
 
 private:
   using Directions = std::array<const CellProperty *, 3>;
@@ -93,7 +93,7 @@ private:
   {
     const FieldGrid &grid = file.grid;
     const std::size_t layer_size = grid.cells[0] * grid.cells[1];
-    diagonals.assign(grid.n_kept(), Point(1, 1, 1));
+    diagonals.assign(grid.n_kept(), Point<3>(1, 1, 1));
     active.assign(grid.n_kept(), true);
     for (std::size_t cell = 0; cell < grid.n_kept(); ++cell)
     {
@@ -142,7 +142,7 @@ private:
   }
 
   StretchedGrid boxes;
-  std::vector<Point> diagonals;
+  std::vector<Point<3>> diagonals;
   std::vector<bool> active;
   std::size_t n_inactive = 0;
   double smallest = std::numeric_limits<double>::max(), largest = 0;

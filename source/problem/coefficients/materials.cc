@@ -18,7 +18,10 @@ public:
   {
   }
 
-  Tensor value(const Point &p, unsigned material) const override { return of_label[material](p); }
+  Tensor<2, 3> value(const Point<3> &p, unsigned material) const override
+  {
+    return of_label[material](p);
+  }
   bool varies_inside_cells() const override { return varies; }
 
 private:

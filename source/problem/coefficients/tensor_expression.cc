@@ -8,9 +8,9 @@ namespace tessera
 namespace
 {
 /// Sylvester's criterion after scaling to a unit diagonal, which keeps it from overflowing.
-bool is_positive_definite(const Tensor &t)
+bool is_positive_definite(const Tensor<2, 3> &t)
 {
-  Tensor scaled;
+  Tensor<2, 3> scaled;
   for (unsigned i = 0; i < 3; ++i)
     for (unsigned j = 0; j < 3; ++j)
       scaled[i][j] = t[i][j] / (std::sqrt(t[i][i]) * std::sqrt(t[j][j]));
@@ -41,13 +41,13 @@ TensorExpression::TensorExpression(const std::string &text, std::string entry, u
                      " for a diagonal, or " + std::to_string(full) +
                      " for a full tensor row by row, with semicolons between them.");
   if (!varies)
-    constant = evaluate(Point());
+    constant = evaluate(Point<3>());
 }
 
-Tensor TensorExpression::evaluate(const Point &p) const
+Tensor<2, 3> TensorExpression::evaluate(const Point<3> &p) const
 {
   const bool full = components.size() > dimension;
-  Tensor t;
+  Tensor<2, 3> t;
   for (unsigned i = 0; i < dimension; ++i)
     if (full)
       for (unsigned j = 0; j < dimension; ++j)
@@ -73,7 +73,7 @@ Tensor TensorExpression::evaluate(const Point &p) const
   return t;
 }
 
-void TensorExpression::refuse(const Point &p, const std::string &requirement) const
+void TensorExpression::refuse(const Point<3> &p, const std::string &requirement) const
 {
   std::vector<std::string> values;
   values.reserve(components.size());

@@ -25,13 +25,14 @@ PreconditionerChoice choose(const SolverContext &context, const Discretization &
   }
 
   if (may_use_cell_means(context, discretization.n_cells()))
-    require_feasible_size(context, discretization.n_cells(), discretization.mesh.communicator(),
+    require_feasible_size(context, discretization.n_cells(), discretization.mesh.communicator,
                           FullSpace::memory);
   const BddcChoice choice = choose_for_full_space(settings, discretization);
   const auto set_up = [choice, &settings, &discretization](const SetUp &from)
   {
     if (settings.rotated_q1_coarse_basis)
-      prescribe_rotated_q1_basis(discretization.data, from.system);
+      prescribe_rotated_q1_basis(*discretization.model.problem.coefficient,
+                                 *discretization.model.mesh_builder.box_grid(), from.system);
     return std::make_unique<FullSpace>(from, choice.options_for(from));
   };
   return {set_up, choice.hints, choice.description};

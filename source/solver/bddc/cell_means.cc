@@ -19,13 +19,12 @@ constexpr unsigned most_smoothing_steps = 30;
 
 CellMeans::CellMeans(const System &system, const Aggregates &cells, const Options &options)
     : OnWholeSystem(system, system.directory, local_keys(system.subdomains)),
-      communicator(system.communicator), per_cell(cells.block_size),
-      cell_range(communicator, range().local_size() / per_cell),
+      per_cell(cells.block_size), cell_range(system.communicator, range().local_size() / per_cell),
 
-      matrix(communicator, cell_range, system.subdomains, cells),
-      on_means(communicator, cell_range, local_keys(cells.constants)),
-      mean_solver(make_coarse_solver(communicator, cell_range, cells.constants, cell_range.size(),
-                                     options)),
+      matrix(system.communicator, cell_range, system.subdomains, cells),
+      on_means(system.communicator, cell_range, local_keys(cells.constants)),
+      mean_solver(make_coarse_solver(system.communicator, cell_range, cells.constants,
+                                     cell_range.size(), options)),
       solution(matrix.n_owned()), residual(matrix.size()), step(matrix.size()),
       means(cell_range.local_size())
 {
@@ -48,7 +47,8 @@ double CellMeans::estimate_largest_eigenvalue(Key first_key) const
   std::vector<double> start(n);
   for (std::size_t i = 0; i < n; ++i)
     start[i] = seeded_value(first_key + i);
-  const auto range = extreme_eigenvalues({communicator, {}, multiply, copy}, std::move(start), 10);
+  const auto range =
+      extreme_eigenvalues({system.communicator, {}, multiply, copy}, std::move(start), 10);
   return range ? 1.1 * range->second : 1;
 }
 
@@ -70,7 +70,7 @@ void CellMeans::calibrate()
   const auto energy = [&]
   {
     update_residual();
-    return -parallel::dot(communicator, solution.size(), residual.data(), solution.data());
+    return -parallel::dot(system.communicator, solution.size(), residual.data(), solution.data());
   };
   const double before = energy();
   for (bool is_enough = false; !is_enough && smoothing_steps < most_smoothing_steps;)

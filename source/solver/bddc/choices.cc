@@ -141,7 +141,7 @@ BddcChoice choose_for_full_space(const BddcSettings &settings, const Discretizat
   const bool on_facets = model.method.family == Family::facet;
   BddcChoice choice{choose_levels(settings, discretization), {}, {}};
   choice.hints.exponent = settings.scaling_exponent;
-  choice.hints.grid = model.mesh_builder.box_grid();
+  choice.hints.boxes = discretization.partition.grid;
   if (dimension == 3 && model.method.family == Family::discontinuous)
     choice.description.emplace_back("space", "full");
   const bool adaptive = choice.options.threshold > 0;
@@ -182,7 +182,7 @@ void check_bddc(const SolverContext &context)
         int{c->faces} + int{c->two_sided_faces} + int{c->master_faces} <= 1,
         "Solver/BDDC/Constraints can have only one of faces, two-sided faces and master faces.");
     require(
-        !c->two_sided_faces || family != Family::facet,
+        !c->two_sided_faces || model.method.penalizes_jumps(),
         "Solver/BDDC/Constraints: two-sided faces works with the DG methods and composite-dg. " +
             model.method.name + " has one trace on a face, so use faces.");
     require(!c->master_faces || family == Family::composite,
@@ -192,7 +192,7 @@ void check_bddc(const SolverContext &context)
   {
     const auto &conditions = model.problem.boundary_conditions;
     require(
-        family == Family::facet && model.degree == model.method.lowest_degree &&
+        family == Family::facet && model.degree == model.method.degrees.lowest &&
             has_regular_boxes(model) && !model.mesh_builder.has_simplices() &&
             std::all_of(conditions.begin(), conditions.end(),
                         [](const BoundaryCondition &c) { return c.is_dirichlet; }) &&

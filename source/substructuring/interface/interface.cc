@@ -319,23 +319,36 @@ std::vector<double> Interface::assembled(const double *local) const
   return owned;
 }
 
+/// Copies the owned entries of an interface vector to all their places in a local vector.
+template <typename Number>
+void Interface::spread(std::vector<double> owned, Number *local) const
+{
+  owned.resize(exchanger.size());
+  exchanger.update_copies(owned.data());
+  for (std::size_t s = 0; s < boundaries.size(); ++s)
+  {
+    restrict_to(s, owned.data(), share(s));
+    const double *value = share(s);
+    for (const unsigned i : boundaries[s].unknowns)
+      local[starts[s] + i] = static_cast<Number>(*value++);
+  }
+}
+
+void Interface::sum_copies(double *local) const
+{
+  spread(assembled_on_interface(local), local);
+}
+
 std::vector<std::uint64_t> Interface::global_numbers() const
 {
   std::vector<std::uint64_t> numbers(starts.back());
   for_each_interior([&](std::size_t local, std::size_t owned)
                     { numbers[local] = full_numbers.first() + owned; });
   // Doubles hold whole numbers up to 2^53 exactly.
-  std::vector<double> shared(exchanger.size());
+  std::vector<double> shared(exchanger.n_owned());
   std::iota(shared.begin(), shared.end(),
             static_cast<double>(full_numbers.first() + interior_starts.back()));
-  exchanger.update_copies(shared.data());
-  for (std::size_t s = 0; s < boundaries.size(); ++s)
-  {
-    restrict_to(s, shared.data(), share(s));
-    const double *number = share(s);
-    for (const unsigned i : boundaries[s].unknowns)
-      numbers[starts[s] + i] = static_cast<std::uint64_t>(*number++);
-  }
+  spread(std::move(shared), numbers.data());
   return numbers;
 }
 } // namespace tessera::substructuring

@@ -137,10 +137,7 @@ Halo Halo::for_entries(MPI_Comm communicator, const Ranges &ranges,
   std::sort(copies.begin(), copies.end());
   copies.erase(std::unique(copies.begin(), copies.end()), copies.end());
   for (std::uint64_t &number : numbers)
-    number = ranges.is_local(number)
-                 ? number - ranges.first()
-                 : ranges.local_size() +
-                       (std::lower_bound(copies.begin(), copies.end(), number) - copies.begin());
+    number = local_entry(ranges, copies, number);
   return {communicator, ranges, copies};
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "tessera/discretization/model_settings.h"
+#include "tessera/discretization/settings.h"
 #include "tessera/output/settings.h"
 #include "tessera/solver/settings.h"
 

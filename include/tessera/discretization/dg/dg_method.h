@@ -1,6 +1,6 @@
 #pragma once
 
-#include "tessera/discretization/dg/dg_table.h"
+#include "tessera/discretization/dg/nodal_values.h"
 
 namespace tessera
 {
@@ -29,7 +29,10 @@ struct DgScheme
   Penalty penalty;
   /// Further terms with factor 1: the square of the sum of all liftings, and the sum of their
   /// squares.
-  bool cell_lifting, face_liftings;
+  bool cell_lifting = false, face_liftings = false;
+  /// Linear or multilinear elements that are continuous but for the seams between box subdomains
+  /// (Dryja, Galvis and Sarkis (3)-(6)), in place of FE_DGP.
+  bool is_composite = false;
 };
 
 /// The element-wise form, with j = alpha [u] and alpha = 1 on the Dirichlet boundary,
@@ -41,36 +44,31 @@ struct DgScheme
 /// harmonic penalty, as in Dryja, Galvis and Sarkis (6): sigma = eta alpha rho / h. Splitting the
 /// penalty by alpha^2 would give the same global matrix, but local ones that BDDC cannot use at
 /// high contrast. The other schemes have sigma = eta alpha^2 rho / h.
-class DgMethod : public Method
+///
+/// The degrees of freedom are the coefficients of the NodalBasis.
+template <int dim>
+class DgMethod : public FiniteElementMethod<dim>
 {
 public:
-  /// FE_DGP on every cell.
   DgMethod(const MethodContext &context, const DgScheme &scheme);
+  ~DgMethod() override;
 
-  unsigned keys_per_cell() const override { return n_coefficients(); }
+  unsigned keys_per_cell() const override { return this->n_coefficients(); }
   void local_form(unsigned cell, LocalForm &form) const override;
-  unsigned n_coefficients() const override { return tables.space().size(); }
   void recover(unsigned cell, const double *unknowns, double *coefficients) const override;
-  Sample evaluate(unsigned cell, const double *coefficients, const Point &p) const override;
-  unsigned degree() const override { return context.degree; }
-  std::vector<Point> nodes(unsigned cell) const override;
-
-protected:
-  /// Another space, which is continuous inside subdomains if key() makes it so.
-  DgMethod(const MethodContext &context, const DgScheme &scheme, ShapeFunctions space,
-           ShapeFunctions gradient_space, bool skip_inner_facets);
-
-  /// The key of function @p i of a cell, whose node is @p node.
-  virtual Key key(unsigned cell, unsigned i, const Point &node) const;
-  /// See LocalForm::Trace::on_rim.
-  virtual bool on_rim(unsigned /*cell*/, const Point & /*node*/) const { return false; }
-
-  const MethodContext context;
+  std::vector<Point<3>> nodes(unsigned cell) const override;
 
 private:
-  class Builder;
+  class Assembler;
 
-  DgScheme scheme;
-  DgTables tables;
+  const DgScheme scheme;
+  const hp::FECollection<dim> gradient_fe;
+  const Dofs<dim> dofs;
+  /// For each cell, the bits of the faces whose traces need unknowns of their own.
+  std::vector<std::uint8_t> separated;
+  mutable PerThread<std::unique_ptr<Assembler>> assemblers;
 };
+
+extern template class DgMethod<2>;
+extern template class DgMethod<3>;
 } // namespace tessera

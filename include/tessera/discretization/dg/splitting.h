@@ -17,12 +17,8 @@ struct Splitting
   substructuring::Subspace jumps;
 };
 
-/// Collective. Imports the cells that split_space() needs: those around the vertices of the
-/// interface.
-void import_cells_for_splitting(Mesh &mesh);
-
 /// Collective. The subdomains are @p boxes over @p domain. Throws parallel::SharedFailure if the
 /// traces on some face have no nodes of their own.
-Splitting split_space(const Method &method, const CellData &data, const System &system,
+Splitting split_space(const Method &method, const ProblemOnMesh &data, const System &system,
                       const Domain &domain, const Index3 &boxes, double weight_exponent);
 } // namespace tessera

@@ -1,47 +1,59 @@
 #pragma once
 
-#include "tessera/discretization/congruence.h"
-#include "tessera/discretization/method.h"
-#include "tessera/mesh/quadrature.h"
-#include "tessera/support/dense/matrix.h"
+#include "tessera/discretization/elements/finite_element_method.h"
+
+#include <deal.II/base/quadrature_lib.h>
+#include <deal.II/base/tensor_product_polynomials.h>
 
 namespace tessera
 {
-/// A method whose unknowns are polynomials on facets, given by their values at Gauss points.
+/// A method whose unknowns are polynomials on faces, given by their values at Gauss points.
 ///
-/// At a hanging face the unknowns are those of the fine facets, and the coarse cell is tested
-/// against all of them. For the lowest order this makes the coarse face's mean the area-weighted
-/// mean of the fine ones, with no constraint to carry across subdomains or ranks.
-class FacetMethod : public Method
+/// At a hanging face the unknowns are those of the subfaces, and the face's own polynomial is
+/// constrained to be their projection. At the lowest order its mean is so the weighted mean of
+/// theirs.
+template <int dim>
+class FacetMethod : public FiniteElementMethod<dim>
 {
 public:
-  unsigned keys_per_cell() const override { return 6 * per_facet; }
+  unsigned keys_per_cell() const final { return GeometryInfo<dim>::faces_per_cell * per_face; }
   void local_form(unsigned cell, LocalForm &form) const final;
+  void recover(unsigned cell, const double *unknowns, double *coefficients) const final;
 
 protected:
-  /// @p facet_degree is the degree in each of a facet's coordinates.
-  FacetMethod(const MethodContext &context, unsigned facet_degree);
+  /// What weighs the subfaces of a hanging face.
+  enum class Measure
+  {
+    physical,
+    reference
+  };
 
-  /// Fills in the matrix and the source terms, for `per_facet` unknowns on each facet.
+  /// @p face_fe has the unknowns, of degree @p face_degree in each of a face's coordinates.
+  FacetMethod(const MethodContext &context, const hp::FECollection<dim> &fe,
+              const hp::FECollection<dim> &face_fe, unsigned face_degree, Measure measure);
+
+  /// These two see the unknowns of the cell's own faces.
   virtual void add_cell_terms(unsigned cell, LocalForm &form) const = 0;
+  virtual void recover_from_faces(unsigned cell, const double *unknowns,
+                                  double *coefficients) const = 0;
 
-  /// The value of a facet's function @p i at a point in the facet's coordinates.
-  double facet_function(unsigned i, const Point &reference) const;
-
-  /// Equal for cells whose tables are.
-  Signature signature(unsigned cell) const;
-
-  /// Quadrature on each facet, relative to the cell's first vertex.
-  std::vector<std::vector<FacetPoint>> facet_points(unsigned cell, unsigned order) const;
-
-  const CellData &data;
-  const Mesh &mesh;
-  const unsigned facet_degree, per_facet;
+  const unsigned per_face;
 
 private:
-  void add_boundary_data(unsigned cell, const Facet &facet, unsigned first, LocalForm &form) const;
-};
+  void constrain_hanging_faces(Measure measure);
+  /// The place in the condensed form of each of a facet's unknowns.
+  const std::vector<unsigned> &unknowns_on(unsigned cell, const Facet &facet,
+                                           const LocalForm &form) const;
+  void add_boundary_data(unsigned cell, const Facet &facet, LocalForm &form) const;
+  void add_traces(unsigned cell, const Facet &facet, LocalForm &form) const;
 
-/// The number s with a = s b, if there is one.
-std::optional<double> ratio(const Tensor &a, const Tensor &b);
+  /// The nodes on the reference face, and their Lagrange polynomials.
+  const QGauss<dim - 1> face_nodes;
+  const TensorProductPolynomials<dim - 1> face_functions;
+  /// A plain grid has none.
+  std::unique_ptr<Dofs<dim>> dofs;
+  /// The quadrature points for boundary data, on the reference face.
+  std::vector<Point<dim - 1>> data_points;
+  mutable PerThread<ElementValues<dim>> face_values;
+};
 } // namespace tessera

@@ -37,7 +37,7 @@ struct GmshFile
   bool is_format_2 = false;
   /// Of the physical groups, by dimension and number.
   std::map<std::pair<unsigned, int>, std::string> names;
-  std::unordered_map<std::size_t, Point> nodes;
+  std::unordered_map<std::size_t, Point<3>> nodes;
   std::vector<Block> blocks;
   std::vector<std::string> notes;
 };

@@ -19,17 +19,16 @@ using FaceKey = std::array<unsigned, 4>;
 
 FaceKey face_key(const CoarseMesh::Cell &cell, unsigned face);
 
-Point cell_centre(const CoarseMesh &mesh, const CoarseMesh::Cell &cell);
-Point face_centre(const CoarseMesh &mesh, const CellFace &face);
+Point<3> face_centre(const CoarseMesh &mesh, const CellFace &face);
 
 /// The number of vertices at which the Jacobian may differ: it is constant on a simplex.
-constexpr unsigned n_distinct_corners(Shape s)
+inline unsigned n_distinct_corners(ReferenceCell shape)
 {
-  return is_simplex(s) ? 1 : n_vertices(s);
+  return shape.is_simplex() ? 1 : shape.n_vertices();
 }
 
 /// The far ends of the edges at such a vertex, in an order that is right-handed on a proper cell.
-std::array<unsigned, 3> edge_ends(Shape shape, unsigned v);
+std::array<unsigned, 3> edge_ends(ReferenceCell shape, unsigned v);
 
 /// Renumbers the vertices so that the Jacobian changes its sign.
 void mirror(CoarseMesh::Cell &cell);

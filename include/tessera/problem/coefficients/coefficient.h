@@ -18,14 +18,14 @@ public:
 
   /// @p material is a label of Domain::materials. Throws InputError, with the point, where the
   /// value is not finite or not positive definite.
-  virtual Tensor value(const Point &p, unsigned material) const = 0;
+  virtual Tensor<2, 3> value(const Point<3> &p, unsigned material) const = 0;
 
   /// If false, a cell takes the value at its centre throughout.
   virtual bool varies_inside_cells() const { return false; }
 
   /// Whether the data marks cells as inactive (ACTNUM). Those leave the mesh.
   virtual bool has_inactive_cells() const { return false; }
-  virtual bool is_active(const Point & /*p*/) const { return true; }
+  virtual bool is_active(const Point<3> & /*p*/) const { return true; }
 
   /// What the user should be told about how the input was understood, in full sentences.
   virtual std::vector<std::string> notes() const { return added_notes; }

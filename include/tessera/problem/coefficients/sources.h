@@ -29,7 +29,7 @@ public:
   }
 
   /// The box that holds @p p, or the nearest one.
-  Index locate(const Point &p) const
+  Index locate(const Point<3> &p) const
   {
     Index index{};
     for (unsigned d = 0; d < 3; ++d)
@@ -41,7 +41,7 @@ public:
   std::size_t number(const Index &i) const { return i[0] + counts[0] * (i[1] + counts[1] * i[2]); }
 
 private:
-  Point lower, boxes_per_length;
+  Point<3> lower, boxes_per_length;
   Index counts;
 };
 } // namespace tessera

@@ -17,18 +17,18 @@ public:
                    const Constants &constants);
 
   /// Throws InputError, with the point, unless the value is symmetric and positive definite.
-  Tensor operator()(const Point &p) const { return constant ? *constant : evaluate(p); }
+  Tensor<2, 3> operator()(const Point<3> &p) const { return constant ? *constant : evaluate(p); }
 
   bool is_constant() const { return constant.has_value(); }
 
 private:
-  Tensor evaluate(const Point &p) const;
-  [[noreturn]] void refuse(const Point &p, const std::string &requirement) const;
+  Tensor<2, 3> evaluate(const Point<3> &p) const;
+  [[noreturn]] void refuse(const Point<3> &p, const std::string &requirement) const;
 
   std::string entry;
   unsigned dimension;
   std::vector<Expression> components;
   bool varies = false;
-  std::optional<Tensor> constant;
+  std::optional<Tensor<2, 3>> constant;
 };
 } // namespace tessera

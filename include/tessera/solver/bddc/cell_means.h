@@ -34,7 +34,6 @@ private:
   /// Subtracts the matrix times `step` from `residual`.
   void update_residual() const;
 
-  MPI_Comm communicator;
   unsigned per_cell;
   parallel::Ranges cell_range;
   substructuring::BlockMatrix matrix;

@@ -87,6 +87,8 @@ public:
   std::vector<double> assembled(const double *local) const;
   /// Collective. The same for interface_range() alone.
   std::vector<double> assembled_on_interface(const double *local) const;
+  /// Collective. Gives each copy of an unknown in a local right-hand side the sum of all.
+  void sum_copies(double *local) const;
 
 private:
   /// What the directory knows of a key.
@@ -105,6 +107,8 @@ private:
                     const std::vector<std::vector<Sharing>> &sharing);
   template <typename Visitor>
   void for_each_interior(Visitor visit) const;
+  template <typename Number>
+  void spread(std::vector<double> owned, Number *local) const;
 
   MPI_Comm comm;
   std::vector<Boundary> boundaries;

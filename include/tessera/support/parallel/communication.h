@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <cstring>
 #include <map>
+#include <numeric>
 #include <type_traits>
 #include <vector>
 
@@ -76,6 +77,22 @@ inline bool any(MPI_Comm communicator, bool value)
 /// Collective. The inner product of two vectors of which this rank has @p n entries.
 double dot(MPI_Comm communicator, std::size_t n, const double *a, const double *b);
 
+/// Collective. The values of all ranks, in their order.
+template <typename T>
+std::vector<T> gather_on_all(MPI_Comm communicator, const std::vector<T> &values)
+{
+  static_assert(std::is_trivially_copyable_v<T>);
+  std::vector<int> sizes(n_ranks(communicator));
+  const int size = sizes[this_rank(communicator)] = static_cast<int>(values.size() * sizeof(T));
+  sizes = sum(communicator, std::move(sizes));
+  std::vector<int> starts(sizes.size() + 1);
+  std::partial_sum(sizes.begin(), sizes.end(), starts.begin() + 1);
+  std::vector<T> all(starts.back() / sizeof(T));
+  MPI_Allgatherv(values.data(), size, MPI_BYTE, all.data(), sizes.data(), starts.data(), MPI_BYTE,
+                 communicator);
+  return all;
+}
+
 /// Consecutive ranges of numbers, one for each rank.
 class Ranges
 {
@@ -99,6 +116,16 @@ private:
   std::vector<std::uint64_t> starts{0, 0};
   int rank = 0;
 };
+
+/// The entry of @p number in a vector of this rank's range followed by the sorted @p copies.
+inline std::uint64_t local_entry(const Ranges &ranges, const std::vector<std::uint64_t> &copies,
+                                 std::uint64_t number)
+{
+  return ranges.is_local(number)
+             ? number - ranges.first()
+             : ranges.local_size() +
+                   (std::lower_bound(copies.begin(), copies.end(), number) - copies.begin());
+}
 
 /// The rank that holds item @p i if @p n items are dealt out in equal consecutive runs.
 inline int block_owner(std::uint64_t i, std::uint64_t n, int ranks)

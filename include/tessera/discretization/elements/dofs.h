@@ -1,0 +1,64 @@
+#pragma once
+
+#include "tessera/discretization/elements/element_values.h"
+#include "tessera/discretization/local_form.h"
+#include "tessera/mesh/decomposition.h"
+
+#include <deal.II/dofs/dof_handler.h>
+#include <deal.II/lac/affine_constraints.h>
+#include <deal.II/lac/la_parallel_vector.h>
+
+namespace tessera
+{
+/// A DoFHandler with its constraints, and the keys of its degrees of freedom. DoFHandler's own
+/// numbers depend on the number of ranks. The key of function i of a cell is n times the cell's
+/// Decomposition::number() plus i, with n the most functions of a cell; if cells share the
+/// function, it is the lowest of these.
+template <int dim>
+class Dofs
+{
+public:
+  using Indices = std::vector<types::global_dof_index>;
+
+  /// Collective.
+  Dofs(const Decomposition &decomposition, const hp::FECollection<dim> &fe);
+
+  /// Of an owned or a ghost cell. Valid until this thread's next call of any member.
+  const Indices &indices(unsigned cell) const;
+  Key key(types::global_dof_index dof) const { return static_cast<Key>(keys(dof)); }
+
+  /// Turns the matrix and the load of a form on the cell's functions into those on unconstrained
+  /// ones, and sets its keys. Returns those functions, as indices() does.
+  const Indices &condense(unsigned cell, LocalForm &form) const;
+  /// The coefficients of the cell's functions, from the unknowns of its condensed form.
+  void distribute(unsigned cell, const double *unknowns, double *coefficients) const;
+
+  /// Zeros, with ghost entries for the functions of the ghost cells.
+  LinearAlgebra::distributed::Vector<double> create_vector() const
+  {
+    return {keys.get_partitioner()};
+  }
+
+  DoFHandler<dim> dof_handler;
+  /// Empty at first; close them after filling.
+  AffineConstraints<double> constraints;
+
+private:
+  /// The cell's function i has a multiple of the form's unknown.
+  struct Term
+  {
+    unsigned i, unknown;
+    double factor;
+  };
+  struct Expansion
+  {
+    Indices unknowns;
+    std::vector<Term> terms;
+  };
+  const Expansion &expand(unsigned cell) const;
+  typename DoFHandler<dim>::active_cell_iterator iterator(unsigned cell) const;
+
+  const Mesh &mesh;
+  LinearAlgebra::distributed::Vector<double> keys;
+};
+} // namespace tessera

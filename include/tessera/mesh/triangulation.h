@@ -1,0 +1,59 @@
+#pragma once
+
+#include "tessera/mesh/coarse_mesh.h"
+#include "tessera/mesh/mesh.h"
+
+#include <deal.II/distributed/tria_base.h>
+#include <deal.II/grid/tria_accessor.h>
+#include <deal.II/grid/tria_iterator.h>
+
+namespace tessera
+{
+template <int dim>
+using CellIterator = typename dealii::Triangulation<dim>::cell_iterator;
+
+template <int dim>
+const dealii::Triangulation<dim> &triangulation_of(const Mesh &mesh)
+{
+  return *std::get<dim - 2>(mesh.triangulation);
+}
+
+template <int dim>
+CellIterator<dim> cell_iterator(const Mesh &mesh, unsigned c)
+{
+  return {&triangulation_of<dim>(mesh), mesh.cells[c].level, mesh.cells[c].index};
+}
+
+template <int dim>
+Geometry geometry_of(const CellIterator<dim> &cell)
+{
+  return {cell->reference_cell(), [&](unsigned v) { return cell->vertex(v); }};
+}
+
+/// Some cells of a CoarseMesh as the input of create_triangulation().
+template <int dim>
+struct CoarseCells
+{
+  CoarseCells(const CoarseMesh &mesh, std::vector<unsigned> numbers);
+
+  /// Gives the boundary faces of the triangulation their labels as ids. The cells may have been
+  /// turned since.
+  void set_boundary_ids(dealii::Triangulation<dim> &triangulation) const;
+
+  const CoarseMesh &mesh;
+  /// The mesh's number of each cell and of each vertex.
+  std::vector<unsigned> cell_numbers, vertex_numbers;
+  std::vector<Point<dim>> vertices;
+  std::vector<dealii::CellData<dim>> cells;
+};
+
+/// For a cell's position and a face on a seam, the same of each face that it overlaps.
+using Overlaps =
+    std::multimap<std::pair<std::uint64_t, unsigned>, std::pair<std::uint64_t, unsigned>>;
+
+/// Collective. @p positions has Mesh::Cell::position for the owned and ghost cells, by active cell
+/// index.
+template <int dim>
+Mesh list_cells(std::shared_ptr<const dealii::parallel::TriangulationBase<dim>> triangulation,
+                const std::vector<std::uint64_t> &positions, const Overlaps &overlaps = {});
+} // namespace tessera

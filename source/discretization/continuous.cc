@@ -1,0 +1,132 @@
+#include "tessera/discretization/elements/finite_element_method.h"
+#include "tessera/support/parallel/failure.h"
+
+#include <deal.II/base/function.h>
+#include <deal.II/dofs/dof_tools.h>
+#include <deal.II/fe/fe_q.h>
+#include <deal.II/fe/fe_simplex_p.h>
+#include <deal.II/numerics/vector_tools_boundary.h>
+
+namespace tessera
+{
+namespace
+{
+/// Lagrange elements, with a_K(u, v) = (rho grad u, grad v)_K and interpolated Dirichlet data.
+template <int dim>
+class Continuous : public FiniteElementMethod<dim>
+{
+public:
+  explicit Continuous(const MethodContext &context)
+      : FiniteElementMethod<dim>(context,
+                                 elements_for<dim>(
+                                     context.data.mesh, [&] { return FE_Q<dim>(context.degree); },
+                                     [&] { return FE_SimplexP<dim>(context.degree); })),
+        dofs(data.decomposition, fe), labels(dofs.create_vector()), boundary_values(labels),
+        element_values(std::cref(mesh), std::cref(fe), gauss(2 * context.degree))
+  {
+    // Regions that touch in a vertex would share its unknown.
+    if (data.regions.size() > 1)
+      throw parallel::SharedFailure(
+          parallel::SharedFailure::Cause::input,
+          "Discretization/Method: continuous needs a mesh in one piece. Use sipg on this one.");
+    DoFTools::make_hanging_node_constraints(dofs.dof_handler, dofs.constraints);
+    dofs.constraints.close();
+    parallel::collectively(mesh.communicator, [&] { interpolate_dirichlet_data(); });
+    labels.update_ghost_values();
+    boundary_values.update_ghost_values();
+  }
+
+  unsigned keys_per_cell() const override { return fe.max_dofs_per_cell(); }
+
+  void local_form(unsigned cell, LocalForm &form) const override
+  {
+    form.reset(fe[fe_index(mesh, cell)].n_dofs_per_cell());
+    add_cell_terms(cell, form);
+    for (const Facet &facet : mesh.facets(cell))
+      if (data.condition(facet) != nullptr && !data.is_dirichlet(facet))
+        add_neumann_terms(cell, facet, form);
+
+    const auto &indices = dofs.condense(cell, form);
+    for (unsigned i = 0; i < form.size(); ++i)
+      if (const auto label = static_cast<unsigned>(labels(indices[i])); label > 0)
+        form.set_boundary_value(i, label - 1, boundary_values(indices[i]));
+      else
+        form.traces.push_back({i, mean_diagonal(data.coefficient(cell), dim)});
+  }
+
+  void recover(unsigned cell, const double *unknowns, double *coefficients) const override
+  {
+    dofs.distribute(cell, unknowns, coefficients);
+  }
+
+private:
+  using FiniteElementMethod<dim>::data, FiniteElementMethod<dim>::mesh,
+      FiniteElementMethod<dim>::fe;
+
+  void interpolate_dirichlet_data()
+  {
+    for (unsigned label = 0; label < data.problem.boundary_conditions.size(); ++label)
+      if (const BoundaryCondition &condition = data.problem.boundary_conditions[label];
+          condition.is_dirichlet)
+      {
+        const ScalarFunctionFromFunctionObject<dim> function(
+            [&](const Point<dim> &p) { return condition.value(resized<3>(p)); });
+        hp::MappingCollection<dim> mappings;
+        for (const ReferenceCell shape : mesh.shapes)
+          mappings.push_back(shape.get_default_linear_mapping<dim>());
+        std::map<types::global_dof_index, double> values;
+        VectorTools::interpolate_boundary_values(mappings, dofs.dof_handler, label, function,
+                                                 values);
+        for (const auto &[dof, value] : values)
+          std::tie(labels(dof), boundary_values(dof)) = std::pair(label + 1, value);
+      }
+  }
+
+  void add_cell_terms(unsigned cell, LocalForm &form) const
+  {
+    ElementValues<dim> &scratch = element_values.local();
+    const FEValuesBase<dim> &fe_values = scratch.reinit({cell});
+    std::copy(this->point_load(cell).begin(), this->point_load(cell).end(), form.rhs.begin());
+    for (const unsigned q : fe_values.quadrature_point_indices())
+    {
+      const Tensor<2, dim> rho = resized<dim>(this->coefficient(cell, scratch.point(q)));
+      const double f = data.source(cell, scratch.point(q));
+      for (const unsigned i : fe_values.dof_indices())
+      {
+        for (const unsigned j : fe_values.dof_indices_ending_at(i))
+          form(i, j) +=
+              rho * fe_values.shape_grad(i, q) * fe_values.shape_grad(j, q) * fe_values.JxW(q);
+        form.rhs[i] += f * fe_values.shape_value(i, q) * fe_values.JxW(q);
+      }
+    }
+  }
+
+  void add_neumann_terms(unsigned cell, const Facet &facet, LocalForm &form) const
+  {
+    ElementValues<dim> &scratch = element_values.local();
+    const FEValuesBase<dim> &fe_values = scratch.reinit({cell, facet.face});
+    for (const unsigned q : fe_values.quadrature_point_indices())
+    {
+      const double flux = data.condition(facet)->value(scratch.point(q)) * fe_values.JxW(q);
+      form.prescribed_fluxes.push_back({facet.label(), flux});
+      for (const unsigned i : fe_values.dof_indices())
+        form.rhs[i] -= flux * fe_values.shape_value(i, q);
+    }
+  }
+
+  Dofs<dim> dofs;
+  /// Where a Dirichlet side holds a node: that side's label plus one, and the value.
+  LinearAlgebra::distributed::Vector<double> labels, boundary_values;
+  mutable PerThread<ElementValues<dim>> element_values;
+};
+} // namespace
+
+MethodInfo continuous_method()
+{
+  return {"continuous",
+          "continuous Lagrange elements",
+          MethodInfo::Family::continuous,
+          create_method<Continuous>,
+          {1, 1, 3, 2}};
+}
+} // namespace tessera

@@ -1,0 +1,134 @@
+// Meshes that take a way of their own to the forms: the plain grid, mixed cells, congruent cells
+// that are turned against their neighbours, and map coordinates.
+
+#include "support/trial.h"
+
+#include <cmath>
+
+using namespace tessera;
+using namespace tessera::testing;
+
+namespace
+{
+std::vector<double> numbers_in(const std::string &matrix_file)
+{
+  std::vector<double> numbers;
+  std::istringstream lines(matrix_file);
+  for (std::string line; std::getline(lines, line);)
+  {
+    std::istringstream words(line);
+    for (double number = 0; words >> number;)
+      numbers.push_back(number);
+  }
+  return numbers;
+}
+
+/// A box that is refined once is a forest, and one of twice the cells is a plain grid.
+void test_plain_grid(unsigned dimension, const std::string &source)
+{
+  const Entries entries =
+      smooth_problem(dimension) +
+      Entries{"Discretization/Method=raviart-thomas", "Output/Export system=true",
+              "Problem/Neumann=xmax: y"}
+          .with("Mesh/Source", source)
+          .with("Mesh/Size", dimension == 2 ? "1, 0.7" : "1, 0.7, 0.3")
+          .with("Decomposition/Subdomains", dimension == 2 ? "3, 2" : "3, 2, 2");
+  const Trial grid(entries.with("Mesh/Cells", 8));
+  const Trial forest(entries.with("Mesh/Cells", 4).with("Mesh/Global refinements", 1));
+  double difference = 0;
+  for (const char *file : {"matrix.mtx", "rhs.mtx"})
+  {
+    const std::vector<double> a = numbers_in(grid.files.at(file));
+    const std::vector<double> b = numbers_in(forest.files.at(file));
+    difference = std::max(difference, a.size() == b.size() && !a.empty() ? 0.0 : 1.0);
+    for (std::size_t i = 0; i < std::min(a.size(), b.size()); ++i)
+      difference = std::max(difference, std::abs(a[i] - b[i]));
+  }
+  expect_at_most(text(source, " in ", dimension,
+                      "D: the difference of the plain grid's system from the forest's"),
+                 parallel::maximum(MPI_COMM_WORLD, difference), 1e-12);
+}
+
+/// Six by six distorted cells, of which every third is cut into triangles. The first corners of the
+/// others vary.
+Entries mixed_mesh(double x0)
+{
+  constexpr unsigned n = 6;
+  std::ostringstream file;
+  file.precision(17);
+  file << "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n" << (n + 1) * (n + 1) << '\n';
+  for (unsigned j = 0; j <= n; ++j)
+    for (unsigned i = 0; i <= n; ++i)
+      file << 1 + i + (n + 1) * j << ' ' << x0 + (i + (i * j % 3) / 8.0) / 8 << ' '
+           << (j + (i % 2) / 4.0) / 8 << " 0\n";
+  file << "$EndNodes\n$Elements\n" << n * n * 4 / 3 << '\n';
+  for (unsigned c = 0, number = 0; c < n * n; ++c)
+  {
+    const unsigned first = 1 + c + c / n;
+    const std::array<unsigned, 4> around{first, first + 1, first + n + 2, first + n + 1};
+    const auto add = [&](unsigned start, unsigned count)
+    {
+      file << ++number << ' ' << count - 1 << " 2 1 1";
+      for (unsigned v = 0; v < count; ++v)
+        file << ' ' << around[(start + v) % 4];
+      file << '\n';
+    };
+    if ((c + c / n) % 3 > 0)
+      add(c, 4);
+    else
+      for (const unsigned start : {0, 2})
+        add(start, 3);
+  }
+  file << "$EndElements\n";
+  return Entries{"Mesh/Source=file", "Decomposition/Subdomains=5"}.with(
+      "Mesh/File", write_shared_file("mixed.msh", file.str()));
+}
+
+void test_linear(const std::string &name, const Entries &entries, const std::string &method,
+                 unsigned degree)
+{
+  const Trial trial(
+      entries.with("Discretization/Method", method).with("Discretization/Degree", degree));
+  expect_at_most(
+      text(method, " ", degree, " on ", name, ": the error of a linear solution's gradient"),
+      trial.last().h1_error.value(), 1e-9);
+}
+} // namespace
+
+int main(int, char **argv)
+{
+  const MpiSession session(argv[0]);
+  for (const unsigned dimension : {2, 3})
+    for (const char *source : {"box", "l-shape"})
+      test_plain_grid(dimension, source);
+
+  for (const auto &[method, degree] :
+       {std::pair{"sipg", 2}, {"cdg", 1}, {"raviart-thomas", 0}, {"continuous", 2}})
+    test_linear("mixed cells", linear_problem(2) + mixed_mesh(0), method, degree);
+
+  // The signs of FE_RaviartThomas depend on the neighbours.
+  for (const unsigned degree : {1, 2})
+    test_linear("split triangles",
+                linear_problem(2) + Entries{"Mesh/Cell shape=simplex", "Mesh/Cells=4"},
+                "raviart-thomas", degree);
+
+  // The coordinates are exact in binary, so the two meshes are translations of each other.
+  for (const char *method : {"sipg", "raviart-thomas", "continuous"})
+  {
+    const auto solve = [&](double x0)
+    {
+      return Trial(mixed_mesh(x0)
+                       .with("Discretization/Method", method)
+                       .with("Solver/Tolerance", 1e-13))
+          .field("solution");
+    };
+    const auto sum_of_squares = [](const std::vector<double> &values)
+    {
+      return parallel::sum(MPI_COMM_WORLD,
+                           std::inner_product(values.begin(), values.end(), values.begin(), 0.0));
+    };
+    const double near = sum_of_squares(solve(0));
+    expect_at_most(text(method, ": the change of the solution in map coordinates"),
+                   std::abs(sum_of_squares(solve(1 << 23)) / near - 1), 1e-11);
+  }
+}
