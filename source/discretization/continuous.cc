@@ -24,11 +24,12 @@ public:
         dofs(data.decomposition, fe), labels(dofs.create_vector()), boundary_values(labels),
         element_values(std::cref(mesh), std::cref(fe), gauss(2 * context.degree))
   {
-    // Regions that touch in a vertex would share its unknown.
-    if (data.regions.size() > 1)
+    // Regions and inactive cells that touch in a vertex would share its unknown.
+    if (data.regions.size() > 1 || data.problem.coefficient->has_inactive_cells())
       throw parallel::SharedFailure(
           parallel::SharedFailure::Cause::input,
-          "Discretization/Method: continuous needs a mesh in one piece. Use sipg on this one.");
+          "Discretization/Method: continuous needs a mesh in one piece, with no inactive cells. "
+          "Use sipg on this one.");
     DoFTools::make_hanging_node_constraints(dofs.dof_handler, dofs.constraints);
     dofs.constraints.close();
     parallel::collectively(mesh.communicator, [&] { interpolate_dirichlet_data(); });

@@ -95,8 +95,9 @@ struct IndexedTriangulation : dealii::parallel::fullydistributed::Triangulation<
 };
 
 template <int dim>
-Mesh distribute_in(const CoarseMesh &mesh, MPI_Comm communicator)
+Mesh distribute_in(CoarseMesh &mesh, MPI_Comm communicator)
 {
+  orient_cells<dim>(mesh);
   const int n_ranks = parallel::n_ranks(communicator);
   const auto start = [&](int rank)
   { return parallel::block_start(rank, mesh.cells.size(), n_ranks); };
@@ -124,8 +125,10 @@ Mesh distribute_in(const CoarseMesh &mesh, MPI_Comm communicator)
 
   triangulation->create_triangulation(description);
   local.set_boundary_ids(*triangulation);
-  return list_cells<dim>(triangulation, {local.cell_numbers.begin(), local.cell_numbers.end()},
-                         overlaps);
+  // A rank with no cells gets an artificial one.
+  std::vector<std::uint64_t> positions(local.cell_numbers.begin(), local.cell_numbers.end());
+  positions.resize(triangulation->n_active_cells(), unlisted);
+  return list_cells<dim>(triangulation, positions, overlaps);
 }
 } // namespace
 
@@ -140,8 +143,9 @@ void sort_along_curve(CoarseMesh &mesh)
     mesh.cells[c] = unsorted[curve[c].second];
 }
 
-Mesh distribute(const CoarseMesh &mesh, MPI_Comm communicator)
+Mesh distribute(CoarseMesh mesh, MPI_Comm communicator)
 {
-  return (mesh.domain.dimension == 2 ? distribute_in<2> : distribute_in<3>)(mesh, communicator);
+  return mesh.domain.dimension == 2 ? distribute_in<2>(mesh, communicator)
+                                    : distribute_in<3>(mesh, communicator);
 }
 } // namespace tessera

@@ -13,15 +13,16 @@ template <int dim>
 class P4estForest : public Forest
 {
 public:
-  P4estForest(const CoarseMesh &mesh, unsigned base_level, MPI_Comm communicator)
-      : base_level(static_cast<int>(base_level)),
+  P4estForest(CoarseMesh mesh, unsigned base_level, Predicate active, MPI_Comm communicator)
+      : base_level(static_cast<int>(base_level)), active(std::move(active)),
         triangulation(
             std::make_shared<dealii::parallel::distributed::Triangulation<dim>>(communicator))
   {
+    orient_cells<dim>(mesh);
     std::vector<unsigned> all(mesh.cells.size());
     std::iota(all.begin(), all.end(), 0);
-    CoarseCells<dim> trees(mesh, std::move(all));
-    dealii::GridTools::consistently_order_cells(trees.cells);
+    const CoarseCells<dim> trees(mesh, std::move(all));
+
     triangulation->create_triangulation(trees.vertices, trees.cells, {});
     trees.set_boundary_ids(*triangulation);
     triangulation->refine_global(base_level);
@@ -33,7 +34,7 @@ public:
   {
     const std::vector<CellIterator<dim>> leaves = owned_leaves();
     const parallel::Ranges range(triangulation->get_communicator(), leaves.size());
-    std::vector<std::uint64_t> positions(triangulation->n_active_cells());
+    std::vector<std::uint64_t> positions(triangulation->n_active_cells(), unlisted);
     for (std::size_t c = 0; c < leaves.size(); ++c)
       positions[leaves[c]->active_cell_index()] = range.first() + c;
     dealii::GridTools::exchange_cell_data_to_ghosts<std::uint64_t, dealii::Triangulation<dim>>(
@@ -53,18 +54,26 @@ public:
 
   void adapt(const std::vector<int> &marks) override
   {
+    // Inactive cells are only as fine as the balance needs.
+    for (const auto &cell : triangulation->active_cell_iterators())
+      if (cell->is_locally_owned() && cell->level() > base_level)
+        cell->set_coarsen_flag();
     const std::vector<CellIterator<dim>> leaves = owned_leaves();
     for (std::size_t c = 0; c < leaves.size(); ++c)
+    {
+      if (marks[c] >= 0)
+        leaves[c]->clear_coarsen_flag();
       if (marks[c] > 0 && leaves[c]->level() < static_cast<int>(deepest_level(dim)))
         leaves[c]->set_refine_flag();
-      else if (marks[c] < 0 && leaves[c]->level() > base_level)
-        leaves[c]->set_coarsen_flag();
+    }
     triangulation->execute_coarsening_and_refinement();
   }
 
 private:
-  static void collect(const CellIterator<dim> &cell, std::vector<CellIterator<dim>> &leaves)
+  void collect(const CellIterator<dim> &cell, std::vector<CellIterator<dim>> &leaves) const
   {
+    if (active && cell->level() == base_level && !active(geometry_of<dim>(cell).centre()))
+      return;
     if (cell->has_children())
       for (unsigned child = 0; child < cell->n_children(); ++child)
         collect(cell->child(child), leaves);
@@ -81,15 +90,16 @@ private:
   }
 
   int base_level;
+  Predicate active;
   std::shared_ptr<dealii::parallel::distributed::Triangulation<dim>> triangulation;
 };
 } // namespace
 
-std::unique_ptr<Forest> Forest::create(const CoarseMesh &mesh, unsigned base_level,
-                                       MPI_Comm communicator)
+std::unique_ptr<Forest> Forest::create(CoarseMesh mesh, unsigned base_level,
+                                       const Predicate &active, MPI_Comm communicator)
 {
   if (mesh.domain.dimension == 2)
-    return std::make_unique<P4estForest<2>>(mesh, base_level, communicator);
-  return std::make_unique<P4estForest<3>>(mesh, base_level, communicator);
+    return std::make_unique<P4estForest<2>>(std::move(mesh), base_level, active, communicator);
+  return std::make_unique<P4estForest<3>>(std::move(mesh), base_level, active, communicator);
 }
 } // namespace tessera

@@ -2,6 +2,8 @@
 
 #include "tessera/mesh/distributed.h"
 #include "tessera/mesh/refinement_forecast.h"
+#include "tessera/mesh/touching_cells.h"
+#include "tessera/support/errors.h"
 #include "tessera/support/parallel/failure.h"
 
 #include <algorithm>
@@ -32,7 +34,6 @@ Domain box_domain(unsigned dimension, const MeshSettings &settings)
   domain.materials.groups_of_label.emplace_back();
   return domain;
 }
-
 } // namespace
 
 MeshBuilder::MeshBuilder(unsigned dimension, const MeshSettings &settings,
@@ -62,6 +63,10 @@ MeshBuilder::MeshBuilder(unsigned dimension, const MeshSettings &settings,
                       (needs.tensor_cells ? "the method needs." : "local refinement needs."));
   }
   n_coarse_cells = coarse.cells.size();
+  is_forest = !simplices && !this->needs.seams && separate_touching_cells(coarse);
+  require(is_forest || !is_locally_refined(),
+          "Mesh/File has cells that touch only in an edge, which p4est cannot refine. Use "
+          "Mesh/Global refinements alone, or mesh the geometry without such contacts.");
 }
 
 bool MeshBuilder::is_locally_refined() const
@@ -119,30 +124,38 @@ Mesh MeshBuilder::build(MPI_Comm communicator, const PartitionPlan &plan,
       (*grid->block_cells)[i] <<= settings.global_refinements;
   }
 
-  const auto require_cells = [](std::size_t n)
-  {
-    if (n == 0)
-      throw parallel::SharedFailure(
-          parallel::SharedFailure::Cause::input,
-          "Problem/Coefficient/File: ACTNUM makes every cell of the mesh inactive.");
-  };
-  if (grid && needs.takes_plain_grid && !simplices && settings.global_refinements == 0)
-  {
-    Mesh mesh = create_plain_grid(
-        *grid, [this](const Point<3> &p) { return hole_at(p); }, comm);
-    require_cells(mesh.positions.size());
-    return mesh;
-  }
+  Mesh mesh = create_mesh(refine_where);
+  if (mesh.positions.size() == 0)
+    throw parallel::SharedFailure(
+        parallel::SharedFailure::Cause::input,
+        "Problem/Coefficient/File: ACTNUM makes every cell of the mesh inactive.");
+  return mesh;
+}
 
-  const unsigned base_level = create_cells();
-  require_cells(coarse.cells.size());
-  if (simplices || needs.seams)
+Mesh MeshBuilder::create_mesh(const Predicate &refine_where)
+{
+  const HoleFinder holes = [this](const Point<3> &p) { return hole_at(p); };
+  if (grid && needs.takes_plain_grid && !simplices && settings.global_refinements == 0)
+    return create_plain_grid(*grid, holes, comm);
+
+  const unsigned base_level = create_cells(holes);
+
+  // A forest keeps inactive cells; see separate_touching_cells().
+  const auto is_left_out = [&](const CoarseMesh::Cell &cell)
+  {
+    const std::optional<unsigned> hole = hole_at(coarse.geometry(cell).centre());
+    return hole && !(is_forest && hole == wall);
+  };
+  coarse.cells.erase(std::remove_if(coarse.cells.begin(), coarse.cells.end(), is_left_out),
+                     coarse.cells.end());
+  if (!is_forest)
   {
     if (!grid)
       sort_along_curve(coarse);
     return distribute(std::exchange(coarse, {}), comm);
   }
-  grow_forest(base_level, refine_where);
+
+  grow_forest(base_level, [&](const Point<3> &p) { return !hole_at(p) && refine_where(p); });
   Mesh mesh = forest->create_mesh();
   for (unsigned c = 0; grid && c < mesh.n_owned(); ++c)
     mesh.cells[c].order =
@@ -150,59 +163,39 @@ Mesh MeshBuilder::build(MPI_Comm communicator, const PartitionPlan &plan,
   return mesh;
 }
 
-/// Fills `coarse` with the cells outside holes, and returns how often they are still to be refined.
-unsigned MeshBuilder::create_cells()
+/// Fills `coarse`, and returns how often its cells are still to be refined.
+unsigned MeshBuilder::create_cells(const HoleFinder &holes)
 {
-  HoleFinder holes = [this](const Point<3> &p) { return hole_at(p); };
+  const unsigned dimension = description.dimension;
   unsigned level = settings.global_refinements;
-  if (from_file() || splits)
+  if (from_file())
+  {
+    for (; !is_forest && level > 0; --level)
+      coarse = refine_uniformly(coarse);
+    return level;
+  }
+  if (splits)
   {
     const Index3 cells{settings.cells[0], settings.cells[1],
-                       description.dimension == 3 ? settings.cells[2] : 1};
-    if (!from_file())
-      coarse = split_into_tensor_cells(
-          create_coarse_mesh({description, cells, boxes}, settings, false, holes));
-    for (; level > 0 && (simplices || is_active); --level)
-      coarse = refine_uniformly(coarse);
+                       dimension == 3 ? settings.cells[2] : 1};
+    coarse = split_into_tensor_cells(
+        create_coarse_mesh({description, cells, boxes}, settings, false, holes));
+    return level;
   }
-  else if (simplices || needs.seams)
+  if (!is_forest)
+  {
     coarse = create_coarse_mesh(grid.value_or(BoxGrid{description, grid_cells()}), settings,
                                 needs.seams, holes);
-  else
-  {
-    // A tree's centre may lie between the cells that it stands for.
-    holes = [this, all = BoxGrid{description, grid_cells()}](const Point<3> &p)
-    { return hole_at(all.point(all.cells, box_of(p, description, all.cells), 0.5)); };
-    level = create_trees(holes);
+    return 0;
   }
-  const auto is_left_out = [&](const CoarseMesh::Cell &cell)
-  { return holes(coarse.geometry(cell).centre()).has_value(); };
-  coarse.cells.erase(std::remove_if(coarse.cells.begin(), coarse.cells.end(), is_left_out),
-                     coarse.cells.end());
-  return level;
-}
 
-/// Every rank holds all trees, so a box has as few as its cells and its holes allow.
-unsigned MeshBuilder::create_trees(const HoleFinder &holes)
-{
-  BoxGrid trees{description, grid_cells()};
-  const auto can_be_merged = [&](const Index3 &n)
-  {
-    bool can = (n[0] | n[1] | n[description.dimension - 1]) % 2 == 0;
-    if (can && (is_active || settings.source == MeshSettings::Source::l_shape))
-      trees.block(0).for_each_cube(
-          [&](const Index3 &i)
-          {
-            can = can && holes(trees.point(n, i, 0.5)) ==
-                             holes(trees.point(n, {i[0] & ~1U, i[1] & ~1U, i[2] & ~1U}, 0.5));
-          });
-    return can;
-  };
-  unsigned level = 0;
-  for (; can_be_merged(trees.cells); ++level)
-    for (unsigned d = 0; d < description.dimension; ++d)
-      trees.cells[d] /= 2;
-  coarse = create_coarse_mesh(trees, settings, false, holes);
+  // Every rank holds all trees, so a box has as few as it can. The notch must be whole trees.
+  Index3 trees = grid_cells();
+  const unsigned divisor = settings.source == MeshSettings::Source::l_shape ? 4 : 2;
+  for (level = 0; (trees[0] | trees[1] | trees[dimension - 1]) % divisor == 0; ++level)
+    for (unsigned d = 0; d < dimension; ++d)
+      trees[d] /= 2;
+  coarse = create_coarse_mesh({description, trees}, settings, false, holes);
   return level;
 }
 
@@ -217,7 +210,7 @@ void MeshBuilder::grow_forest(unsigned base_level, const Predicate &refine_where
     check_forecast(comm, trees.size(), trees,
                    {base_level, settings.local_refinements, refine_where}, size_check);
   }
-  forest = Forest::create(std::exchange(coarse, {}), base_level, comm);
+  forest = Forest::create(std::exchange(coarse, {}), base_level, is_active, comm);
   for (unsigned left = settings.local_refinements; left > 0; --left)
   {
     const std::vector<Geometry> cells = forest->owned_cells();

@@ -1,5 +1,8 @@
 #include "tessera/mesh/box_grid.h"
 
+#include "tessera/substructuring/box_order.h"
+#include "tessera/substructuring/key_map.h"
+
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/tria.h>
 
@@ -7,6 +10,8 @@ namespace tessera
 {
 namespace
 {
+using substructuring::KeyMap;
+
 template <int dim>
 void add_brick(Mesh &mesh, const BoxGrid &grid)
 {
@@ -20,6 +25,57 @@ void add_brick(Mesh &mesh, const BoxGrid &grid)
   mesh.geometries.emplace_back(mesh.shapes[0],
                                [&](unsigned v) { return brick->begin()->vertex(v); });
 }
+
+/// Beyond the lower end an index wraps round, so it is too large at both ends.
+Index3 behind(Index3 cube, unsigned face)
+{
+  cube[face / 2] += face % 2 == 1 ? 1 : ~0U;
+  return cube;
+}
+
+/// Collective. The cubes of other ranks that share a face with the @p owned ones, by position.
+/// @p numbers has the owned ones by lexicographic().
+std::map<std::uint64_t, Index3> find_ghosts(const BoxGrid &grid, const Mesh &mesh,
+                                            const std::vector<Index3> &owned, const KeyMap &numbers)
+{
+  const int n_ranks = parallel::n_ranks(mesh.communicator);
+  parallel::Mail mail;
+  for (const Index3 &cube : owned)
+    for (unsigned face = 0; face < 2 * mesh.dimension && n_ranks > 1; ++face)
+      if (const Index3 other = behind(cube, face);
+          other[face / 2] < grid.cells[face / 2] &&
+          numbers.find(lexicographic(other, grid.cells)) == KeyMap::absent)
+      {
+        Index3 block{};
+        for (unsigned d = 0; d < 3; ++d)
+          block[d] = (2 * std::uint64_t{other[d]} + 1) * grid.blocks[d] /
+                     (2 * std::uint64_t{grid.cells[d]});
+        mail[parallel::block_owner(substructuring::BoxOrder(grid.blocks).number(block),
+                                   grid.n_blocks(), n_ranks)]
+            .write(other);
+      }
+
+  parallel::Mail replies;
+  for (auto &[from, buffer] : parallel::exchange(mesh.communicator, std::move(mail)))
+    while (!buffer.at_end())
+    {
+      const auto cube = buffer.read<Index3>();
+      if (const unsigned number = numbers.find(lexicographic(cube, grid.cells));
+          number != KeyMap::absent)
+      {
+        replies[from].write(mesh.positions.first() + number);
+        replies[from].write(cube);
+      }
+    }
+  std::map<std::uint64_t, Index3> ghosts;
+  for (auto &[from, buffer] : parallel::exchange(mesh.communicator, std::move(replies)))
+    while (!buffer.at_end())
+    {
+      const auto position = buffer.read<std::uint64_t>();
+      ghosts[position] = buffer.read<Index3>();
+    }
+  return ghosts;
+}
 } // namespace
 
 Mesh create_plain_grid(const BoxGrid &grid, const HoleFinder &hole_at, MPI_Comm communicator)
@@ -32,63 +88,48 @@ Mesh create_plain_grid(const BoxGrid &grid, const HoleFinder &hole_at, MPI_Comm 
 
   const Index3 &n = grid.cells;
   const auto hole_in = [&](const Index3 &cube) { return hole_at(grid.point(n, cube, 0.5)); };
-  constexpr unsigned absent = ~0U;
-  std::vector<unsigned> positions(std::size_t{n[0]} * n[1] * n[2], absent);
-  std::vector<Index3> cubes;
-  for (unsigned b = 0, next = 0; b < grid.n_blocks(); ++b)
-  {
-    const bool is_owned =
-        parallel::block_owner(b, grid.n_blocks(), parallel::n_ranks(communicator)) ==
-        parallel::this_rank(communicator);
+  const auto first_block = [&](int rank)
+  { return parallel::block_start(rank, grid.n_blocks(), parallel::n_ranks(communicator)); };
+  const int rank = parallel::this_rank(communicator);
+  std::vector<Index3> owned;
+  for (std::uint64_t b = first_block(rank); b < first_block(rank + 1); ++b)
     grid.block(b).for_each_cube(
         [&](const Index3 &cube)
         {
-          if (hole_in(cube))
-            return;
-          positions[lexicographic(cube, n)] = next++;
-          if (is_owned)
-            cubes.push_back(cube);
+          if (!hole_in(cube))
+            owned.push_back(cube);
         });
-  }
-  mesh.positions = {communicator, cubes.size()};
+  mesh.positions = {communicator, owned.size()};
 
-  std::map<std::uint64_t, Index3> ghosts;
-  mesh.facet_list.reserve(cubes.size() * 2 * mesh.dimension);
-  for (const Index3 &cube : cubes)
+  KeyMap numbers(owned.size());
+  const auto add_cell = [&](std::uint64_t position, const Index3 &cube)
   {
-    for (std::uint8_t face = 0; face < 2 * mesh.dimension; ++face)
+    numbers.insert(lexicographic(cube, n));
+    mesh.cells.push_back({grid.point(n, cube), position, lexicographic(cube, n), 0, 0, 0, 0});
+  };
+  for (const Index3 &cube : owned)
+    add_cell(mesh.positions.first() + mesh.cells.size(), cube);
+  std::vector<std::uint64_t> ghosts;
+  for (const auto &[position, cube] : find_ghosts(grid, mesh, owned, numbers))
+    add_cell(ghosts.emplace_back(position), cube);
+  mesh.halo = {communicator, mesh.positions, ghosts};
+
+  mesh.facet_list.reserve(owned.size() * 2 * mesh.dimension);
+  for (const Index3 &cube : owned)
+  {
+    for (unsigned f = 0; f < 2 * mesh.dimension; ++f)
     {
-      Index3 other = cube;
-      other[face / 2] += face % 2 == 1 ? 1 : ~0U;
-      if (other[face / 2] >= n[face / 2])
+      const auto face = static_cast<std::uint8_t>(f);
+      if (const Index3 other = behind(cube, face); other[face / 2] >= n[face / 2])
         mesh.facet_list.push_back({face, Facet::Kind::boundary, face});
-      else if (const unsigned position = positions[lexicographic(other, n)]; position == absent)
+      else if (const unsigned c = numbers.find(lexicographic(other, n)); c == KeyMap::absent)
         mesh.facet_list.push_back({hole_in(other).value_or(wall), Facet::Kind::boundary, face});
       else
-      {
         mesh.facet_list.push_back(
-            {position, Facet::Kind::matching, face, static_cast<std::uint8_t>(face ^ 1U)});
-        if (!mesh.positions.is_local(position))
-          ghosts.emplace(position, other);
-      }
+            {c, Facet::Kind::matching, face, static_cast<std::uint8_t>(face ^ 1U)});
     }
     mesh.first_facet.push_back(mesh.facet_list.size());
   }
-
-  std::vector<std::uint64_t> ghost_positions;
-  for (const auto &[position, cube] : ghosts)
-  {
-    ghost_positions.push_back(position);
-    cubes.push_back(cube);
-  }
-  mesh.halo = {communicator, mesh.positions, ghost_positions};
-  for (Facet &facet : mesh.facet_list)
-    if (!facet.at_boundary())
-      facet.neighbor = local_entry(mesh.positions, ghost_positions, facet.neighbor);
-  mesh.cells.reserve(cubes.size());
-  for (const Index3 &cube : cubes)
-    mesh.cells.push_back({grid.point(n, cube), positions[lexicographic(cube, n)],
-                          lexicographic(cube, n), 0, 0, 0, 0});
   return mesh;
 }
 } // namespace tessera

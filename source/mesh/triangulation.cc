@@ -1,5 +1,9 @@
 #include "tessera/mesh/triangulation.h"
 
+#include "tessera/mesh/gmsh/geometry.h"
+
+#include <deal.II/grid/grid_tools.h>
+
 namespace tessera
 {
 namespace
@@ -34,7 +38,7 @@ Signature<26> signature_of(const CellIterator<dim> &cell, const Geometry &geomet
   return signature;
 }
 
-/// @p local has the local numbers by active cell index.
+/// @p local has the local numbers by active cell index, and `wall` for inactive cells.
 template <int dim>
 void add_inner_facets(Mesh &mesh, const CellIterator<dim> &cell, std::uint8_t face,
                       const std::vector<unsigned> &local)
@@ -43,7 +47,10 @@ void add_inner_facets(Mesh &mesh, const CellIterator<dim> &cell, std::uint8_t fa
   const auto add = [&](const CellIterator<dim> &other, Facet::Kind kind, std::uint8_t other_face,
                        std::uint8_t subface)
   {
-    mesh.facet_list.push_back({local[other->active_cell_index()], kind, face, other_face, subface});
+    if (const unsigned number = local[other->active_cell_index()]; number != wall)
+      mesh.facet_list.push_back({number, kind, face, other_face, subface});
+    else if (kind != Facet::Kind::to_finer || subface == 0)
+      mesh.facet_list.push_back({wall, Facet::Kind::boundary, face});
   };
   if (neighbor->level() < cell->level())
   {
@@ -71,17 +78,13 @@ CoarseCells<dim>::CoarseCells(const CoarseMesh &mesh, std::vector<unsigned> numb
     cell.material_id = given.material;
     for (const unsigned v : given.shape.vertex_indices())
     {
-      if (const unsigned number = given.vertices[v]; local[number] == ~0U)
+      if (local[given.vertices[v]] == ~0U)
       {
-        local[number] = vertices.size();
-        vertex_numbers.push_back(number);
-        vertices.push_back(resized<dim>(mesh.vertices[number]));
+        local[given.vertices[v]] = vertices.size();
+        vertices.push_back(resized<dim>(mesh.vertices[given.vertices[v]]));
       }
       cell.vertices[v] = local[given.vertices[v]];
     }
-    if (given.shape == ReferenceCells::Tetrahedron &&
-        determinant(mesh.geometry(given).jacobian()) < 0)
-      std::swap(cell.vertices[1], cell.vertices[2]);
   }
 }
 
@@ -89,20 +92,39 @@ template <int dim>
 void CoarseCells<dim>::set_boundary_ids(dealii::Triangulation<dim> &triangulation) const
 {
   for (unsigned c = 0; c < cells.size(); ++c)
-    for (const auto &face : CellIterator<dim>(&triangulation, 0, c)->face_iterators())
-    {
-      if (!face->at_boundary())
-        continue;
-      const CoarseMesh::Cell &given = mesh.cells[cell_numbers[c]];
-      unsigned corners = 0;
-      for (const unsigned v : face->vertex_indices())
-        corners |= 1U << (std::find(given.vertices.begin(), given.vertices.end(),
-                                    vertex_numbers[face->vertex_index(v)]) -
-                          given.vertices.begin());
-      for (const unsigned f : given.shape.face_indices())
-        if (corners == corners_of_face(given.shape, f))
-          face->set_boundary_id(given.boundary[f]);
-    }
+    for (const unsigned face : mesh.cells[cell_numbers[c]].shape.face_indices())
+      if (const CellIterator<dim> cell(&triangulation, 0, c); cell->at_boundary(face))
+        cell->face(face)->set_boundary_id(mesh.cells[cell_numbers[c]].boundary[face]);
+}
+
+template <int dim>
+void orient_cells(CoarseMesh &mesh)
+{
+  std::vector<dealii::CellData<dim>> cells;
+  for (const CoarseMesh::Cell &given : mesh.cells)
+  {
+    std::vector<unsigned> &vertices = cells.emplace_back(given.shape.n_vertices()).vertices;
+    std::copy_n(given.vertices.begin(), vertices.size(), vertices.begin());
+    if (given.shape == ReferenceCells::Tetrahedron &&
+        determinant(mesh.geometry(given).jacobian()) < 0)
+      std::swap(vertices[1], vertices[2]);
+  }
+  if (!cells.empty() && std::all_of(mesh.cells.begin(), mesh.cells.end(),
+                                    [](const auto &cell) { return cell.shape.is_hyper_cube(); }))
+    dealii::GridTools::consistently_order_cells(cells);
+
+  for (std::size_t c = 0; c < cells.size(); ++c)
+  {
+    const CoarseMesh::Cell given = mesh.cells[c];
+    const std::vector<unsigned> &vertices = cells[c].vertices;
+    if (std::equal(vertices.begin(), vertices.end(), given.vertices.begin()))
+      continue;
+    std::copy(vertices.begin(), vertices.end(), mesh.cells[c].vertices.begin());
+    for (const unsigned face : given.shape.face_indices())
+      for (const unsigned old_face : given.shape.face_indices())
+        if (face_key(mesh.cells[c], face) == face_key(given, old_face))
+          mesh.cells[c].boundary[face] = given.boundary[old_face];
+  }
 }
 
 template <int dim>
@@ -112,21 +134,25 @@ Mesh list_cells(std::shared_ptr<const dealii::parallel::TriangulationBase<dim>> 
   Mesh mesh;
   mesh.communicator = triangulation->get_communicator();
   mesh.dimension = dim;
-  mesh.positions = {mesh.communicator, triangulation->n_locally_owned_active_cells()};
+  std::uint64_t n_owned = 0;
   std::vector<std::uint64_t> ghosts;
   for (const auto &cell : triangulation->active_cell_iterators())
-    if (cell->is_ghost())
-      ghosts.push_back(positions[cell->active_cell_index()]);
+    if (const std::uint64_t position = positions[cell->active_cell_index()];
+        position != unlisted && cell->is_ghost())
+      ghosts.push_back(position);
+    else if (position != unlisted)
+      ++n_owned;
+  mesh.positions = {mesh.communicator, n_owned};
   std::sort(ghosts.begin(), ghosts.end());
   mesh.halo = {mesh.communicator, mesh.positions, ghosts};
   const auto local_number = [&](std::uint64_t position) -> unsigned
   { return local_entry(mesh.positions, ghosts, position); };
 
-  std::vector<unsigned> local(positions.size());
+  std::vector<unsigned> local(positions.size(), wall);
   CongruenceCache<unsigned, 26> classes;
   mesh.cells.resize(mesh.halo.size());
   for (const auto &cell : triangulation->active_cell_iterators())
-    if (!cell->is_artificial())
+    if (const std::uint64_t position = positions[cell->active_cell_index()]; position != unlisted)
     {
       const Geometry geometry = geometry_of<dim>(cell);
       const auto add_class = [&]() -> unsigned
@@ -134,7 +160,6 @@ Mesh list_cells(std::shared_ptr<const dealii::parallel::TriangulationBase<dim>> 
         mesh.geometries.push_back(geometry);
         return mesh.geometries.size() - 1;
       };
-      const std::uint64_t position = positions[cell->active_cell_index()];
       const unsigned c = local[cell->active_cell_index()] = local_number(position);
       mesh.cells[c] = {geometry.vertices[0],
                        position,
@@ -159,7 +184,7 @@ Mesh list_cells(std::shared_ptr<const dealii::parallel::TriangulationBase<dim>> 
   for (unsigned c = 0; c < mesh.n_owned(); ++c)
   {
     const CellIterator<dim> cell = cell_iterator<dim>(mesh, c);
-    for (std::uint8_t face = 0; face < cell->n_faces(); ++face)
+    for (const std::uint8_t face : cell->face_indices())
       if (!cell->at_boundary(face))
         add_inner_facets<dim>(mesh, cell, face, local);
       else if (auto [other, end] = overlaps.equal_range({mesh.cells[c].position, face});
@@ -177,6 +202,8 @@ Mesh list_cells(std::shared_ptr<const dealii::parallel::TriangulationBase<dim>> 
   return mesh;
 }
 
+template void orient_cells<2>(CoarseMesh &);
+template void orient_cells<3>(CoarseMesh &);
 template struct CoarseCells<2>;
 template struct CoarseCells<3>;
 template Mesh list_cells<2>(std::shared_ptr<const dealii::parallel::TriangulationBase<2>>,

@@ -68,6 +68,29 @@ void test_inactive_cells(const std::string &method, const Entries &refinement)
     print(refusal(entries.with("Discretization/Method", "continuous")));
   }
 }
+
+/// Active cells that touch others only in edges and vertices are regions of their own. One straight
+/// channel carries the flow.
+void test_touching_cells(unsigned dimension, const std::string &method)
+{
+  const unsigned layers = dimension == 2 ? 1 : 4;
+  std::string active;
+  for (unsigned c = 0; c < 16 * layers; ++c)
+    active += c < 4 || (c / 4 != 1 && c / 4 != 4 && (c + c / 4 + c / 16) % 2 == 0) ? " 1" : " 0";
+  const Trial trial(
+      Entries{"Mesh/Cells=4", "Mesh/Global refinements=1", "Mesh/Refine where=0.6 - x",
+              "Mesh/Local refinements=1", "Problem/Source term=0",
+              "Problem/Dirichlet=xmin: 1; xmax: 0", "Problem/Coefficient/Source=file",
+              "Solver/Tolerance=1e-12"}
+          .with("Dimension", dimension)
+          .with("Problem/Coefficient/File cells", "4, 4, ", layers)
+          .with("Problem/Coefficient/File",
+                write_shared_file("field.inc",
+                                  text("PERMX\n ", 16 * layers, "*8 /\nACTNUM\n", active, " /\n")))
+          .with("Discretization/Method", method));
+  expect_near(text(method, " on touching cells in ", dimension, "D: the flux"), trial.flux("xmax"),
+              2.0 / layers, 1e-9);
+}
 } // namespace
 
 int main(int, char **argv)
@@ -79,6 +102,9 @@ int main(int, char **argv)
     test_well(method);
   }
   print(refusal({"Problem/Dirichlet="}));
+  for (const unsigned dimension : {2, 3})
+    for (const char *method : {"sipg", "raviart-thomas"})
+      test_touching_cells(dimension, method);
   test_inactive_cells("raviart-thomas", {});
   test_inactive_cells("sipg", {"Mesh/Global refinements=1", "Mesh/Refine where=0.5 - x",
                                "Mesh/Local refinements=2"});

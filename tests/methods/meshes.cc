@@ -1,9 +1,10 @@
 // Meshes that take a way of their own to the forms: the plain grid, mixed cells, congruent cells
-// that are turned against their neighbours, and map coordinates.
+// that are turned against their neighbours, cells that only touch, and map coordinates.
 
 #include "support/trial.h"
 
 #include <cmath>
+#include <random>
 
 using namespace tessera;
 using namespace tessera::testing;
@@ -84,6 +85,32 @@ Entries mixed_mesh(double x0)
       "Mesh/File", write_shared_file("mixed.msh", file.str()));
 }
 
+/// A random part of 5^d cubes, each turned about the z axis. Many touch only in an edge or a
+/// vertex.
+Entries voxels(unsigned dimension)
+{
+  std::string nodes;
+  for (unsigned v = 0; v < 216; ++v)
+    nodes += text(v + 1, ' ', v % 6, ' ', v / 6 % 6, ' ', v / 36, '\n');
+  std::mt19937 random(dimension);
+  std::string cells;
+  unsigned n = 0;
+  for (unsigned c = 0; c < (dimension == 2 ? 25 : 125); ++c)
+    if (const unsigned turn = random() % 7; turn < 4)
+    {
+      cells += text(++n, dimension == 2 ? " 3" : " 5", " 2 1 1");
+      for (unsigned v = 0; v < 1U << dimension; ++v)
+        cells += text(' ', c % 5 + c / 5 % 5 * 6 + (c / 25 + v / 4) * 36 +
+                               std::array{1, 2, 8, 7}[(v + turn) % 4]);
+      cells += '\n';
+    }
+  return Entries{"Mesh/Source=file"}.with(
+      "Mesh/File",
+      write_shared_file("voxels.msh",
+                        text("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n216\n", nodes,
+                             "$EndNodes\n$Elements\n", n, '\n', cells, "$EndElements\n")));
+}
+
 void test_linear(const std::string &name, const Entries &entries, const std::string &method,
                  unsigned degree)
 {
@@ -105,6 +132,18 @@ int main(int, char **argv)
   for (const auto &[method, degree] :
        {std::pair{"sipg", 2}, {"cdg", 1}, {"raviart-thomas", 0}, {"continuous", 2}})
     test_linear("mixed cells", linear_problem(2) + mixed_mesh(0), method, degree);
+
+  for (const unsigned dimension : {2, 3})
+  {
+    const Entries entries =
+        linear_problem(dimension) + voxels(dimension).with("Mesh/Global refinements", 1);
+    for (const char *method : {"sipg", "raviart-thomas"})
+      test_linear(text("voxels in ", dimension, "D"), entries, method, 1);
+    print(refusal(entries.with("Mesh/Refine where", "2 - x").with("Mesh/Local refinements", 2)));
+  }
+
+  test_linear("fewer triangles than ranks",
+              linear_problem(2) + Entries{"Mesh/Cell shape=simplex", "Mesh/Cells=1"}, "sipg", 1);
 
   // The signs of FE_RaviartThomas depend on the neighbours.
   for (const unsigned degree : {1, 2})

@@ -64,6 +64,6 @@ CoarseMesh create_coarse_mesh(const BoxGrid &grid, const MeshSettings &settings,
                               const HoleFinder &hole_at);
 
 /// Collective. The cubes outside holes as a plain grid, whose ranks own whole blocks. It takes a
-/// thirtieth of the time of a forest with a tree for each.
+/// hundredth of the time of a forest with a tree for each.
 Mesh create_plain_grid(const BoxGrid &grid, const HoleFinder &hole_at, MPI_Comm communicator);
 } // namespace tessera

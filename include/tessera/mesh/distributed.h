@@ -9,6 +9,6 @@ namespace tessera
 void sort_along_curve(CoarseMesh &mesh);
 
 /// Collective. Deals the cells out in their order, as a parallel::fullydistributed::Triangulation.
-/// It holds what a forest cannot: simplices, and ghosts across a seam.
-Mesh distribute(const CoarseMesh &mesh, MPI_Comm communicator);
+/// It holds what a forest cannot: simplices, ghosts across a seam, and cells that only touch.
+Mesh distribute(CoarseMesh mesh, MPI_Comm communicator);
 } // namespace tessera

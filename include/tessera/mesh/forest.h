@@ -3,6 +3,8 @@
 #include "tessera/mesh/coarse_mesh.h"
 #include "tessera/mesh/mesh.h"
 
+#include <functional>
+
 namespace tessera
 {
 /// A p4est forest in deal.II's parallel::distributed::Triangulation. All functions are collective
@@ -10,9 +12,13 @@ namespace tessera
 class Forest
 {
 public:
-  /// Refines all trees @p base_level times. No cell is coarsened beyond that.
-  static std::unique_ptr<Forest> create(const CoarseMesh &mesh, unsigned base_level,
-                                        MPI_Comm communicator);
+  using Predicate = std::function<bool(const Point<3> &)>;
+
+  /// Refines all trees @p base_level times. No cell is coarsened beyond that. A cell of that level
+  /// whose centre is not @p active stays in the forest, but no list has it or its children. The
+  /// predicate may be empty.
+  static std::unique_ptr<Forest> create(CoarseMesh mesh, unsigned base_level,
+                                        const Predicate &active, MPI_Comm communicator);
   /// The deepest level that p4est can hold.
   static constexpr unsigned deepest_level(unsigned dimension) { return dimension == 2 ? 29 : 18; }
 

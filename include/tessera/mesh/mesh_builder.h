@@ -22,7 +22,7 @@ struct MeshNeeds
 class MeshBuilder
 {
 public:
-  using Predicate = std::function<bool(const Point<3> &)>;
+  using Predicate = Forest::Predicate;
 
   /// Describes the domain, reading a file if there is one. Not collective. Throws InputError.
   MeshBuilder(unsigned dimension, const MeshSettings &settings,
@@ -60,8 +60,8 @@ public:
 private:
   bool from_file() const { return settings.source == MeshSettings::Source::file; }
   std::optional<unsigned> hole_at(const Point<3> &p) const;
-  unsigned create_cells();
-  unsigned create_trees(const HoleFinder &holes);
+  Mesh create_mesh(const Predicate &refine_where);
+  unsigned create_cells(const HoleFinder &holes);
   void grow_forest(unsigned base_level, const Predicate &refine_where);
   void adapt_forest(const std::vector<int> &marks);
 
@@ -73,6 +73,7 @@ private:
   std::vector<std::string> remarks;
   /// Whether the mesh has simplices, and whether those of the input are split into tensor cells.
   bool simplices = false, splits = false;
+  bool is_forest = true;
   /// The cells of a file.
   std::size_t n_coarse_cells = 0;
 

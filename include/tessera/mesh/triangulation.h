@@ -30,19 +30,23 @@ Geometry geometry_of(const CellIterator<dim> &cell)
   return {cell->reference_cell(), [&](unsigned v) { return cell->vertex(v); }};
 }
 
+/// Turns the cells as deal.II needs them: tetrahedra have a positive volume, and the tensor cells
+/// at an edge agree on its direction.
+template <int dim>
+void orient_cells(CoarseMesh &mesh);
+
 /// Some cells of a CoarseMesh as the input of create_triangulation().
 template <int dim>
 struct CoarseCells
 {
   CoarseCells(const CoarseMesh &mesh, std::vector<unsigned> numbers);
 
-  /// Gives the boundary faces of the triangulation their labels as ids. The cells may have been
-  /// turned since.
+  /// Gives the boundary faces of the triangulation their labels as ids.
   void set_boundary_ids(dealii::Triangulation<dim> &triangulation) const;
 
   const CoarseMesh &mesh;
-  /// The mesh's number of each cell and of each vertex.
-  std::vector<unsigned> cell_numbers, vertex_numbers;
+  /// The mesh's number of each cell.
+  std::vector<unsigned> cell_numbers;
   std::vector<Point<dim>> vertices;
   std::vector<dealii::CellData<dim>> cells;
 };
@@ -51,8 +55,10 @@ struct CoarseCells
 using Overlaps =
     std::multimap<std::pair<std::uint64_t, unsigned>, std::pair<std::uint64_t, unsigned>>;
 
-/// Collective. @p positions has Mesh::Cell::position for the owned and ghost cells, by active cell
-/// index.
+/// The position of a cell that is inactive, or neither owned nor a ghost.
+constexpr std::uint64_t unlisted = ~std::uint64_t{0};
+
+/// Collective. @p positions has Mesh::Cell::position by active cell index.
 template <int dim>
 Mesh list_cells(std::shared_ptr<const dealii::parallel::TriangulationBase<dim>> triangulation,
                 const std::vector<std::uint64_t> &positions, const Overlaps &overlaps = {});

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "tessera/mesh/coarse_mesh.h"
+
+namespace tessera
+{
+/// p4est crashes or hangs on tensor cells that touch only in an edge or a vertex. This gives such
+/// cells vertices of their own, as no flow passes there. Returns whether
+/// no contact is left, which always holds in 2D.
+bool separate_touching_cells(CoarseMesh &mesh);
+} // namespace tessera

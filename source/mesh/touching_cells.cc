@@ -1,0 +1,83 @@
+#include "tessera/mesh/touching_cells.h"
+
+#include "tessera/mesh/gmsh/geometry.h"
+#include "tessera/substructuring/union_find.h"
+
+#include <map>
+
+namespace tessera
+{
+namespace
+{
+/// Whether the boundary faces around each vertex form one fan, with two at each edge.
+bool has_manifold_boundary(const CoarseMesh &mesh)
+{
+  // For each corner of a boundary face, its vertex; and the corners at the start of each edge.
+  std::vector<unsigned> vertices;
+  std::map<std::pair<unsigned, unsigned>, std::vector<unsigned>> corners;
+  for (const CoarseMesh::Cell &cell : mesh.cells)
+    for (const unsigned face : cell.shape.face_indices())
+      for (unsigned v = 0; v < cell.shape.n_vertices() / 2 && cell.boundary[face] != wall; ++v)
+      {
+        const auto vertex = [&](unsigned w)
+        { return cell.vertices[cell.shape.face_to_cell_vertices(face, w, 1)]; };
+        for (unsigned d = 1; d < mesh.domain.dimension; ++d)
+          corners[{vertex(v), mesh.domain.dimension == 3 ? vertex(v ^ d) : 0}].push_back(
+              vertices.size());
+        vertices.push_back(vertex(v));
+      }
+
+  substructuring::UnionFind fans(vertices.size());
+  for (const auto &[edge, ends] : corners)
+    if (ends.size() == 2)
+      fans.unite(ends[0], ends[1]);
+  std::vector<bool> has_fan(mesh.vertices.size());
+  for (unsigned corner = 0; corner < vertices.size(); ++corner)
+    if (fans.find(corner) == corner)
+    {
+      if (has_fan[vertices[corner]])
+        return false;
+      has_fan[vertices[corner]] = true;
+    }
+  return true;
+}
+
+/// Makes a vertex for each set of cells that are joined by faces around it.
+void split_vertices(CoarseMesh &mesh)
+{
+  const auto corner = [&](unsigned c, unsigned vertex)
+  {
+    const auto &vertices = mesh.cells[c].vertices;
+    return 8 * c + (std::find(vertices.begin(), vertices.end(), vertex) - vertices.begin());
+  };
+  substructuring::UnionFind fans(8 * mesh.cells.size());
+  std::map<FaceKey, unsigned> first_cell;
+  for (unsigned c = 0; c < mesh.cells.size(); ++c)
+    for (const unsigned face : mesh.cells[c].shape.face_indices())
+    {
+      const auto [key, first] = *first_cell.try_emplace(face_key(mesh.cells[c], face), c).first;
+      for (unsigned v = 0; v < mesh.cells[c].shape.n_vertices() / 2; ++v)
+        fans.unite(corner(c, key[v]), corner(first, key[v]));
+    }
+
+  const std::vector<Point<3>> points = std::exchange(mesh.vertices, {});
+  std::map<unsigned, unsigned> vertex_of_fan;
+  for (unsigned c = 0; c < mesh.cells.size(); ++c)
+    for (const unsigned v : mesh.cells[c].shape.vertex_indices())
+    {
+      const auto [fan, is_new] =
+          vertex_of_fan.try_emplace(fans.find(8 * c + v), mesh.vertices.size());
+      if (is_new)
+        mesh.vertices.push_back(points[mesh.cells[c].vertices[v]]);
+      mesh.cells[c].vertices[v] = fan->second;
+    }
+}
+} // namespace
+
+bool separate_touching_cells(CoarseMesh &mesh)
+{
+  if (!has_manifold_boundary(mesh))
+    split_vertices(mesh);
+  return has_manifold_boundary(mesh);
+}
+} // namespace tessera
