@@ -1,11 +1,9 @@
 #include "tessera/discretization/elements/finite_element_method.h"
 #include "tessera/support/parallel/failure.h"
 
-#include <deal.II/base/function.h>
 #include <deal.II/dofs/dof_tools.h>
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/fe_simplex_p.h>
-#include <deal.II/numerics/vector_tools_boundary.h>
 
 namespace tessera
 {
@@ -32,6 +30,7 @@ public:
           "Use sipg on this one.");
     DoFTools::make_hanging_node_constraints(dofs.dof_handler, dofs.constraints);
     dofs.constraints.close();
+    label_dirichlet_nodes();
     parallel::collectively(mesh.communicator, [&] { interpolate_dirichlet_data(); });
     labels.update_ghost_values();
     boundary_values.update_ghost_values();
@@ -64,23 +63,38 @@ private:
   using FiniteElementMethod<dim>::data, FiniteElementMethod<dim>::mesh,
       FiniteElementMethod<dim>::fe;
 
-  void interpolate_dirichlet_data()
+  /// A hanging node passes its label on, since a coarse cell may touch the boundary in an edge
+  /// alone.
+  void label_dirichlet_nodes()
   {
     for (unsigned label = 0; label < data.problem.boundary_conditions.size(); ++label)
-      if (const BoundaryCondition &condition = data.problem.boundary_conditions[label];
-          condition.is_dirichlet)
-      {
-        const ScalarFunctionFromFunctionObject<dim> function(
-            [&](const Point<dim> &p) { return condition.value(resized<3>(p)); });
-        hp::MappingCollection<dim> mappings;
-        for (const ReferenceCell shape : mesh.shapes)
-          mappings.push_back(shape.get_default_linear_mapping<dim>());
-        std::map<types::global_dof_index, double> values;
-        VectorTools::interpolate_boundary_values(mappings, dofs.dof_handler, label, function,
-                                                 values);
-        for (const auto &[dof, value] : values)
-          std::tie(labels(dof), boundary_values(dof)) = std::pair(label + 1, value);
-      }
+      if (data.problem.boundary_conditions[label].is_dirichlet)
+        for (const auto dof : DoFTools::extract_boundary_dofs(dofs.dof_handler, {}, {label}))
+        {
+          if (!dofs.constraints.is_constrained(dof))
+            labels(dof) = label + 1;
+          else
+            for (const auto &entry : *dofs.constraints.get_constraint_entries(dof))
+              labels(entry.first) = label + 1;
+        }
+  }
+
+  void interpolate_dirichlet_data()
+  {
+    ElementValues<dim> nodes(mesh, fe,
+                             [&](ReferenceCell shape)
+                             {
+                               return resized<3>(Quadrature<dim>(
+                                   fe[shape == mesh.shapes[0] ? 0 : 1].get_unit_support_points()));
+                             });
+    for (unsigned cell = 0; cell < mesh.n_owned(); ++cell)
+      for (unsigned i = 0; i < fe[fe_index(mesh, cell)].n_dofs_per_cell(); ++i)
+        if (const auto dof = dofs.indices(cell)[i]; labels(dof) > 0)
+        {
+          nodes.reinit({cell});
+          boundary_values(dof) =
+              data.problem.boundary_conditions[labels(dof) - 1].value(nodes.point(i));
+        }
   }
 
   void add_cell_terms(unsigned cell, LocalForm &form) const

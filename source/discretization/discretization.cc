@@ -9,7 +9,6 @@ namespace tessera
 {
 namespace
 {
-
 PartitionPlan partition_for(const Model &model, MPI_Comm communicator, double n_cells)
 {
   PartitionPlan partition;

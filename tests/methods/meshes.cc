@@ -145,6 +145,14 @@ int main(int, char **argv)
   test_linear("fewer triangles than ranks",
               linear_problem(2) + Entries{"Mesh/Cell shape=simplex", "Mesh/Cells=1"}, "sipg", 1);
 
+  // Some coarse cells touch the boundary in an edge alone, between finer ones.
+  const Entries speckled = linear_problem(3) + Entries{"Mesh/Refine where=sin(40*x*y + 17*z)",
+                                                       "Mesh/Local refinements=1"};
+  test_linear("a refined L-shape", speckled + Entries{"Mesh/Source=l-shape", "Mesh/Cells=6"},
+              "continuous", 2);
+  test_linear("refined split tetrahedra",
+              speckled + Entries{"Mesh/Cell shape=simplex", "Mesh/Cells=2"}, "continuous", 2);
+
   // The signs of FE_RaviartThomas depend on the neighbours.
   for (const unsigned degree : {1, 2})
     test_linear("split triangles",

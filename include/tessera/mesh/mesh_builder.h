@@ -43,10 +43,9 @@ public:
   /// The number of cells before local refinement. It is a double so that it cannot overflow.
   double base_cells() const;
 
-  /// Collective. Builds the first mesh. Only a uniform grid looks at @p plan. Cells whose centre is
-  /// not
-  /// @p active are left out; the predicate may be empty. @p check_size sees the number of cells
-  /// that a refinement is about to give, and forecasts of the final number. It refuses one by
+  /// Collective. Builds the first mesh. Only a uniform grid looks at @p plan. Cells whose centre
+  /// is not @p active are left out; the predicate may be empty. @p check_size sees the number of
+  /// cells that a refinement is about to give, and forecasts of the final number. It refuses one by
   /// throwing parallel::SharedFailure.
   Mesh build(MPI_Comm communicator, const PartitionPlan &plan, const Predicate &refine_where,
              Predicate active, std::function<void(double)> check_size);

@@ -5,7 +5,7 @@
 namespace tessera
 {
 /// p4est crashes or hangs on tensor cells that touch only in an edge or a vertex. This gives such
-/// cells vertices of their own, as no flow passes there. Returns whether
-/// no contact is left, which always holds in 2D.
+/// cells vertices of their own, as no flow passes there. Returns whether no contact is left, which
+/// always holds in 2D.
 bool separate_touching_cells(CoarseMesh &mesh);
 } // namespace tessera

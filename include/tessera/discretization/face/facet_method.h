@@ -10,8 +10,7 @@ namespace tessera
 /// A method whose unknowns are polynomials on faces, given by their values at Gauss points.
 ///
 /// At a hanging face the unknowns are those of the subfaces, and the face's own polynomial is
-/// constrained to be their projection. At the lowest order its mean is so the weighted mean of
-/// theirs.
+/// constrained to be their projection. At the lowest order, that is their weighted mean.
 template <int dim>
 class FacetMethod : public FiniteElementMethod<dim>
 {
