@@ -53,7 +53,7 @@ endfunction()
 # Adds the shared library. Further arguments, such as EXCLUDE_FROM_ALL, go to add_library().
 function(tessera_add_library target flavour)
   set(algebra_folders "substructuring|support/dense|support/parallel")
-  tessera_add_source_options("(${algebra_folders}|discretization)/"
+  tessera_add_source_options("(${algebra_folders}|discretization|solver/bddc)/"
     "$<$<STREQUAL:$<TARGET_PROPERTY:TESSERA_FLAVOUR>,RELEASE>:-O3>")
   tessera_add_source_options("support/dense/" -ffp-contract=fast -fno-math-errno)
   if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")

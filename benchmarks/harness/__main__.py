@@ -10,14 +10,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from . import growth
-from .cases import BENCHMARKS, Case, read_cases
+from .cases import OUTPUT, Case, read_cases
 from .comparison import Comparison, compare
 from .launch import BenchmarkError, available_cores, describe_machine, progress
 from .plot import draw_comparisons
 from .programs import Peers, Tessera
 from .report import comparison_data, comparison_markdown
-
-OUTPUT = BENCHMARKS.parent / "output" / "benchmarks"
 
 
 def positive(text: str) -> int:
@@ -60,7 +58,7 @@ def parse_arguments(cases: dict[str, Case]) -> argparse.Namespace:
     if not (arguments.tessera.is_file() and os.access(arguments.tessera, os.X_OK)):
         parser.error(f"{arguments.tessera} is no program: build it with scripts/run --version")
     known: dict[str, Collection[str]] = {
-        "compare": cases, "scaling": growth.SCALING_CELLS, "ranks": growth.BLOCK_CELLS
+        "compare": cases, "scaling": growth.SCALING_SIZES, "ranks": growth.BLOCK_CELLS
     }
     if not set(arguments.cases or []) <= set(known[arguments.mode]):
         parser.error(f"{arguments.mode} takes the cases {', '.join(known[arguments.mode])}")

@@ -6,7 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from .launch import launch
+
 BENCHMARKS = Path(__file__).resolve().parent.parent
+OUTPUT = BENCHMARKS.parent / "output" / "benchmarks"
 TOLERANCE = 1e-8
 
 
@@ -27,6 +30,8 @@ class Case:
     peers: list[Peer]
     left_out: dict[str, str]
     data_file: str | None
+    geometry: str | None
+    mesh_scale: float
 
     @property
     def parameter_file(self) -> Path:
@@ -40,6 +45,18 @@ class Case:
         if not directory or not (path := Path(directory, self.data_file)).is_file():
             return None
         return {"Problem/Coefficient/File": str(path.resolve())}
+
+    def mesh_entries(self) -> dict[str, str]:
+        """The entries that point to the case's Gmsh mesh, which is made if it is not there."""
+        if self.geometry is None:
+            return {}
+        source = BENCHMARKS / "cases" / self.geometry
+        mesh = OUTPUT / "meshes" / f"{source.stem}-{self.mesh_scale:g}.msh"
+        if not mesh.is_file() or mesh.stat().st_mtime < source.stat().st_mtime:
+            mesh.parent.mkdir(parents=True, exist_ok=True)
+            options = [f"-{self.dimension}", "-bin", "-clscale", str(self.mesh_scale)]
+            launch(["gmsh", *options, str(source), "-o", str(mesh)])
+        return {"Mesh/File": str(mesh)}
 
 
 def read_peer(name: str, common: dict[str, Any], tuned: dict[str, Any]) -> Peer:
@@ -62,6 +79,8 @@ def read_cases() -> dict[str, Case]:
             [read_peer(peer, data["peer"][peer], tuned) for peer, tuned in case["peers"].items()],
             case.get("left_out", {}),
             case.get("data_file"),
+            case.get("geometry"),
+            case.get("mesh_scale", 1),
         )
         for name, case in data["case"].items()
     }

@@ -72,11 +72,15 @@ class Comparison:
         rates = [serial / run.seconds for run in runs]
         return min(rates) * len(rates) if one.layout.ranks > 1 else sum(rates)
 
-    def assembly_ratio(self, one: Series) -> float | None:
+    def outside_ratio(self, one: Series) -> float | None:
         peer = self.fastest_peer(one.layout.cores)
         if peer is None or not one.samples:
             return None
-        return one.median(lambda sample: sample.mesh_and_assembly) / peer.seconds
+        return one.median(lambda sample: sample.outside_solver) / peer.seconds
+
+    def memory_ratio(self, one: Series) -> float | None:
+        peer = self.fastest_peer(one.layout.cores)
+        return one.memory_mb / peer.memory_mb if peer and one.samples else None
 
     def worth_repeating(self, one: Series) -> bool:
         if not self.counts(one):

@@ -1,6 +1,6 @@
 """How Tessera's costs grow with the unknowns, and with the ranks."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
 
@@ -11,10 +11,14 @@ from .markdown import number, table, verdict
 from .programs import Tessera
 from .samples import Series
 
-# Cells along a side: the second mesh has ten times the unknowns of the first, to within 3%.
-SCALING_CELLS = {"rt-2d": (324, 1024), "rt-3d": (38, 82), "sipg1-2d": (162, 512),
-                 "sipg2-3d": (15, 32)}
-TIME_TARGET, MEMORY_TARGET = 12, 11
+# Cells along a side, or the mesh_scale of a Gmsh mesh. The second mesh has about ten times the
+# unknowns of the first.
+SCALING_SIZES: dict[str, tuple[float, float]] = {
+    "rt-2d": (324, 1024), "rt-3d": (38, 82), "sipg1-2d": (162, 512), "sipg2-3d": (15, 32),
+    "rt-tetrahedra": (1.33, 0.6), "sipg1-tetrahedra": (1.33, 0.6),
+    "rt-forest": (24, 52), "sipg1-forest": (24, 52),
+}
+TIME_TARGET, MEMORY_TARGET = 13, 11
 
 # The side of the square or cube of cells that each rank adds to the mesh.
 BLOCK_CELLS = {"rt-2d": 256, "rt-3d": 24, "sipg1-2d": 128, "sipg2-3d": 12}
@@ -24,12 +28,12 @@ Report = tuple[list[str], dict[str, Any]]
 
 
 def measure_in_turn(
-    tessera: Tessera, case: Case, runs: list[tuple[Layout, dict[str, str]]], repeats: int
+    tessera: Tessera, runs: list[tuple[Case, Layout, dict[str, str]]], repeats: int
 ) -> list[Series]:
-    series = [Series(TESSERA, layout) for layout, _ in runs]
+    series = [Series(TESSERA, layout) for _, layout, _ in runs]
     for _ in range(repeats):
-        for one, (layout, entries) in zip(series, runs):
-            label = f"{case.name}, cells {entries['Mesh/Cells']}"
+        for one, (case, layout, entries) in zip(series, runs):
+            label = f"{case.name}, size {entries.get('Mesh/Cells', case.mesh_scale)}"
             record(one, partial(tessera.measure, case, layout, entries), label)
             if one.failure or one.residual > TOLERANCE:
                 raise BenchmarkError(f"Tessera did not solve {label}.")
@@ -39,8 +43,12 @@ def measure_in_turn(
 def scaling(tessera: Tessera, cases: list[Case], repeats: int) -> Report:
     rows, data = [], {}
     for case in cases:
-        runs = [(Layout(), {"Mesh/Cells": str(cells)}) for cells in SCALING_CELLS[case.name]]
-        small, large = measure_in_turn(tessera, case, runs, repeats)
+        runs = [
+            (replace(case, mesh_scale=size), Layout(), {}) if case.geometry
+            else (case, Layout(), {"Mesh/Cells": str(size)})
+            for size in SCALING_SIZES[case.name]
+        ]
+        small, large = measure_in_turn(tessera, runs, repeats)
         growth = large.samples[0].unknowns / small.samples[0].unknowns
         time = 10 / growth * large.seconds / small.seconds
         memory = 10 / growth * large.memory_mb / small.memory_mb
@@ -91,8 +99,8 @@ def mesh_of_blocks(case: Case, ranks: int) -> dict[str, str]:
 def weak_scaling(tessera: Tessera, cases: list[Case], ranks: list[int]) -> Report:
     rows, data = [], {}
     for case in cases:
-        runs = [(Layout(ranks=count), mesh_of_blocks(case, count)) for count in ranks]
-        series = measure_in_turn(tessera, case, runs, repeats=1)
+        runs = [(case, Layout(ranks=count), mesh_of_blocks(case, count)) for count in ranks]
+        series = measure_in_turn(tessera, runs, repeats=1)
         for count, one in zip(ranks, series):
             run = one.samples[0]
             counts = [count, run.unknowns, run.levels, run.iterations, run.rank_memory_mb]

@@ -33,6 +33,7 @@ class Tessera:
         command = [str(self.program), str(case.parameter_file)]
         for entry, value in {
             **(case.data_entries() or {}),
+            **case.mesh_entries(),
             **entries,
             "Solver/Threads": layout.threads,
             "Solver/Tolerance": TOLERANCE,
@@ -61,7 +62,7 @@ class Tessera:
             run["iterations"],
             run["relative_residual"],
             run["peak_memory_mb"],
-            seconds["mesh"] + seconds["assembly"],
+            seconds["total"] - seconds["setup"] - seconds["solve"],
             run["largest_rank_memory_mb"],
             run["largest_rank_messages"],
             len(run["coarse_dofs"]) + 1,
@@ -90,7 +91,8 @@ class Peers:
         launch(["cmake", "--build", str(self.build)])
 
     def system(self, case: Case, tessera: Tessera, refresh: bool) -> System:
-        key = hashlib.sha256(case.parameter_file.read_bytes()).hexdigest()[:12]
+        inputs = [case.parameter_file, *map(Path, case.mesh_entries().values())]
+        key = hashlib.sha256(b"".join(file.read_bytes() for file in inputs)).hexdigest()[:12]
         path = self.systems / f"{case.name}.{key}.petsc"
         if refresh or not path.is_file():
             progress(f"Exporting {case.name}")

@@ -8,7 +8,7 @@ from .comparison import Comparison
 from .markdown import number, table, verdict
 from .samples import Series
 
-SPEED_UP_TARGET = 1.7
+SPEED_UP_TARGET, OUTSIDE_TARGET, MEMORY_TARGET = 1.7, 1, 1.5
 
 
 def headline_row(comparison: Comparison, one: Series) -> list[str]:
@@ -34,15 +34,17 @@ def speed_up_row(comparison: Comparison, one: Series) -> list[str]:
     return [comparison.case.title, str(one.layout), number(speed_up), target, machine]
 
 
-def assembly_row(comparison: Comparison, one: Series) -> list[str]:
-    ratio = comparison.assembly_ratio(one)
-    has_target = ratio is not None and comparison.case.dimension == 2
+def overhead_row(comparison: Comparison, one: Series) -> list[str]:
+    def judged(ratio: float | None, target: float) -> str:
+        return "" if ratio is None else f"{number(ratio)} {verdict(ratio <= target)}"
+
     return [
         comparison.case.title,
         str(one.layout),
-        f"{one.median(lambda sample: sample.mesh_and_assembly):.3f}",
-        number(ratio),
-        f"1 {verdict((ratio or 0) <= 1)}" if has_target else "",
+        f"{one.median(lambda sample: sample.outside_solver):.3f}",
+        judged(comparison.outside_ratio(one), OUTSIDE_TARGET),
+        f"{one.memory_mb:.0f}",
+        judged(comparison.memory_ratio(one), MEMORY_TARGET),
     ]
 
 
@@ -88,12 +90,11 @@ def comparison_markdown(comparisons: list[Comparison]) -> list[str]:
     if rows := [speed_up_row(c, one) for c, one in ours if c.speed_up(one) is not None]:
         header = ["case", "on", "speed-up", "target", "of independent runs side by side"]
         parts += ["## Speed-up over one core", table(header, rows)]
+    header = ["case", "on", "other seconds", f"over the peer's time (target {OUTSIDE_TARGET})"]
+    header += ["memory (MB)", f"over the peer's (target {MEMORY_TARGET})"]
     parts += [
-        "## Mesh and assembly",
-        table(
-            ["case", "on", "seconds", "over the fastest peer's set-up plus solve", "target"],
-            [assembly_row(comparison, one) for comparison, one in ours if one.samples],
-        ),
+        "## Time outside the solver, and memory",
+        table(header, [overhead_row(c, one) for c, one in ours if one.samples]),
         "## Every solver",
     ]
     return parts + [part for comparison in comparisons for part in details(comparison)]
@@ -106,7 +107,8 @@ def comparison_data(comparison: Comparison) -> dict[str, Any]:
             data["ratio"] = comparison.ratio(one)
             data["speed_up"] = comparison.speed_up(one)
             data["machine_speed_up"] = comparison.machine_speed_up(one)
-            data["assembly_ratio"] = comparison.assembly_ratio(one)
+            data["assembly_ratio"] = comparison.outside_ratio(one)
+            data["memory_ratio"] = comparison.memory_ratio(one)
         return data
 
     return {

@@ -16,7 +16,7 @@ class Sample:
     residual: float
     memory_mb: float
     # Only Tessera reports these.
-    mesh_and_assembly: float = 0
+    outside_solver: float = 0
     rank_memory_mb: float = 0
     rank_messages: int = 0
     levels: int = 0

@@ -69,8 +69,7 @@ public:
     claims.clear();
     load.clear();
     subdomain.id = part.id;
-    is_master = part.id < substructuring::BoxOrder(hints.boxes).size() &&
-                colour(substructuring::BoxOrder(hints.boxes).index(part.id)) == 0;
+    is_master = colour(substructuring::BoxOrder(hints.boxes).index(part.id)) == 0;
     std::vector<unsigned> regions;
     std::vector<unsigned> region_of_value;
     for (const unsigned cell : part.cells)
@@ -181,7 +180,6 @@ private:
     using Averages = AssemblyHints::Averages;
     claims.emplace_back(unknown, claim(cell, trace));
     // The lower of two subdomains speaks for their face.
-
     if (hints.averages == Averages::none || trace.neighbor <= subdomain.id ||
         (hints.averages == Averages::master && trace.is_own != is_master))
       return;

@@ -36,8 +36,6 @@ public:
     boundary_values.update_ghost_values();
   }
 
-  unsigned keys_per_cell() const override { return fe.max_dofs_per_cell(); }
-
   void local_form(unsigned cell, LocalForm &form) const override
   {
     form.reset(fe[fe_index(mesh, cell)].n_dofs_per_cell());
@@ -81,20 +79,22 @@ private:
 
   void interpolate_dirichlet_data()
   {
-    ElementValues<dim> nodes(mesh, fe,
-                             [&](ReferenceCell shape)
-                             {
-                               return resized<3>(Quadrature<dim>(
-                                   fe[shape == mesh.shapes[0] ? 0 : 1].get_unit_support_points()));
-                             });
+    ElementValues<dim> nodes(
+        mesh, fe,
+        [&](ReferenceCell shape) {
+          return resized<3>(Quadrature<dim>(fe[fe_index(mesh, shape)].get_unit_support_points()));
+        });
     for (unsigned cell = 0; cell < mesh.n_owned(); ++cell)
-      for (unsigned i = 0; i < fe[fe_index(mesh, cell)].n_dofs_per_cell(); ++i)
-        if (const auto dof = dofs.indices(cell)[i]; labels(dof) > 0)
+    {
+      const auto &indices = dofs.indices(cell);
+      for (unsigned i = 0; i < indices.size(); ++i)
+        if (const auto dof = indices[i]; labels(dof) > 0)
         {
           nodes.reinit({cell});
           boundary_values(dof) =
               data.problem.boundary_conditions[labels(dof) - 1].value(nodes.point(i));
         }
+    }
   }
 
   void add_cell_terms(unsigned cell, LocalForm &form) const

@@ -99,9 +99,8 @@ double facet_residual(const ProblemOnMesh &data, unsigned cell, const Facet &fac
   const double other_rho =
       mean_diagonal(data.coefficient(facet.at_boundary() ? cell : facet.neighbor), mesh.dimension);
   const auto [soft, stiff] = std::minmax(own_rho, other_rho);
-  const double h = facet.kind == Facet::Kind::to_finer
-                       ? mesh.geometry(facet.neighbor).face_size(facet.neighbor_face)
-                       : mesh.geometry(cell).face_size(facet.face);
+  const auto [finer, face] = mesh.finer_side(cell, facet);
+  const double h = mesh.geometry(finer).face_size(face);
   const BoundaryCondition *condition = data.condition(facet);
   double sum = 0;
   for (std::size_t q = 0; q < own_side.size(); ++q)

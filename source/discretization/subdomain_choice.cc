@@ -86,7 +86,7 @@ PartitionPlan choose_partition(const Model &model, double n_cells)
     result.kind = counts.size() == dimension || (counts.empty() && builder.is_uniform_grid()) ||
                           model.method.family == Family::composite || model.splits_space
                       ? Partition::boxes
-                      : Partition::metis;
+                      : Partition::bisection;
 
   // Even a small mesh is divided once in each direction, so that there is work for several ranks.
   const double n_cubes = n_cells / model.mesh_builder.cells_per_cube();
@@ -138,7 +138,9 @@ bool has_regular_boxes(const Model &model)
 std::string describe(const PartitionPlan &partition, unsigned dimension)
 {
   if (partition.kind != Partition::boxes)
-    return partition.kind == Partition::metis ? "metis" : "forest";
+    return partition.kind == Partition::metis
+               ? "metis"
+               : (partition.kind == Partition::forest ? "forest" : "bisection");
   std::string boxes = std::to_string(partition.grid[0]);
   for (unsigned d = 1; d < dimension; ++d)
     boxes += " x " + std::to_string(partition.grid[d]);

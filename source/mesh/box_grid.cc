@@ -107,10 +107,10 @@ CoarseMesh create_coarse_mesh(const BoxGrid &grid, const MeshSettings &settings,
     first_vertex = seams ? mesh.vertices.size() : first_vertex;
     mesh.vertices.resize(first_vertex + std::size_t{n[0]} * n[1] * n[2]);
 
-    const auto label = [&](Index3 cube, unsigned side)
+    const auto label = [&](const Index3 &inside, unsigned side)
     {
       const unsigned d = side / 2;
-      cube[d] += side % 2 == 1 ? 1 : ~0U;
+      const Index3 cube = behind(inside, side);
       if (cube[d] - start[d] >= count[d])
         return cube[d] >= block.total[d] ? side : seam;
       return hole_at(grid.point(block.total, cube, 0.5)).value_or(wall);

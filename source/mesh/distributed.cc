@@ -106,10 +106,14 @@ Mesh distribute_in(CoarseMesh &mesh, MPI_Comm communicator)
   const CoarseCells<dim> local(mesh, with_ghosts(mesh, overlaps, start(rank), start(rank + 1)));
 
   dealii::TriangulationDescription::Description<dim, dim> description{
-      local.cells, local.vertices, {local.cell_numbers.begin(), local.cell_numbers.end()},
-      {{}},        communicator,   {},
+      local.cells,
+      local.vertices,
+      {local.cell_numbers.begin(), local.cell_numbers.end()},
+      decltype(description.cell_infos)(1),
+      communicator,
+      {},
       {}};
-  description.cell_infos.resize(1);
+
   const auto triangulation = std::make_shared<IndexedTriangulation<dim>>(communicator);
   triangulation->index_of_id.resize(mesh.cells.size(), dealii::numbers::invalid_unsigned_int);
   for (const unsigned c : local.cell_numbers)

@@ -37,6 +37,8 @@ Tensor<2, 3> Geometry::jacobian() const
 /// The divergence theorem, for which the centre of a bilinear face is an exact rule.
 double Geometry::volume() const
 {
+  if (shape.is_simplex())
+    return std::abs(determinant(jacobian())) * shape.volume();
   double sum = 0;
   for (const unsigned face : shape.face_indices())
     sum += to_face_centre(face) * area_vector(face);

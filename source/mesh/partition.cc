@@ -1,7 +1,7 @@
 #include "tessera/mesh/partition.h"
 
+#include "tessera/mesh/bisection.h"
 #include "tessera/substructuring/box_order.h"
-#include "tessera/substructuring/ordering.h"
 #include "tessera/support/parallel/threads.h"
 
 #include <algorithm>
@@ -13,12 +13,25 @@ namespace tessera
 {
 namespace
 {
-/// METIS is serial, so it partitions stretches of the curve of at most this many cells, each on
-/// one rank.
+/// METIS and the bisection partition stretches of the curve of at most this many cells, each on one
+/// rank.
 constexpr std::uint64_t stretch_size = 1U << 17;
 
-std::vector<unsigned> metis_subdomains(const Mesh &mesh, unsigned count)
+/// Rounding must not part the centres in one plane, so the lattice's planes are at no round
+/// numbers.
+LatticePoint on_lattice(const Point<3> &p, const Domain &domain)
 {
+  LatticePoint point{};
+  for (unsigned d = 0; d < domain.dimension; ++d)
+    point[d] = static_cast<unsigned>(1.0123 + 1e6 * (p[d] - domain.lower[d]) /
+                                                  (domain.upper[d] - domain.lower[d]));
+  return point;
+}
+
+std::vector<unsigned> graph_subdomains(const Mesh &mesh, const Domain &domain,
+                                       const PartitionPlan &plan)
+{
+  const unsigned count = plan.count();
   const parallel::Ranges &positions = mesh.positions;
   const std::uint64_t n_stretches =
       std::min<std::uint64_t>(count, (positions.size() + stretch_size - 1) / stretch_size);
@@ -27,7 +40,7 @@ std::vector<unsigned> metis_subdomains(const Mesh &mesh, unsigned count)
   const auto rank_of = [&](std::uint64_t s)
   { return positions.owner((first_cell(s) + first_cell(s + 1)) / 2); };
 
-  // Each cell sends its neighbours within its stretch, and gets its part back.
+  // Each cell sends its centre and its neighbours within its stretch, and gets its part back.
   parallel::Mail rows;
   std::vector<int> row;
   std::vector<int> ranks;
@@ -43,7 +56,9 @@ std::vector<unsigned> metis_subdomains(const Mesh &mesh, unsigned count)
         row.push_back(static_cast<int>(mesh.cells[facet.neighbor].position - first));
     std::sort(row.begin(), row.end());
     row.erase(std::unique(row.begin(), row.end()), row.end());
-    rows[ranks.emplace_back(rank_of(s))].write(row);
+    parallel::Buffer &buffer = rows[ranks.emplace_back(rank_of(s))];
+    buffer.write(on_lattice(mesh.centre(c), domain));
+    buffer.write(row);
   }
   rows = parallel::exchange(mesh.communicator, std::move(rows));
 
@@ -52,15 +67,20 @@ std::vector<unsigned> metis_subdomains(const Mesh &mesh, unsigned count)
     if (rank_of(s) == parallel::this_rank(mesh.communicator))
     {
       substructuring::Graph graph;
+      std::vector<LatticePoint> centres;
       for (std::uint64_t position = first_cell(s); position < first_cell(s + 1); ++position)
       {
-        rows[positions.owner(position)].read(row);
+        parallel::Buffer &buffer = rows[positions.owner(position)];
+        centres.push_back(buffer.read<LatticePoint>());
+        buffer.read(row);
         graph.neighbors.insert(graph.neighbors.end(), row.begin(), row.end());
         graph.start.push_back(static_cast<int>(graph.neighbors.size()));
       }
       std::uint64_t position = first_cell(s);
-      for (const int part :
-           partition_graph(graph, static_cast<int>(first_part(s + 1) - first_part(s))))
+      const auto n_parts = static_cast<int>(first_part(s + 1) - first_part(s));
+      for (const int part : plan.kind == DecompositionSettings::Partition::metis
+                                ? partition_graph(graph, n_parts)
+                                : bisect_by_planes(graph, centres, mesh.dimension, n_parts))
         parts[positions.owner(position++)].write(static_cast<unsigned>(first_part(s) + part));
     }
   parts = parallel::exchange(mesh.communicator, std::move(parts));
@@ -96,10 +116,11 @@ std::vector<unsigned> box_subdomains(const Mesh &mesh, const Domain &domain, con
 
 std::vector<unsigned> partition(const Mesh &mesh, const Domain &domain, const PartitionPlan &plan)
 {
-  if (plan.kind == DecompositionSettings::Partition::metis)
-    return metis_subdomains(mesh, plan.count());
+
   if (plan.kind == DecompositionSettings::Partition::boxes)
     return box_subdomains(mesh, domain, plan.grid);
+  if (plan.kind != DecompositionSettings::Partition::forest)
+    return graph_subdomains(mesh, domain, plan);
   std::vector<unsigned> subdomain;
   for (unsigned c = 0; c < mesh.n_owned(); ++c)
     subdomain.push_back(mesh.cells[c].position * plan.count() / mesh.positions.size());

@@ -26,13 +26,6 @@ void add_brick(Mesh &mesh, const BoxGrid &grid)
                                [&](unsigned v) { return brick->begin()->vertex(v); });
 }
 
-/// Beyond the lower end an index wraps round, so it is too large at both ends.
-Index3 behind(Index3 cube, unsigned face)
-{
-  cube[face / 2] += face % 2 == 1 ? 1 : ~0U;
-  return cube;
-}
-
 /// Collective. The cubes of other ranks that share a face with the @p owned ones, by position.
 /// @p numbers has the owned ones by lexicographic().
 std::map<std::uint64_t, Index3> find_ghosts(const BoxGrid &grid, const Mesh &mesh,
@@ -46,10 +39,7 @@ std::map<std::uint64_t, Index3> find_ghosts(const BoxGrid &grid, const Mesh &mes
           other[face / 2] < grid.cells[face / 2] &&
           numbers.find(lexicographic(other, grid.cells)) == KeyMap::absent)
       {
-        Index3 block{};
-        for (unsigned d = 0; d < 3; ++d)
-          block[d] = (2 * std::uint64_t{other[d]} + 1) * grid.blocks[d] /
-                     (2 * std::uint64_t{grid.cells[d]});
+        const Index3 block = box_of(grid.point(grid.cells, other, 0.5), grid.domain, grid.blocks);
         mail[parallel::block_owner(substructuring::BoxOrder(grid.blocks).number(block),
                                    grid.n_blocks(), n_ranks)]
             .write(other);

@@ -62,14 +62,15 @@ void DecompositionSettings::declare_parameters(dealii::ParameterHandler &prm,
   using Counts = std::vector<unsigned>;
   using Pair = std::array<unsigned, 2>;
 
-  add_parameter(
-      prm, "Partition", partition,
-      choice<Partition>({{"auto", Partition::automatic},
-                         {"boxes", Partition::boxes},
-                         {"forest", Partition::forest},
-                         {"metis", Partition::metis}}),
-      "How the mesh is cut into subdomains: into equal boxes, into pieces of the forest's "
-      "space-filling curve, or by METIS.");
+  add_parameter(prm, "Partition", partition,
+                choice<Partition>({{"auto", Partition::automatic},
+                                   {"boxes", Partition::boxes},
+                                   {"forest", Partition::forest},
+                                   {"metis", Partition::metis},
+                                   {"bisection", Partition::bisection}}),
+                "How the mesh is cut into subdomains: into equal boxes, into pieces of the "
+                "forest's space-filling curve, by METIS, or by recursive bisection with the planes "
+                "that cut the fewest faces.");
   add_parameter(prm, "Subdomains", subdomains,
                 or_word("auto", Counts(), one_or_each(whole_number(1), dimension)),
                 "The number of subdomains, or of boxes along each side. It is unrelated to the "

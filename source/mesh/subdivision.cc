@@ -61,8 +61,13 @@ CoarseMesh subdivide(const CoarseMesh &mesh, Children (*children_of)(ReferenceCe
     return entry->second;
   };
 
+  const bool is_flat = mesh.domain.dimension == 2;
+  const Children of_simplex =
+      children_of(is_flat ? ReferenceCells::Triangle : ReferenceCells::Tetrahedron);
+  const Children of_cube =
+      children_of(is_flat ? ReferenceCells::Quadrilateral : ReferenceCells::Hexahedron);
   for (const CoarseMesh::Cell &cell : mesh.cells)
-    for (const std::vector<unsigned> &corners : children_of(cell.shape))
+    for (const std::vector<unsigned> &corners : cell.shape.is_simplex() ? of_simplex : of_cube)
     {
       CoarseMesh::Cell &child = fine.cells.emplace_back();
       child.shape = ReferenceCell::n_vertices_to_type(mesh.domain.dimension, corners.size());

@@ -1,6 +1,5 @@
 #include "tessera/mesh/touching_cells.h"
 
-#include "tessera/mesh/gmsh/geometry.h"
 #include "tessera/substructuring/union_find.h"
 
 #include <map>
@@ -76,8 +75,9 @@ void split_vertices(CoarseMesh &mesh)
 
 bool separate_touching_cells(CoarseMesh &mesh)
 {
-  if (!has_manifold_boundary(mesh))
-    split_vertices(mesh);
+  if (has_manifold_boundary(mesh))
+    return true;
+  split_vertices(mesh);
   return has_manifold_boundary(mesh);
 }
 } // namespace tessera

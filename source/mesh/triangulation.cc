@@ -1,7 +1,5 @@
 #include "tessera/mesh/triangulation.h"
 
-#include "tessera/mesh/gmsh/geometry.h"
-
 #include <deal.II/grid/grid_tools.h>
 
 namespace tessera

@@ -29,13 +29,18 @@ double stretch(const Geometry &cell)
 
 bool is_rough(const Discretization &discretization)
 {
-  const ProblemOnMesh &data = discretization.data;
-  const Mesh &mesh = data.mesh;
+  const Mesh &mesh = discretization.mesh;
   const auto is_misshapen = [](const Geometry &cell)
   { return stretch(cell) > 3 || !cell.has_planar_faces(); };
-  if (parallel::any(mesh.communicator,
-                    std::any_of(mesh.geometries.begin(), mesh.geometries.end(), is_misshapen)))
-    return true;
+  return parallel::any(mesh.communicator,
+                       std::any_of(mesh.geometries.begin(), mesh.geometries.end(), is_misshapen)) ||
+         has_rough_coefficient(discretization);
+}
+
+bool has_rough_coefficient(const Discretization &discretization)
+{
+  const ProblemOnMesh &data = discretization.data;
+  const Mesh &mesh = data.mesh;
 
   std::vector<double> bounds(std::size_t{2} * data.decomposition.n_subdomains, no_bound);
   for (unsigned c = 0; c < mesh.n_owned(); ++c)
@@ -55,18 +60,19 @@ bool is_rough(const Discretization &discretization)
   return false;
 }
 
-bool has_isotropic_cubes(const Discretization &discretization, double factor)
+double mean_skewness(const Discretization &discretization)
 {
   const Mesh &mesh = discretization.mesh;
-  bool holds = mesh.shapes == std::vector{ReferenceCells::Hexahedron};
-  for (unsigned c = 0; c < mesh.n_owned() && holds; ++c)
+  double sum = 0;
+  for (unsigned c = 0; c < mesh.n_owned(); ++c)
   {
     const Tensor<2, 3> pull_back = invert(mesh.geometry(c).jacobian());
-    std::array<double, 2> bounds{no_bound, no_bound};
-    include(pull_back * discretization.data.coefficient(c) * transpose(pull_back), 3,
-            bounds.data());
-    holds = bounds[0] / factor <= -bounds[1];
+    const Tensor<2, 3> tensor =
+        pull_back * discretization.data.coefficient(c) * transpose(pull_back);
+    const Tensor<2, 3> inverse = invert(tensor);
+    for (unsigned d = 0; d < mesh.dimension; ++d)
+      sum += tensor[d][d] * inverse[d][d];
   }
-  return !parallel::any(mesh.communicator, !holds);
+  return parallel::sum(mesh.communicator, sum) / mesh.dimension / discretization.n_cells();
 }
 } // namespace tessera

@@ -1,220 +1,315 @@
 #include "tessera/substructuring/block_matrix.h"
 
+#include "tessera/substructuring/block_sums.h"
 #include "tessera/substructuring/interface/scatter.h"
 #include "tessera/support/parallel/failure.h"
 #include "tessera/support/parallel/threads.h"
 
-#include <numeric>
+#include <cmath>
+#include <deque>
 #include <stdexcept>
 
 namespace tessera::substructuring
 {
-BlockMatrix::BlockMatrix(MPI_Comm communicator, const parallel::Ranges &blocks,
-                         const std::vector<Subdomain> &subdomains, const Aggregates &aggregates)
-    : n(aggregates.block_size), ones(blocks.local_size() * n)
+namespace
 {
-  std::vector<std::uint64_t> numbers = local_keys(aggregates.constants);
-  halo = parallel::Halo::for_entries(communicator, blocks, numbers).widened(n);
-  rows.resize(halo.size() / n);
-  diagonal = arena.allocate(rows.size() * n * n);
-  const std::size_t n_stretches = parallel::n_threads();
-  for (std::size_t t = 0; t < n_stretches; ++t)
-    stretches.push_back({static_cast<unsigned>(t * rows.size() / n_stretches),
-                         static_cast<unsigned>((t + 1) * rows.size() / n_stretches)});
+/// Any processor's vectors hold this much, and memory limits the products before arithmetic does.
+using Four = float __attribute__((vector_size(16)));
 
-  const std::vector<std::size_t> offsets = local_offsets(aggregates.constants);
+/// Calls @p body with the block size, as a constant for the linear elements, whose loops are too
+/// short otherwise.
+template <typename Body>
+void with_size(std::size_t n, Body body)
+{
+  if (n == 3)
+    body(std::integral_constant<std::size_t, 3>());
+  else if (n == 4)
+    body(std::integral_constant<std::size_t, 4>());
+  else
+    body(n);
+}
+
+template <typename Size>
+auto padded(Size n)
+{
+  if constexpr (std::is_integral_v<Size>)
+    return (n + 3) / 4 * 4;
+  else
+    return std::integral_constant<std::size_t, 4>();
+}
+
+/// y_r -= B x_c, and y_c -= B^T x_r unless @p y_c is null.
+template <typename Size>
+void subtract_block(Size m, const float *block, const float *x_r, const float *x_c, float *y_r,
+                    float *y_c)
+{
+  const auto four = [](const float *p) { return *reinterpret_cast<const Four *>(p); };
+  for (std::size_t j = 0; j < m; j += 4, block += 4 * m)
+  {
+    const Four x = four(x_c + j);
+    std::array<Four, 4> dots{};
+    for (std::size_t i = 0; i < m; i += 4)
+    {
+      const std::array<Four, 4> b{four(block + i), four(block + m + i), four(block + 2 * m + i),
+                                  four(block + 3 * m + i)};
+      for (unsigned k = 0; k < 4; ++k)
+        dots[k] += b[k] * four(x_r + i);
+      *reinterpret_cast<Four *>(y_r + i) -=
+          (b[0] * x[0] + b[1] * x[1]) + (b[2] * x[2] + b[3] * x[3]);
+    }
+    const auto add_pairs = [](Four a, Four b) {
+      return __builtin_shufflevector(a, b, 0, 2, 4, 6) + __builtin_shufflevector(a, b, 1, 3, 5, 7);
+    };
+    if (y_c != nullptr)
+      *reinterpret_cast<Four *>(y_c + j) -=
+          add_pairs(add_pairs(dots[0], dots[1]), add_pairs(dots[2], dots[3]));
+  }
+}
+} // namespace
+
+BlockMatrix::BlockMatrix(MPI_Comm communicator, const parallel::Ranges &blocks, unsigned block_size,
+                         const std::vector<Subdomain> &subdomains,
+                         const std::vector<double> &row_sums)
+    : communicator(communicator), n(block_size), m(padded(n)), scaled_row_sums(row_sums.size())
+{
+  const Subdomain imported = import_rows(communicator, blocks, n, subdomains);
+  std::vector<std::uint64_t> block_of = local_keys(subdomains);
+  block_of.insert(block_of.end(), imported.keys.begin(), imported.keys.end());
+  for (std::uint64_t &key : block_of)
+    key /= n;
+  block_halo = parallel::Halo::for_entries(communicator, blocks, block_of);
+  scaled_halo = block_halo.widened(m);
+  bases.resize(block_halo.size() * n * n);
+  roots.resize(block_halo.size());
+
+  std::deque<BlockSums> sums;
+  for (std::size_t t = 0, count = parallel::n_threads(); t < count; ++t)
+  {
+    stretches.push_back({static_cast<unsigned>(t * blocks.local_size() / count),
+                         static_cast<unsigned>((t + 1) * blocks.local_size() / count)});
+    sums.emplace_back(n, stretches[t].begin, stretches[t].end);
+  }
+  const std::vector<std::size_t> offsets = local_offsets(subdomains);
   const auto assemble = [&](std::size_t t)
   {
-    const Stretch stretch = stretches[t];
-    std::vector<std::size_t> touching;
-    for (std::size_t s = 0; s < subdomains.size(); ++s)
-      if (std::any_of(numbers.data() + offsets[s], numbers.data() + offsets[s + 1],
-                      [&](std::uint64_t row) { return stretch.has(row); }))
-        touching.push_back(s);
-    for (const std::size_t s : touching)
-      add_pattern(stretch, aggregates.constants[s].matrix, &numbers[offsets[s]]);
-    std::fill(diagonal + stretch.begin * n * n, diagonal + stretch.end * n * n, 0.0);
+    for (std::size_t s = 0; s <= subdomains.size(); ++s)
+      sums[t].add(s < subdomains.size() ? subdomains[s] : imported, block_of.data() + offsets[s]);
+    for (unsigned r = stretches[t].begin; r < stretches[t].end; ++r)
+      set_basis(r, sums[t].diagonal(r), &row_sums[r * n]);
+  };
+  parallel::collectively(communicator, [&] { parallel::for_each(stretches.size(), assemble); });
+  block_halo.widened(n * n).update_copies(bases.data());
+  block_halo.update_copies(roots.data());
+  parallel::for_each(stretches.size(), [&](std::size_t t) { store_scaled(sums[t], stretches[t]); });
+}
+
+/// Gram and Schmidt's process in the block's inner product, on the constant and the unit vectors
+/// from the second on.
+void BlockMatrix::set_basis(std::size_t row, const double *block, const double *row_sums)
+{
+  double *const basis = &bases[row * n * n];
+  // The block times each vector of the basis.
+  thread_local std::vector<double> images;
+  images.assign(n * n, 0.0);
+  with_size(n,
+            [&](auto size)
+            {
+              for (std::size_t j = 0; j < size; ++j)
+                for (std::size_t i = 0; i < size; ++i)
+                {
+                  const double entry = block[j * size + i] + (i == j ? 0 : block[i * size + j]);
+                  images[i] += entry;
+                  images[j * size + i] += j > 0 ? entry : 0;
+                  basis[j * size + i] = j == 0 || i == j ? 1 : 0;
+                }
+              for (std::size_t j = 0; j < size; ++j)
+              {
+                double *const vector = basis + j * size;
+                double *const image = &images[j * size];
+                for (std::size_t k = 0; k < j; ++k)
+                {
+                  const double along =
+                      std::inner_product(vector, vector + size, &images[k * size], 0.0);
+                  for (std::size_t i = 0; i < size; ++i)
+                  {
+                    vector[i] -= along * basis[k * size + i];
+                    image[i] -= along * images[k * size + i];
+                  }
+                }
+                const double energy = std::inner_product(vector, vector + size, image, 0.0);
+                if (!(energy > 0))
+                  throw std::domain_error("A cell's block of the matrix is not positive definite.");
+                const double factor = 1 / std::sqrt(energy);
+                for (std::size_t i = 0; i < size; ++i)
+                {
+                  vector[i] *= factor;
+                  image[i] *= factor;
+                }
+                scaled_row_sums[row * size + j] =
+                    std::inner_product(vector, vector + size, row_sums, 0.0);
+              }
+            });
+  roots[row] = 1 / basis[0];
+}
+
+void BlockMatrix::store_scaled(const BlockSums &sums, Stretch &stretch) const
+{
+  stretch.places.reserve(sums.n_blocks());
+  stretch.values.reserve(sums.n_blocks() * m * m);
+  dense::prefer_huge_pages(stretch.values.data(), sums.n_blocks() * m * m * sizeof(float));
+  stretch.values.resize(sums.n_blocks() * m * m);
+  const auto subtract = dense::kernels().subtract_thin;
+  std::vector<double> left(n * n);
+  std::vector<double> work;
+  for (unsigned r = stretch.begin; r < stretch.end; ++r)
+  {
+    for (std::size_t j = 0; j < n; ++j)
+      for (std::size_t i = 0; i < n; ++i)
+        left[j * n + i] = bases[(r * n + i) * n + j];
+    sums.for_each_block(r,
+                        [&](unsigned c, const double *block)
+                        {
+                          work.assign(2 * n * n, 0.0);
+                          subtract(n, n, n, left.data(), n, block, 1, n, &work[n * n], n);
+                          subtract(n, n, n, &work[n * n], n, &bases[c * n * n], 1, n, work.data(),
+                                   n);
+                          float *const values = &stretch.values[stretch.places.size() * m * m];
+                          for (std::size_t j = 0; j < n; ++j)
+                            std::copy_n(&work[j * n], n, values + j * m);
+                          stretch.places.emplace_back(r, c);
+                        });
+  }
+}
+
+void BlockMatrix::subtract_couplings(Scaled &x, Scaled &y) const
+{
+  scaled_halo.update_copies(x.data());
+  const auto multiply = [&, in = x.data(), out = y.data()](const Stretch &stretch, auto size)
+  {
+    stretch.for_each_block(size,
+                           [=, begin = stretch.begin, length = stretch.end - stretch.begin](
+                               unsigned r, unsigned c, const float *block)
+                           {
+                             subtract_block(size, block, in + r * size, in + c * size,
+                                            out + r * size,
+                                            c - begin < length ? out + c * size : nullptr);
+                           });
+  };
+  parallel::for_each(stretches.size(), [&](std::size_t t)
+                     { with_size(n, [&](auto size) { multiply(stretches[t], padded(size)); }); });
+}
+
+double BlockMatrix::subtract_product(Constants &c, Scaled &y) const
+{
+  block_halo.update_copies(c.data());
+  std::vector<double> energies(stretches.size());
+  const auto multiply = [&](const Stretch &stretch, auto size)
+  {
+    const auto width = padded(size);
+    double energy = 0;
     for (std::size_t r = stretch.begin; r < stretch.end; ++r)
     {
-      rows[r].values = arena.allocate(stride(rows[r]) * n);
-      std::fill_n(rows[r].values, stride(rows[r]) * n, 0.0);
+      for (std::size_t i = 0; i < size; ++i)
+        y[r * width + i] -= static_cast<float>(scaled_row_sums[r * size + i] * c[r]);
+      energy += row_sum(r) * c[r] * c[r];
     }
-    for (const std::size_t s : touching)
-      add_values(stretch, subdomains[s], aggregates.block_of[s], &numbers[offsets[s]]);
+    stretch.for_each_block(width,
+                           [&](unsigned r, unsigned k, const float *block)
+                           {
+                             const auto forth = static_cast<float>(roots[k] * (c[k] - c[r]));
+                             const auto back = static_cast<float>(roots[r] * (c[r] - c[k]));
+                             energy += (stretch.has(k) ? 1 : 0.5) * block[0] * forth * back;
+                             for (std::size_t i = 0; i < width; ++i)
+                               y[r * width + i] -= block[i] * forth;
+                             if (stretch.has(k))
+                               for (std::size_t j = 0; j < width; ++j)
+                                 y[k * width + j] -= block[j * width] * back;
+                           });
+    return energy;
   };
-  parallel::collectively(communicator, [&] { parallel::for_each(n_stretches, assemble); });
-
-  exchange_diagonal([&](double *column) { halo.add_to_owners(column); });
-  parallel::collectively(
-      communicator,
-      [&] { parallel::for_each(blocks.local_size(), [&](std::size_t r) { factor_diagonal(r); }); });
-  exchange_diagonal([&](double *column) { halo.update_copies(column); });
-  parallel::for_each(rows.size(), [&](std::size_t r) { scale(r); });
+  parallel::for_each(stretches.size(),
+                     [&](std::size_t t) {
+                       with_size(n, [&](auto size) { energies[t] = multiply(stretches[t], size); });
+                     });
+  return parallel::sum(communicator, std::accumulate(energies.begin(), energies.end(), 0.0));
 }
 
-void BlockMatrix::add_pattern(Stretch stretch, const SparseMatrix &constants, RowNumbers row_of)
+void BlockMatrix::subtract_sums(Scaled &x, Constants &sums) const
 {
-  const auto add = [&](std::uint64_t row, std::uint64_t column)
+  scaled_halo.update_copies(x.data());
+  const auto multiply = [&](const Stretch &stretch, auto size)
   {
-    std::vector<unsigned> &columns = rows[row].columns;
-    if (stretch.stores(row, column) && std::count(columns.begin(), columns.end(), column) == 0)
-      columns.push_back(static_cast<unsigned>(column));
+    const auto width = padded(size);
+    for (std::size_t r = stretch.begin; r < stretch.end; ++r)
+      sums[r] -=
+          std::inner_product(&x[r * width], &x[r * width] + size, &scaled_row_sums[r * size], 0.0);
+    stretch.for_each_block(width,
+                           [&](unsigned r, unsigned c, const float *block)
+                           {
+                             double forth = 0;
+                             double back = 0;
+                             for (std::size_t i = 0; i < size; ++i)
+                             {
+                               forth += double{block[i]} * x[r * width + i];
+                               back += double{block[i * width]} * x[c * width + i];
+                             }
+                             const double flux = roots[c] * forth - roots[r] * back;
+                             sums[r] += flux;
+                             if (stretch.has(c))
+                               sums[c] -= flux;
+                           });
   };
-  constants.for_each_entry(
-      [&](unsigned i, unsigned j, double)
-      {
-        add(row_of[i], row_of[j]);
-        add(row_of[j], row_of[i]);
-      });
+  parallel::for_each(stretches.size(), [&](std::size_t t)
+                     { with_size(n, [&](auto size) { multiply(stretches[t], size); }); });
 }
 
-void BlockMatrix::add_values(Stretch stretch, const Subdomain &subdomain,
-                             const std::vector<unsigned> &block_of, RowNumbers row_of)
+double BlockMatrix::scale_rhs(const double *r, Scaled &y, Constants &sums) const
 {
-  std::vector<std::size_t> place(subdomain.size());
-  for (unsigned i = 0; i < subdomain.size(); ++i)
-    place[i] = subdomain.keys[i] % n;
-  const auto block = [&](std::uint64_t row, std::uint64_t column)
-  {
-    const std::vector<unsigned> &columns = rows[row].columns;
-    return rows[row].values +
-           (std::find(columns.begin(), columns.end(), column) - columns.begin()) * n;
-  };
-
-  const SparseMatrix &matrix = subdomain.matrix;
-  for (unsigned i = 0; i < matrix.size(); ++i)
-    for (unsigned first = matrix.row_start[i], last = first; first < matrix.row_start[i + 1];
-         first = last)
-    {
-      // A run of entries in one block.
-      const unsigned other = block_of[matrix.columns[first]];
-      while (last < matrix.row_start[i + 1] && block_of[matrix.columns[last]] == other)
-        ++last;
-      const auto add = [&](double *values, std::size_t step)
-      {
-        for (unsigned e = first; e < last; ++e)
-          values[place[matrix.columns[e]] * step] += matrix.values[e];
-      };
-      const std::uint64_t row = row_of[block_of[i]];
-      const std::uint64_t column = row_of[other];
-      if (stretch.stores(row, column))
-        add(block(row, column) + place[i] * stride(rows[row]), 1);
-      if (stretch.stores(column, row))
-        add(block(column, row) + place[i], stride(rows[column]));
-      if (row == column && stretch.has(row))
-        add(diagonal + (row * n + place[i]) * n, 1);
-    }
+  const auto n_rows = static_cast<unsigned>(block_halo.n_owned());
+  double largest = std::numeric_limits<double>::min();
+  with_size(n,
+            [&](auto size)
+            {
+              for (std::size_t row = 0; row < n_rows; ++row)
+                largest =
+                    std::max(largest, std::transform_reduce(r + row * size, r + (row + 1) * size,
+                                                            0.0, std::plus<>(),
+                                                            [](double x) { return std::abs(x); }) /
+                                          roots[row]);
+              largest = parallel::maximum(communicator, largest);
+              parallel::for_each_item(
+                  n_rows,
+                  [&, factor = 1 / largest](std::size_t row)
+                  {
+                    const double *own = r + row * size;
+                    sums[row] = factor * std::accumulate(own, own + size, 0.0);
+                    for (std::size_t j = 0; j < size; ++j)
+                      y[row * padded(size) + j] = static_cast<float>(
+                          factor * std::inner_product(own, own + size,
+                                                      &bases[(row * size + j) * size], 0.0));
+                  });
+            });
+  return largest;
 }
 
-template <typename Exchange>
-void BlockMatrix::exchange_diagonal(Exchange exchange)
+void BlockMatrix::unscale_solution(const Scaled &x, const Constants &c, double size,
+                                   double *u) const
 {
-  if (!halo.has_neighbors())
-    return;
-  std::vector<double> column(size());
-  for (std::size_t j = 0; j < n; ++j)
-  {
-    for (std::size_t r = 0; r < rows.size(); ++r)
-      std::copy_n(diagonal + (r * n + j) * n, n, &column[r * n]);
-    exchange(column.data());
-    for (std::size_t r = 0; r < rows.size(); ++r)
-      std::copy_n(&column[r * n], n, diagonal + (r * n + j) * n);
-  }
-}
-
-void BlockMatrix::factor_diagonal(std::size_t row)
-{
-  double *const values = diagonal + row * n * n;
-  dense::Matrix factor(n, n);
-  for (std::size_t j = 0; j < n; ++j)
-    for (std::size_t i = j; i < n; ++i)
-      factor(i, j) = values[j * n + i] + (i > j ? values[i * n + j] : 0);
-  const std::vector<double> no_springs(n);
-  for (const double pivot : dense::eliminate(factor, n, no_springs.data(), 0))
-    if (!(pivot > 0))
-      throw std::domain_error("A cell's block of the matrix is not positive definite.");
-  const dense::Matrix upper = dense::divide(dense::Matrix::identity(n), factor);
-  for (std::size_t j = 0; j < n; ++j)
-  {
-    ones[row * n + j] = std::accumulate(&factor(j, j), factor.column(j) + n, 0.0);
-    for (std::size_t i = 0; i < n; ++i)
-      values[j * n + i] = upper(j, i);
-  }
-}
-
-void BlockMatrix::scale(std::size_t r)
-{
-  const auto subtract = dense::kernels().subtract_thin;
-  const Row &row = rows[r];
-  const std::size_t m = stride(row);
-  thread_local std::vector<double> half;
-  half.assign(m * n, 0.0);
-  subtract(m, n, n, row.values, m, diagonal + r * n * n, n, 1, half.data(), m);
-  std::fill_n(row.values, m * n, 0.0);
-  for (std::size_t c = 0; c < row.columns.size(); ++c)
-    subtract(n, n, n, diagonal + row.columns[c] * n * n, n, &half[c * n], 1, m, row.values + c * n,
-             m);
-}
-
-void BlockMatrix::subtract_product(double *x, double *y) const
-{
-  const auto product = dense::kernels().product;
-  const auto subtract = [this](const double *from, double *to)
-  { std::transform(to, to + n, from, to, std::minus<>()); };
-  const auto multiply = [&](std::size_t t)
-  {
-    thread_local std::vector<double> work;
-    for (std::size_t r = stretches[t].begin; r < stretches[t].end; ++r)
-    {
-      const auto &[columns, values] = rows[r];
-      const std::size_t m = stride(rows[r]);
-      work.resize(std::max(work.size(), m + n));
-      double *const stacked = work.data() + n;
-      for (std::size_t c = 0; c < columns.size(); ++c)
-        std::copy_n(x + columns[c] * n, n, stacked + c * n);
-      std::fill(stacked + columns.size() * n, stacked + m, 0.0);
-      product(m, n, values, m, true, stacked, work.data());
-      subtract(work.data(), y + r * n);
-      if (r * n < n_owned())
-        subtract(x + r * n, y + r * n);
-      product(m, n, values, m, false, x + r * n, stacked);
-      for (std::size_t c = 0; c < columns.size(); ++c)
-        if (stretches[t].has(columns[c]))
-          subtract(stacked + c * n, y + columns[c] * n);
-    }
-  };
-  halo.update_copies(x);
-  std::fill(y + n_owned(), y + size(), 0.0);
-  parallel::for_each(stretches.size(), multiply);
-  halo.add_to_owners(y);
-}
-
-void BlockMatrix::scale_rhs(double *x) const
-{
-  parallel::for_each_item(static_cast<unsigned>(n_owned() / n),
-                          [&](unsigned r)
-                          {
-                            double *const values = x + r * n;
-                            for (std::size_t j = n; j-- > 0;)
-                            {
-                              const double *column = diagonal + (r * n + j) * n;
-                              const double value = values[j];
-                              values[j] *= column[j];
-                              for (std::size_t i = j + 1; i < n; ++i)
-                                values[i] += column[i] * value;
-                            }
-                          });
-}
-
-void BlockMatrix::unscale_solution(double *x) const
-{
-  parallel::for_each_item(static_cast<unsigned>(n_owned() / n),
-                          [&](unsigned r)
-                          {
-                            double *const values = x + r * n;
-                            for (std::size_t j = 0; j < n; ++j)
-                              values[j] = std::inner_product(values + j, values + n,
-                                                             diagonal + (r * n + j) * n + j, 0.0);
-                          });
+  with_size(n,
+            [&](auto count)
+            {
+              parallel::for_each_item(static_cast<unsigned>(block_halo.n_owned()),
+                                      [&](std::size_t row)
+                                      {
+                                        for (std::size_t i = 0; i < count; ++i)
+                                        {
+                                          double sum = 0;
+                                          for (std::size_t j = 0; j < count; ++j)
+                                            sum += bases[(row * count + j) * count + i] *
+                                                   x[row * padded(count) + j];
+                                          u[row * count + i] = size * (sum + c[row]);
+                                        }
+                                      });
+            });
 }
 } // namespace tessera::substructuring

@@ -12,12 +12,16 @@ void SparseMatrix::multiply_add(const double *x, double *y) const
 {
   for (unsigned i = 0; i < size(); ++i)
   {
-    const double right = x[i];
-    double sum = diagonal(i) * x[i];
+    // Two lines of the values and one of the columns, some rows ahead.
+    __builtin_prefetch(values.data() + row_start[i] + 256);
+    __builtin_prefetch(values.data() + row_start[i] + 264);
+    __builtin_prefetch(columns.data() + row_start[i] + 256);
+    const double own = x[i];
+    double sum = diagonal(i) * own;
     for (unsigned e = row_start[i]; e + 1 < row_start[i + 1]; ++e)
     {
       sum += values[e] * x[columns[e]];
-      y[columns[e]] += values[e] * right;
+      y[columns[e]] += values[e] * own;
     }
     y[i] += sum;
   }

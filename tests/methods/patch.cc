@@ -18,11 +18,16 @@ void test(const std::string &name, const Entries &mesh, unsigned dimension,
   const Trial linear((linear_problem(dimension) + entries).with("Problem/Neumann", "xmax: -1"));
   const double error =
       degree == 0 ? linear.error_of_means(linear_solution) : linear.last().l2_error.value();
+  // A node where two Dirichlet sides meet gives its flux to one of them, so there none may meet.
+  const double flux = method != "continuous"
+                          ? linear.flux("ymax")
+                          : Trial((linear_problem(dimension) + entries)
+                                      .with("Problem/Neumann", "xmin: 1; xmax: -1",
+                                            dimension == 3 ? "; zmin: 4; zmax: -4" : ""))
+                                .flux("ymax");
   expect_at_most(title + "the error of a linear solution, its gradient and its flux",
                  std::max({error, linear.last().h1_error.value(),
-                           method == "continuous"
-                               ? 0
-                               : std::abs(linear.flux("ymax") - (dimension == 2 ? 1.5 : 0.75))}),
+                           std::abs(flux - (dimension == 2 ? 1.5 : 0.75))}),
                  1e-9);
 
   const Entries smooth = (smooth_problem(dimension) + entries).with("Solver/Tolerance", 1e-11);

@@ -46,7 +46,7 @@ public:
 
   /// Keys are below this multiple of the number of cells, and near this multiple of the number of a
   /// cell that uses them.
-  virtual unsigned keys_per_cell() const = 0;
+  virtual unsigned keys_per_cell() const { return n_coefficients(); }
   virtual void local_form(unsigned cell, LocalForm &form) const = 0;
 
   /// The number of values that describe the solution on one cell.

@@ -22,8 +22,17 @@ inline std::uint64_t lexicographic(const Index3 &index, const Index3 &boxes)
   return index[0] + boxes[0] * (index[1] + std::uint64_t{boxes[1]} * index[2]);
 }
 
+/// The cube behind a face. Beyond the lower end an index wraps round, so it is too large at both
+/// ends.
+inline Index3 behind(Index3 cube, unsigned face)
+{
+  cube[face / 2] += face % 2 == 1 ? 1 : ~0U;
+  return cube;
+}
+
 /// 0 for the box at the origin and the others of its colour on a checkerboard, else 1.
-inline unsigned colour(const Index3 &index)
+template <typename Index>
+unsigned colour(const Index &index)
 {
   return (index[0] + index[1] + index[2]) % 2;
 }

@@ -32,6 +32,19 @@ struct CoarseMesh
   std::vector<std::string> notes;
 };
 
+/// The sorted vertices of a face, padded with the largest unsigned. Equal from both sides.
+using FaceKey = std::array<unsigned, 4>;
+
+inline FaceKey face_key(const CoarseMesh::Cell &cell, unsigned face)
+{
+  FaceKey key;
+  key.fill(std::numeric_limits<unsigned>::max());
+  for (const unsigned v : cell.shape.face_reference_cell(face).vertex_indices())
+    key[v] = cell.vertices[cell.shape.face_to_cell_vertices(face, v, 1)];
+  std::sort(key.begin(), key.end());
+  return key;
+}
+
 /// Reads a Gmsh file of format 2.2 or 4.1, text or binary. Every vertex is used, and every cell has
 /// a positive Jacobian at all its vertices. Throws InputError.
 CoarseMesh read_gmsh(const std::string &path, unsigned dimension);

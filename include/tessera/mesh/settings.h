@@ -61,7 +61,8 @@ struct DecompositionSettings
     automatic,
     boxes,
     forest,
-    metis
+    metis,
+    bisection
   };
 
   Partition partition = Partition::automatic;

@@ -8,7 +8,11 @@ namespace tessera
 /// stretched or warped. The theory of BDDC without eigenproblems then fails.
 bool is_rough(const Discretization &discretization);
 
-/// Collective. Whether all cells are hexahedra, on whose reference cube the coefficient's
-/// eigenvalues lie within @p factor of each other.
-bool has_isotropic_cubes(const Discretization &discretization, double factor);
+/// Collective. The same for the coefficient alone.
+bool has_rough_coefficient(const Discretization &discretization);
+
+/// Collective. The mean of M_ii (M^-1)_ii over the cells and the directions, where M is the
+/// coefficient on the reference cell. It is 1 if two-point fluxes are consistent, and grows with
+/// anisotropy that is oblique to the cells.
+double mean_skewness(const Discretization &discretization);
 } // namespace tessera

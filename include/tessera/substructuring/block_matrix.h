@@ -1,77 +1,104 @@
 #pragma once
 
-#include "tessera/substructuring/coarse/aggregates.h"
+#include "tessera/substructuring/subdomain.h"
 #include "tessera/support/parallel/communication.h"
 
 namespace tessera::substructuring
 {
-/// A sum A of subdomain matrices in dense blocks, scaled to L^-1 A L^-T, where L L^T is its block
-/// diagonal. Vectors are numbered by the keys.
+class BlockSums;
+
+/// A sum A of subdomain matrices in dense blocks of single precision, scaled to T^T A T. The block
+/// diagonal T turns that of A into the identity, and its first column in each block is constant.
 ///
-/// A rank stores what its subdomains contribute, also to rows that it does not own. Each thread has
-/// a stretch of the rows. A block inside a stretch is stored once, and one between two in both.
+/// *Scaled* vectors are padded in each block, and have room for other ranks' blocks. Vectors of
+/// *constants* have one number for each block, and the same room. P turns those into unknowns.
+/// Products with P are taken from differences, which conserves mass: A P c may lie far below the
+/// rounding errors of A times c.
+///
+/// Each thread has a stretch of the rows. A block inside a stretch is stored once, and one between
+/// two in both. All functions but for_each_coupling() and the accessors are collective.
 class BlockMatrix
 {
 public:
-  /// Collective. @p blocks holds the blocks' keys. Throws parallel::SharedFailure if a diagonal
-  /// block is not positive definite.
-  BlockMatrix(MPI_Comm communicator, const parallel::Ranges &blocks,
-              const std::vector<Subdomain> &subdomains, const Aggregates &aggregates);
+  using Scaled = std::vector<float, dense::AlignedAllocator<float>>;
+  using Constants = std::vector<double>;
 
-  /// A vector has this many owned entries, and room for copies up to `size()`.
-  std::size_t n_owned() const { return halo.n_owned(); }
-  std::size_t size() const { return halo.size(); }
+  /// A key's block is its quotient by @p block_size, and @p blocks holds those. @p row_sums has
+  /// this rank's entries of A times ones. Throws parallel::SharedFailure if a diagonal block is not
+  /// positive definite.
+  BlockMatrix(MPI_Comm communicator, const parallel::Ranges &blocks, unsigned block_size,
+              const std::vector<Subdomain> &subdomains, const std::vector<double> &row_sums);
 
-  /// Collective. y -= L^-1 A L^-T x.
-  void subtract_product(double *x, double *y) const;
+  /// Of the constants.
+  const parallel::Halo &halo() const { return block_halo; }
+  Scaled create_scaled() const { return Scaled(block_halo.size() * m); }
+  /// The entries of a scaled vector for each block.
+  std::size_t padded_size() const { return m; }
 
-  /// x := L^-1 x.
-  void scale_rhs(double *x) const;
-  /// x := L^-T x.
-  void unscale_solution(double *x) const;
-  /// L^T times the vector of ones.
-  const std::vector<double> &scaled_ones() const { return ones; }
+  /// y -= (T^T A T - I) x.
+  void subtract_couplings(Scaled &x, Scaled &y) const;
+  /// y -= T^T A P c. Returns c . P^T A P c.
+  double subtract_product(Constants &c, Scaled &y) const;
+  /// sums -= P^T A T x.
+  void subtract_sums(Scaled &x, Constants &sums) const;
+
+  /// y := T^T r / size and sums := P^T r / size. Returns the size, which keeps y in the range of a
+  /// float.
+  double scale_rhs(const double *r, Scaled &y, Constants &sums) const;
+  /// u := size (T x + P c).
+  void unscale_solution(const Scaled &x, const Constants &c, double size, double *u) const;
+
+  /// The diagonal of P^T A P, and its row sums.
+  double diagonal(std::size_t row) const { return roots[row] * roots[row]; }
+  double row_sum(std::size_t row) const { return roots[row] * scaled_row_sums[row * n]; }
+  /// Calls `visit(row, column, entry)` for the other entries of P^T A P in this rank's rows.
+  template <typename Visitor>
+  void for_each_coupling(Visitor visit) const
+  {
+    for (const Stretch &stretch : stretches)
+      stretch.for_each_block(m,
+                             [&](unsigned r, unsigned c, const float *block)
+                             {
+                               visit(r, c, roots[r] * roots[c] * block[0]);
+                               if (stretch.has(c))
+                                 visit(c, r, roots[r] * roots[c] * block[0]);
+                             });
+  }
 
 private:
   struct Stretch
   {
-    unsigned begin, end;
     bool has(std::uint64_t row) const { return begin <= row && row < end; }
-    /// Whether this stretch stores a block off the diagonal.
-    bool stores(std::uint64_t row, std::uint64_t column) const
+    /// Calls `visit(row, column, block)`; a block has @p m columns of that many entries.
+    template <typename Size, typename Visitor>
+    void for_each_block(Size m, Visitor visit) const
     {
-      return has(row) && (column < row || !has(column));
+      const float *block = values.data();
+      for (const auto &[row, column] : places)
+      {
+        // Without asking for the values 2 KB ahead, products took twice as long.
+        for (std::size_t line = 0; line < m * m; line += 16)
+          __builtin_prefetch(block + line + 512);
+        visit(row, column, block);
+        block += m * m;
+      }
     }
+
+    unsigned begin, end;
+    /// Row by row.
+    std::vector<std::pair<unsigned, unsigned>> places = {};
+    Scaled values = {};
   };
 
-  /// The blocks beside the diagonal, transposed and stacked, with padded columns.
-  struct Row
-  {
-    std::vector<unsigned> columns;
-    double *values = nullptr;
-  };
+  void set_basis(std::size_t row, const double *block, const double *row_sums);
+  void store_scaled(const BlockSums &sums, Stretch &stretch) const;
 
-  /// For one subdomain, the row of each of its blocks.
-  using RowNumbers = const std::uint64_t *;
-
-  std::size_t stride(const Row &row) const { return dense::padded(row.columns.size() * n); }
-  void add_pattern(Stretch stretch, const SparseMatrix &constants, RowNumbers row_of);
-  void add_values(Stretch stretch, const Subdomain &subdomain,
-                  const std::vector<unsigned> &block_of, RowNumbers row_of);
-  /// Runs an exchange of the halo on each column of the diagonal blocks.
-  template <typename Exchange>
-  void exchange_diagonal(Exchange exchange);
-  void factor_diagonal(std::size_t row);
-  void scale(std::size_t row);
-
-  std::size_t n;
-  parallel::Halo halo;
+  MPI_Comm communicator;
+  /// The size of a block, and the same padded.
+  std::size_t n, m;
+  parallel::Halo block_halo, scaled_halo;
   std::vector<Stretch> stretches;
-  std::vector<Row> rows;
-  dense::Arena arena;
-  /// For each row, its block of A with each entry on either side of the diagonal, and then that of
-  /// L^-1.
-  double *diagonal = nullptr;
-  std::vector<double> ones;
+  /// For each block: T column by column, one over its first entry, and T^T A times ones.
+  std::vector<double> bases, roots, scaled_row_sums;
 };
 } // namespace tessera::substructuring

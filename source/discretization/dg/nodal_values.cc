@@ -45,9 +45,7 @@ void add_mass(const FEValuesBase<dim> &values, double factor, dense::Matrix &mas
 
 double inverse_height(const Geometry &cell, unsigned face)
 {
-  return cell.area_vector(face).norm() /
-         (cell.shape.is_simplex() ? std::abs(determinant(cell.jacobian())) * cell.shape.volume()
-                                  : cell.volume());
+  return cell.area_vector(face).norm() / cell.volume();
 }
 } // namespace
 

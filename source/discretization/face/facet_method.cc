@@ -33,15 +33,19 @@ void FacetMethod<dim>::constrain_hanging_faces(Measure measure)
     return std::accumulate(JxW.begin(), JxW.end(), 0.0);
   };
   constexpr unsigned n_subfaces = GeometryInfo<dim>::max_children_per_face;
+  std::array<double, n_subfaces> sizes{};
+  std::pair<unsigned, unsigned> measured{~0U, 0};
   for (unsigned cell = 0; cell < mesh.n_owned(); ++cell)
     for (const Facet &facet : mesh.facets(cell))
     {
       if (facet.kind != Facet::Kind::to_finer)
         continue;
-      std::array<double, n_subfaces> sizes;
-      for (unsigned subface = 0; subface < n_subfaces; ++subface)
-        sizes[subface] =
-            measure == Measure::physical && !mesh.is_affine ? area({cell, facet.face, subface}) : 1;
+      if (const std::pair<unsigned, unsigned> face{cell, facet.face};
+          std::exchange(measured, face) != face)
+        for (unsigned subface = 0; subface < n_subfaces; ++subface)
+          sizes[subface] = measure == Measure::physical && !mesh.is_affine
+                               ? area({cell, facet.face, subface})
+                               : 1;
       const double share = sizes[facet.subface] / std::accumulate(sizes.begin(), sizes.end(), 0.0);
 
       const typename Dofs<dim>::Indices coarse = dofs->indices(cell);
@@ -105,9 +109,8 @@ const std::vector<unsigned> &FacetMethod<dim>::unknowns_on(unsigned cell, const 
   unknowns.assign(per_face, facet.face);
   if (!dofs)
     return unknowns;
-  const bool hangs = facet.kind == Facet::Kind::to_finer;
-  const auto *indices = &dofs->indices(
-      hangs ? facet.neighbor : cell)[(hangs ? facet.neighbor_face : facet.face) * per_face];
+  const auto [finer, face] = this->mesh.finer_side(cell, facet);
+  const auto *indices = &dofs->indices(finer)[face * per_face];
   for (unsigned i = 0; i < per_face; ++i)
     unknowns[i] =
         std::find(form.keys.begin(), form.keys.end(), dofs->key(indices[i])) - form.keys.begin();
@@ -122,7 +125,11 @@ void FacetMethod<dim>::add_boundary_data(unsigned cell, const Facet &facet, Loca
   const BoundaryCondition &condition = *this->data.condition(facet);
   ElementValues<dim> &scratch = face_values.local();
   const FEValuesBase<dim> &fe_values = scratch.reinit({cell, facet.face});
-  const double level = condition.is_dirichlet ? condition.value(scratch.point(0)) : 0;
+  thread_local std::vector<double> values;
+  values.clear();
+  for (const unsigned q : fe_values.quadrature_point_indices())
+    values.push_back(condition.value(scratch.point(q)));
+  const double level = condition.is_dirichlet ? values[0] : 0;
   const std::vector<unsigned> &unknowns = unknowns_on(cell, facet, form);
   for (unsigned i = 0; i < per_face; ++i)
   {
@@ -131,7 +138,7 @@ void FacetMethod<dim>::add_boundary_data(unsigned cell, const Facet &facet, Loca
     for (const unsigned q : fe_values.quadrature_point_indices())
     {
       const double weight = face_functions.compute_value(i, data_points[q]) * fe_values.JxW(q);
-      moment += weight * (condition.value(scratch.point(q)) - level);
+      moment += weight * (values[q] - level);
       mass += weight;
     }
     if (condition.is_dirichlet)
@@ -147,10 +154,8 @@ void FacetMethod<dim>::add_boundary_data(unsigned cell, const Facet &facet, Loca
 template <int dim>
 void FacetMethod<dim>::add_traces(unsigned cell, const Facet &facet, LocalForm &form) const
 {
-  const Tensor<1, 3> area =
-      facet.kind == Facet::Kind::to_finer
-          ? this->mesh.geometry(facet.neighbor).area_vector(facet.neighbor_face)
-          : this->mesh.geometry(cell).area_vector(facet.face);
+  const auto [finer, face] = this->mesh.finer_side(cell, facet);
+  const Tensor<1, 3> area = this->mesh.geometry(finer).area_vector(face);
   const std::vector<unsigned> &unknowns = unknowns_on(cell, facet, form);
   for (unsigned i = 0; i < per_face; ++i)
     form.traces.push_back(

@@ -45,16 +45,6 @@ bool contains(const Geometry &cell, const Point<3> &p)
 
 } // namespace
 
-FaceKey face_key(const Cell &cell, unsigned face)
-{
-  FaceKey key;
-  key.fill(std::numeric_limits<unsigned>::max());
-  for (const unsigned v : cell.shape.face_reference_cell(face).vertex_indices())
-    key[v] = cell.vertices[cell.shape.face_to_cell_vertices(face, v, 1)];
-  std::sort(key.begin(), key.end());
-  return key;
-}
-
 Point<3> face_centre(const CoarseMesh &mesh, const CellFace &face)
 {
   const Geometry cell = mesh.geometry(mesh.cells[face.cell]);

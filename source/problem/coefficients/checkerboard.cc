@@ -1,3 +1,4 @@
+#include "tessera/mesh/box_grid.h"
 #include "tessera/problem/coefficients/sources.h"
 #include "tessera/problem/expression.h"
 #include "tessera/support/errors.h"
@@ -19,7 +20,7 @@ public:
   Tensor<2, 3> value(const Point<3> &p, unsigned /*material*/) const override
   {
     const StretchedGrid::Index i = grid.locate(p);
-    const double rho = values[values.size() == 2 ? (i[0] + i[1] + i[2]) % 2 : grid.number(i)];
+    const double rho = values[values.size() == 2 ? colour(i) : grid.number(i)];
     return diagonal_tensor(rho, rho, rho);
   }
 

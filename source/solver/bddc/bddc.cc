@@ -16,11 +16,7 @@ PreconditionerChoice choose(const SolverContext &context, const Discretization &
   {
     const BddcChoice choice = choose_for_cell_means(settings, discretization);
     const auto set_up = [choice, &discretization](const SetUp &from)
-    {
-      const substructuring::Aggregates cells(from.system.subdomains,
-                                             discretization.method->keys_per_cell());
-      return std::make_unique<CellMeans>(from.system, cells, choice.options_for(from));
-    };
+    { return std::make_unique<CellMeans>(from.system, discretization, choice.options_for(from)); };
     return {set_up, choice.hints, choice.description};
   }
 

@@ -1,10 +1,10 @@
 #include "tessera/solver/bddc/cell_means.h"
 
-#include "tessera/solver/pcg.h"
-#include "tessera/substructuring/coarse/coarse_level.h"
+#include "tessera/solver/survey.h"
 #include "tessera/support/parallel/threads.h"
 
 #include <numeric>
+#include <utility>
 
 namespace tessera
 {
@@ -12,88 +12,138 @@ using namespace substructuring;
 
 namespace
 {
-constexpr unsigned fewest_smoothing_steps = 3;
-/// Enough for a penalty of some thousands; beyond it the iterations grow instead.
-constexpr unsigned most_smoothing_steps = 30;
+/// A polynomial of degree k damps the eigenvalues down to about 1 / k^2 of the largest. Twice that
+/// degree measured fastest, on cubes, tetrahedra and layers of SPE10.
+unsigned degree_to_reach(double ratio)
+{
+  // Beyond this the iterations grow instead.
+  constexpr double highest = 60;
+  return std::lround(std::fmin(highest, 2 * std::sqrt(ratio)));
+}
+
+/// The matrix times ones, as a local right-hand side. Summing its rows would leave rounding errors.
+std::vector<double> row_sums(const System &system)
+{
+  const std::vector<std::size_t> offsets = local_offsets(system.subdomains);
+  std::vector<double> sums(offsets.back());
+  for (std::size_t s = 0; s < system.data.size(); ++s)
+    for (const SubdomainData::Coupling &coupling : system.data[s].to_unknowns)
+      sums[offsets[s] + coupling.other] -= coupling.entry;
+  return sums;
+}
+
+std::vector<std::pair<std::uint64_t, unsigned>> sizes_of(const Decomposition &decomposition)
+{
+  std::vector<std::pair<std::uint64_t, unsigned>> sizes;
+  for (const Decomposition::Subdomain &subdomain : decomposition.subdomains())
+    sizes.emplace_back(subdomain.id, subdomain.cells.size());
+  return sizes;
+}
 } // namespace
 
-CellMeans::CellMeans(const System &system, const Aggregates &cells, const Options &options)
+CellMeans::CellMeans(const System &system, const Discretization &discretization,
+                     const Options &options)
     : OnWholeSystem(system, system.directory, local_keys(system.subdomains)),
-      per_cell(cells.block_size), cell_range(system.communicator, range().local_size() / per_cell),
-
-      matrix(system.communicator, cell_range, system.subdomains, cells),
-      on_means(system.communicator, cell_range, local_keys(cells.constants)),
-      mean_solver(make_coarse_solver(system.communicator, cell_range, cells.constants,
-                                     cell_range.size(), options)),
-      solution(matrix.n_owned()), residual(matrix.size()), step(matrix.size()),
-      means(cell_range.local_size())
+      per_cell(discretization.method->keys_per_cell()),
+      cell_range(system.communicator, range().local_size() / per_cell),
+      matrix(system.communicator, cell_range, per_cell, system.subdomains,
+             restricted(row_sums(system))),
+      mean_solver(system.communicator, cell_range, matrix,
+                  sizes_of(discretization.data.decomposition), options),
+      solution(matrix.create_scaled()), residual(solution), step(solution),
+      means(matrix.halo().size())
 {
-  largest_eigenvalue = estimate_largest_eigenvalue(range().first());
+  // A few Lanczos steps come within some percent of it from below.
+  largest_eigenvalue =
+      1.1 *
+      estimate_eigenvalues(true, [](unsigned steps, EigenvalueRange) { return steps >= 8; }).second;
+  // The means miss the small eigenvalues of the other functions, and what is smooth only along the
+  // axes of an oblique anisotropy. Lanczos's method sees as far down as a polynomial of its own
+  // degree could.
+  const double skewness = mean_skewness(discretization);
+  const auto degree = [&](EigenvalueRange range)
+  { return degree_to_reach(std::max(skewness, largest_eigenvalue / std::abs(range.first))); };
+  const auto is_enough = [&](unsigned steps, EigenvalueRange range)
+  { return steps >= std::max(4U, degree(range)); };
+  smoothing_steps = degree(estimate_eigenvalues(false, is_enough));
+
   calibrate();
 }
 
-/// A few Lanczos steps come within some percent of it from below.
-double CellMeans::estimate_largest_eigenvalue(Key first_key) const
+double CellMeans::dot(const BlockMatrix::Scaled &a, const BlockMatrix::Scaled &b) const
 {
-  const std::size_t n = matrix.n_owned();
-  const auto copy = [n](const double *in, double *out) { std::copy_n(in, n, out); };
-  const auto multiply = [&](const double *in, double *out)
+  const auto product = [](double x, double y) { return x * y; };
+  return parallel::sum(
+      system.communicator,
+      std::transform_reduce(a.data(), a.data() + cell_range.local_size() * matrix.padded_size(),
+                            b.data(), 0.0, std::plus<>(), product));
+}
+
+/// extreme_eigenvalues() would take several times as long, as its vectors are doubles.
+EigenvalueRange CellMeans::estimate_eigenvalues(
+    bool with_means, const std::function<bool(unsigned, EigenvalueRange)> &is_enough) const
+{
+  const std::size_t n_cells = cell_range.local_size();
+  const std::size_t width = matrix.padded_size();
+  // With C the couplings, these are the newest vector and beta times the one before, of -C.
+  BlockMatrix::Scaled &newest = step;
+  BlockMatrix::Scaled &next = residual;
+  std::fill(newest.begin(), newest.end(), 0);
+  std::fill(next.begin(), next.end(), 0);
+  for (std::size_t c = 0; c < n_cells; ++c)
+    for (std::size_t i = with_means ? 0 : 1; i < per_cell; ++i)
+      next[c * width + i] =
+          static_cast<float>(seeded_value((cell_range.first() + c) * per_cell + i));
+
+  std::vector<double> diagonal;
+  std::vector<double> off_diagonal;
+  EigenvalueRange range{1, 1};
+  for (auto beta = static_cast<float>(std::sqrt(dot(next, next)));
+       beta > 1e-4 && !is_enough(diagonal.size(), range);)
   {
-    copy(in, step.data());
-    std::fill(residual.begin(), residual.end(), 0.0);
-    update_residual();
-    std::transform(residual.data(), residual.data() + n, out, std::negate<>());
-  };
-  std::vector<double> start(n);
-  for (std::size_t i = 0; i < n; ++i)
-    start[i] = seeded_value(first_key + i);
-  const auto range =
-      extreme_eigenvalues({system.communicator, {}, multiply, copy}, std::move(start), 10);
-  return range ? 1.1 * range->second : 1;
+    parallel::for_each_item(n_cells * width,
+                            [beta, v = newest.data(), w = next.data()](std::size_t i)
+                            { w[i] = -beta * std::exchange(v[i], w[i] * (1 / beta)); });
+    matrix.subtract_couplings(newest, next);
+    const auto alpha = static_cast<float>(dot(newest, next));
+    parallel::for_each_item(n_cells * width, [alpha, v = newest.data(), w = next.data()](
+                                                 std::size_t i) { w[i] -= alpha * v[i]; });
+    for (std::size_t c = 0; c < n_cells && !with_means; ++c)
+      next[c * width] = 0;
+    diagonal.push_back(1 - alpha);
+    const std::vector<double> values = dense::eigenvalues(diagonal, off_diagonal);
+    range = {values.front(), values.back()};
+    off_diagonal.push_back(beta = static_cast<float>(std::sqrt(dot(next, next))));
+  }
+  return range;
 }
 
 /// The penalty on its jumps gives a staircase far more energy than the smooth function that it
 /// stands for, so the means' correction falls short by the factor by which smoothing lowers that
 /// energy. The factor is measured on a staircase that inverse iteration has brought near the lowest
-/// mode. A polynomial of degree k damps the eigenvalues down to about 1 / k^2, and so must reach
-/// the factor's root.
+/// mode.
 void CellMeans::calibrate()
 {
-  solution = matrix.scaled_ones();
+  const std::size_t n_cells = cell_range.local_size();
+  std::fill(means.begin(), means.end(), 1.0);
   for (unsigned iteration = 0; iteration < 2; ++iteration)
   {
-    std::copy(solution.begin(), solution.end(), residual.begin());
-    std::fill(solution.begin(), solution.end(), 0.0);
-    correct_means();
+    for (std::size_t c = 0; c < n_cells; ++c)
+      means[c] *= matrix.diagonal(c);
+    const std::vector<double> rhs = means;
+    mean_solver.solve(means);
+    const double norm =
+        std::sqrt(parallel::dot(system.communicator, n_cells, rhs.data(), means.data()));
+    for (double &mean : means)
+      mean /= norm;
   }
-  std::fill(residual.begin(), residual.end(), 0.0);
-  const auto energy = [&]
-  {
-    update_residual();
-    return -parallel::dot(system.communicator, solution.size(), residual.data(), solution.data());
-  };
-  const double before = energy();
-  for (bool is_enough = false; !is_enough && smoothing_steps < most_smoothing_steps;)
-  {
-    smoothing_step(++smoothing_steps);
-    const double reach = smoothing_steps * (smoothing_steps + 0.5);
-    const double after = energy();
-    overcorrection = before < reach * after ? before / after : reach;
-    is_enough = overcorrection < reach && smoothing_steps >= fewest_smoothing_steps;
-  }
-}
-
-void CellMeans::update_residual() const
-{
-  matrix.subtract_product(step.data(), residual.data());
-}
-
-void CellMeans::smoothing_step(unsigned k) const
-{
-  const double inertia = k > 1 ? (2.0 * k - 3) / (2 * k + 1) : 0;
-  const double weight = (8.0 * k - 4) / (2 * k + 1) / largest_eigenvalue;
-  parallel::for_each_item(static_cast<unsigned>(solution.size()), [=](unsigned i)
-                          { solution[i] += step[i] = inertia * step[i] + weight * residual[i]; });
+  std::fill(residual.begin(), residual.end(), 0);
+  const double before = matrix.subtract_product(means, residual);
+  const BlockMatrix::Scaled first_residual = residual;
+  smooth();
+  matrix.subtract_couplings(step, residual);
+  const double after = before - dot(solution, first_residual) - dot(solution, residual);
+  overcorrection = before / std::max(after, before / (smoothing_steps * (smoothing_steps + 0.5)));
 }
 
 void CellMeans::smooth() const
@@ -101,48 +151,38 @@ void CellMeans::smooth() const
   for (unsigned k = 1; k <= smoothing_steps; ++k)
   {
     if (k > 1)
-      update_residual();
-    smoothing_step(k);
+      matrix.subtract_couplings(step, residual);
+    const auto inertia = static_cast<float>(k > 1 ? (2.0 * k - 3) / (2 * k + 1) : 0);
+    const auto weight = static_cast<float>((8.0 * k - 4) / (2 * k + 1) / largest_eigenvalue);
+    const auto update =
+        [=, x = solution.data(), p = step.data(), r = residual.data()](std::size_t i)
+    {
+      const float correction = p[i] = inertia * p[i] + weight * r[i];
+      x[i] += correction;
+      r[i] -= correction;
+    };
+    parallel::for_each_item(cell_range.local_size() * matrix.padded_size(), update);
   }
-}
-
-void CellMeans::correct_means() const
-{
-  const double *ones = matrix.scaled_ones().data();
-  const auto n_cells = static_cast<unsigned>(means.size());
-  parallel::for_each_item(n_cells,
-                          [&](std::size_t c)
-                          {
-                            const double *first = ones + c * per_cell;
-                            means[c] = std::inner_product(first, first + per_cell,
-                                                          &residual[c * per_cell], 0.0);
-                          });
-  on_means.apply(*mean_solver, means.data(), means.data());
-  parallel::for_each_item(n_cells,
-                          [&](std::size_t c)
-                          {
-                            for (std::size_t i = c * per_cell; i < (c + 1) * per_cell; ++i)
-                              solution[i] += step[i] = overcorrection * means[c] * ones[i];
-                          });
 }
 
 void CellMeans::vmult(double *out, const double *in) const
 {
-  std::copy_n(in, solution.size(), residual.data());
-  matrix.scale_rhs(residual.data());
-  std::fill(solution.begin(), solution.end(), 0.0);
+  const double size = matrix.scale_rhs(in, residual, means);
+  std::fill(solution.begin(), solution.end(), 0);
   smooth();
-  update_residual();
-  correct_means();
-  update_residual();
+  matrix.subtract_couplings(step, residual);
+  matrix.subtract_sums(solution, means);
+  mean_solver.solve(means);
+  for (double &mean : means)
+    mean *= overcorrection;
+  matrix.subtract_product(means, residual);
   smooth();
-  matrix.unscale_solution(solution.data());
-  std::copy(solution.begin(), solution.end(), out);
+  matrix.unscale_solution(solution, means, size, out);
 }
 
 std::vector<std::uint64_t> CellMeans::coarse_sizes() const
 {
-  std::vector<std::uint64_t> sizes = mean_solver->coarse_sizes();
+  std::vector<std::uint64_t> sizes = mean_solver.coarse_sizes();
   sizes.insert(sizes.begin(), cell_range.size());
   return sizes;
 }

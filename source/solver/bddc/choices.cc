@@ -24,10 +24,7 @@ double automatic_threshold(const Model &model)
 
 /// The levels' condition numbers multiply, and eigenproblems on the small levels cost little. Where
 /// each face brings one unknown, even a nearly exact level shrinks the problem fast enough.
-double automatic_coarse_threshold(const Model &model, double threshold)
-{
-  return model.method.family == Family::facet && threshold == 0 ? 1.1 : 2;
-}
+constexpr double coarse_threshold = 2, nearly_exact_threshold = 1.1;
 
 std::pair<std::string, std::string> describe_threshold(double threshold)
 {
@@ -96,7 +93,7 @@ bool is_ragged(const Discretization &discretization)
                27 * model.mesh_builder.cells_per_cube() * discretization.partition.count()));
 }
 
-/// The levels and their thresholds.
+/// The levels, and their thresholds if those are given.
 substructuring::Options choose_levels(const BddcSettings &settings,
                                       const Discretization &discretization)
 {
@@ -104,16 +101,8 @@ substructuring::Options choose_levels(const BddcSettings &settings,
   options.dimension = discretization.model.settings.dimension;
   options.levels = settings.levels.value_or(0);
   options.grid = discretization.partition.grid;
-  if (settings.adaptive_threshold)
-  {
-    options.threshold = options.coarse_threshold = *settings.adaptive_threshold;
-    return options;
-  }
-  // Whoever names the coarse space gets just that.
-  if (!settings.constraints && !settings.rotated_q1_coarse_basis &&
-      (is_ragged(discretization) || is_rough(discretization)))
-    options.threshold = automatic_threshold(discretization.model);
-  options.coarse_threshold = automatic_coarse_threshold(discretization.model, options.threshold);
+  options.threshold = settings.adaptive_threshold.value_or(0);
+  options.coarse_threshold = settings.adaptive_threshold.value_or(coarse_threshold);
   return options;
 }
 } // namespace
@@ -128,10 +117,10 @@ substructuring::Options BddcChoice::options_for(const SetUp &from) const
 BddcChoice choose_for_cell_means(const BddcSettings &settings, const Discretization &discretization)
 {
   substructuring::Options options = choose_levels(settings, discretization);
-  // The means are the first of the coarser levels, and have the traces of a face element.
-  if (!settings.adaptive_threshold)
-    options.coarse_threshold = options.threshold > 0 ? facet_threshold : 0;
-  return {options, {}, {{"space", "cell-means"}, describe_threshold(options.coarse_threshold)}};
+  // The means have the traces of a face element.
+  options.threshold = settings.adaptive_threshold.value_or(facet_threshold);
+  options.faces = options.threshold == 0;
+  return {options, {}, {{"space", "cell-means"}, describe_threshold(options.threshold)}};
 }
 
 BddcChoice choose_for_full_space(const BddcSettings &settings, const Discretization &discretization)
@@ -140,6 +129,15 @@ BddcChoice choose_for_full_space(const BddcSettings &settings, const Discretizat
   const unsigned dimension = model.settings.dimension;
   const bool on_facets = model.method.family == Family::facet;
   BddcChoice choice{choose_levels(settings, discretization), {}, {}};
+  if (!settings.adaptive_threshold)
+  {
+    // Whoever names the coarse space gets just that.
+    if (!settings.constraints && !settings.rotated_q1_coarse_basis &&
+        (is_ragged(discretization) || is_rough(discretization)))
+      choice.options.threshold = automatic_threshold(model);
+    else if (on_facets)
+      choice.options.coarse_threshold = nearly_exact_threshold;
+  }
   choice.hints.exponent = settings.scaling_exponent;
   choice.hints.boxes = discretization.partition.grid;
   if (dimension == 3 && model.method.family == Family::discontinuous)

@@ -47,10 +47,9 @@ void BddcSettings::declare_parameters(dealii::ParameterHandler &prm)
       choice<Space>(
           {{"auto", Space::automatic}, {"full", Space::full}, {"cell-means", Space::cell_means}}),
       "What BDDC works on: all unknowns, or the cell means of a DG method, with a smoother for the "
-      "rest. The second is much faster in 3D, but its smallest eigenvalue is below 1, and it slows "
-      "down on stretched cells and anisotropic coefficients. auto takes it for large 3D problems "
-      "that have neither, unless Decomposition/Subdomains or another entry of this subsection is "
-      "given.");
+      "rest. The second is much faster in 3D, but its smallest eigenvalue is below 1. auto takes "
+      "it for large 3D problems, unless Decomposition/Subdomains or another entry of this "
+      "subsection is given.");
   add_parameter(prm, "Scaling", scaling,
                 choice<Scaling>({{"auto", Scaling::automatic},
                                  {"multiplicity", Scaling::multiplicity},

@@ -11,8 +11,6 @@ using Space = BddcSettings::Space;
 
 /// Below this the full space takes about a second, and has the guarantees of BDDC.
 constexpr double fewest_unknowns = 20000;
-/// The iterations grow with the root of the anisotropy, and reach 30 near 10.
-constexpr double largest_anisotropy = 6;
 
 /// The first entry that has a meaning only for the full space, or null.
 const char *entry_for_full_space(const SolverContext &context)
@@ -51,7 +49,7 @@ bool may_use_cell_means(const SolverContext &context, double n_cells)
   const BddcSettings &bddc = context.settings.bddc;
   if (bddc.space != Space::automatic)
     return bddc.space == Space::cell_means;
-  return is_bddc_on_dg(context) && model.settings.dimension == 3 && model.degree > 1 &&
+  return is_bddc_on_dg(context) && model.settings.dimension == 3 &&
          n_cells * model.unknown_counts().per_cell >= fewest_unknowns &&
          entry_for_full_space(context) == nullptr && !bddc.adaptive_threshold && !bddc.levels &&
          model.settings.decomposition.subdomains.empty();
@@ -59,12 +57,9 @@ bool may_use_cell_means(const SolverContext &context, double n_cells)
 
 bool uses_cell_means(const SolverContext &context, const Discretization &discretization)
 {
-  if (!may_use_cell_means(context, discretization.n_cells()))
-    return false;
-  if (context.settings.bddc.space == Space::cell_means)
-    return true;
   // Only harmonic weights keep the penalty on a staircase in proportion to the softer side.
-  return (context.model.method.has_harmonic_weights || !is_rough(discretization)) &&
-         has_isotropic_cubes(discretization, largest_anisotropy);
+  return may_use_cell_means(context, discretization.n_cells()) &&
+         (context.settings.bddc.space == Space::cell_means ||
+          context.model.method.has_harmonic_weights || !has_rough_coefficient(discretization));
 }
 } // namespace tessera

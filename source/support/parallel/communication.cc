@@ -124,7 +124,7 @@ Halo::Halo(MPI_Comm communicator, const Ranges &ranges, const std::vector<std::u
       copied_entries.push_back(buffer.read<std::uint64_t>() - ranges.first());
     owner_runs.push_back({rank, begin, copied_entries.size() - begin});
   }
-  staging.resize(copied_entries.size());
+
   requests.resize(copy_runs.size() + owner_runs.size());
 }
 
@@ -153,33 +153,42 @@ Halo Halo::widened(std::size_t width) const
   for (const std::size_t entry : copied_entries)
     for (std::size_t i = 0; i < width; ++i)
       wide.copied_entries.push_back(entry * width + i);
-  wide.staging.resize(wide.copied_entries.size());
+
   return wide;
 }
 
-void Halo::transfer(const std::vector<Run> &sent, const double *from,
-                    const std::vector<Run> &received, double *to) const
+template <typename Number>
+void Halo::transfer(const std::vector<Run> &sent, const Number *from,
+                    const std::vector<Run> &received, Number *to) const
 {
   MPI_Request *request = requests.data();
   for (const Run &run : received)
-    MPI_Irecv(to + run.begin, static_cast<int>(run.size), MPI_DOUBLE, run.rank, halo_tag,
+    MPI_Irecv(to + run.begin, static_cast<int>(run.size), datatype<Number>(), run.rank, halo_tag,
               communicator, request++);
   for (const Run &run : sent)
-    MPI_Isend(from + run.begin, static_cast<int>(run.size), MPI_DOUBLE, run.rank, halo_tag,
+    MPI_Isend(from + run.begin, static_cast<int>(run.size), datatype<Number>(), run.rank, halo_tag,
               communicator, request++);
   message_count += sent.size();
   MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
 }
 
-void Halo::update_copies(const double *owned_entries, double *vector) const
+template <typename Number>
+void Halo::update_copies(const Number *owned_entries, Number *vector) const
 {
+  auto &staging = std::get<std::vector<Number>>(stagings);
+  staging.resize(copied_entries.size());
   for (std::size_t i = 0; i < staging.size(); ++i)
     staging[i] = owned_entries[copied_entries[i]];
   transfer(owner_runs, staging.data(), copy_runs, vector);
 }
 
+template void Halo::update_copies(const double *, double *) const;
+template void Halo::update_copies(const float *, float *) const;
+
 void Halo::add_to_owners(double *vector) const
 {
+  auto &staging = std::get<std::vector<double>>(stagings);
+  staging.resize(copied_entries.size());
   transfer(copy_runs, vector, owner_runs, staging.data());
   for (std::size_t i = 0; i < staging.size(); ++i)
     vector[copied_entries[i]] += staging[i];

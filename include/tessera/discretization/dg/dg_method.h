@@ -53,7 +53,6 @@ public:
   DgMethod(const MethodContext &context, const DgScheme &scheme);
   ~DgMethod() override;
 
-  unsigned keys_per_cell() const override { return this->n_coefficients(); }
   void local_form(unsigned cell, LocalForm &form) const override;
   void recover(unsigned cell, const double *unknowns, double *coefficients) const override;
   std::vector<Point<3>> nodes(unsigned cell) const override;

@@ -16,9 +16,14 @@ template <int dim>
 const Mapping<dim> &local_mapping(ReferenceCell shape);
 
 /// The entry of a cell's element in a collection that follows Mesh::shapes.
+inline unsigned fe_index(const Mesh &mesh, ReferenceCell shape)
+{
+  return shape == mesh.shapes[0] ? 0 : 1;
+}
+
 inline unsigned fe_index(const Mesh &mesh, unsigned cell)
 {
-  return mesh.geometry(cell).shape == mesh.shapes[0] ? 0 : 1;
+  return fe_index(mesh, mesh.geometry(cell).shape);
 }
 
 /// The FEValues, FEFaceValues and FESubfaceValues of one thread, made when they are first needed.

@@ -14,11 +14,6 @@ struct CellFace
   unsigned face = 0;
 };
 
-/// The sorted vertices of a face, padded with the largest unsigned. Equal from both sides.
-using FaceKey = std::array<unsigned, 4>;
-
-FaceKey face_key(const CoarseMesh::Cell &cell, unsigned face);
-
 Point<3> face_centre(const CoarseMesh &mesh, const CellFace &face);
 
 /// The number of vertices at which the Jacobian may differ: it is constant on a simplex.

@@ -1,10 +1,7 @@
 #pragma once
 
 #include "tessera/solver/on_whole_system.h"
-#include "tessera/substructuring/block_matrix.h"
-#include "tessera/substructuring/options.h"
-
-#include <memory>
+#include "tessera/substructuring/coarse/network.h"
 
 namespace tessera
 {
@@ -12,38 +9,40 @@ namespace tessera
 /// between two smoothings with the cells' blocks, by a Chebyshev polynomial of the fourth kind.
 ///
 /// It needs no dense matrix of the traces, but relies on each cell's Poincare inequality, which
-/// weakens as cells are stretched or the coefficient is anisotropic.
+/// weakens as cells are stretched or the coefficient is anisotropic. The polynomial's degree makes
+/// up for that.
 class CellMeans : public OnWholeSystem
 {
 public:
-  /// Collective. The blocks of @p cells are the cells. Their means are solved for as a coarser
-  /// level. Vectors are numbered by the keys.
-  CellMeans(const System &system, const substructuring::Aggregates &cells,
+  /// Collective. Vectors are numbered by the keys.
+  CellMeans(const System &system, const Discretization &discretization,
             const substructuring::Options &options);
 
   void vmult(double *out, const double *in) const override;
   std::vector<std::uint64_t> coarse_sizes() const override;
 
 private:
-  double estimate_largest_eigenvalue(substructuring::Key first_key) const;
+  /// Runs Lanczos's method on the scaled matrix, or on its part beside the means, until @p
+  /// is_enough
+  /// for the number of steps and the eigenvalues so far.
+  EigenvalueRange
+  estimate_eigenvalues(bool with_means,
+                       const std::function<bool(unsigned, EigenvalueRange)> &is_enough) const;
+  double dot(const substructuring::BlockMatrix::Scaled &a,
+             const substructuring::BlockMatrix::Scaled &b) const;
   void calibrate();
-  /// Each corrects `solution` for `residual`, and leaves its last correction in `step`.
-  void smoothing_step(unsigned k) const;
+  /// Corrects `solution` for `residual`. The couplings of the last correction, which is left in
+  /// `step`, are still to be subtracted from `residual`.
   void smooth() const;
-  void correct_means() const;
-  /// Subtracts the matrix times `step` from `residual`.
-  void update_residual() const;
 
   unsigned per_cell;
   parallel::Ranges cell_range;
   substructuring::BlockMatrix matrix;
-  substructuring::KeyedSolver on_means;
-  std::unique_ptr<substructuring::LocalVectorSolver> mean_solver;
+  substructuring::NetworkSolver mean_solver;
   double largest_eigenvalue = 1;
   unsigned smoothing_steps = 0;
   double overcorrection = 1;
-  /// In the scaled basis of `matrix`.
-  mutable std::vector<double> solution, residual, step;
-  mutable std::vector<double> means;
+  mutable substructuring::BlockMatrix::Scaled solution, residual, step;
+  mutable substructuring::BlockMatrix::Constants means;
 };
 } // namespace tessera

@@ -9,6 +9,7 @@
 #include <cstring>
 #include <map>
 #include <numeric>
+#include <tuple>
 #include <type_traits>
 #include <vector>
 
@@ -25,6 +26,8 @@ MPI_Datatype datatype()
 {
   if constexpr (std::is_same_v<T, double>)
     return MPI_DOUBLE;
+  else if constexpr (std::is_same_v<T, float>)
+    return MPI_FLOAT;
   else if constexpr (std::is_same_v<T, int>)
     return MPI_INT;
   else if constexpr (std::is_same_v<T, unsigned>)
@@ -205,7 +208,7 @@ using Mail = std::map<int, Buffer>;
 Mail exchange(MPI_Comm communicator, Mail outgoing);
 
 /// A repeated exchange of vector entries between owners and the ranks that hold copies. A vector
-/// has its owned entries first and the copies after them. No call allocates.
+/// has its owned entries first and the copies after them. Numbers are double or float.
 class Halo
 {
 public:
@@ -226,9 +229,14 @@ public:
   std::size_t size() const { return total; }
 
   /// Overwrites the copies with their owners' values.
-  void update_copies(double *vector) const { update_copies(vector, vector); }
+  template <typename Number>
+  void update_copies(Number *vector) const
+  {
+    update_copies(vector, vector);
+  }
   /// The same where the owned entries are in another array, of which @p vector leaves the room.
-  void update_copies(const double *owned_entries, double *vector) const;
+  template <typename Number>
+  void update_copies(const Number *owned_entries, Number *vector) const;
   /// Adds the copies to their owners' values.
   void add_to_owners(double *vector) const;
 
@@ -239,14 +247,15 @@ private:
     std::size_t begin, size;
   };
 
-  void transfer(const std::vector<Run> &sent, const double *from, const std::vector<Run> &received,
-                double *to) const;
+  template <typename Number>
+  void transfer(const std::vector<Run> &sent, const Number *from, const std::vector<Run> &received,
+                Number *to) const;
 
   MPI_Comm communicator = MPI_COMM_SELF;
   std::size_t owned = 0, total = 0;
   std::vector<Run> copy_runs, owner_runs;
   std::vector<std::size_t> copied_entries;
-  mutable std::vector<double> staging;
+  mutable std::tuple<std::vector<double>, std::vector<float>> stagings;
   mutable std::vector<MPI_Request> requests;
 };
 } // namespace tessera::parallel

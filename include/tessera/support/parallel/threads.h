@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <functional>
 
@@ -10,15 +11,16 @@ void for_each(std::size_t n, const std::function<void(std::size_t)> &body);
 
 /// The same for a body so short that the call through std::function would show.
 template <typename Body>
-void for_each_item(unsigned n, Body body)
+void for_each_item(std::size_t n, Body body)
 {
-  constexpr unsigned batch = 1024;
+  constexpr std::size_t batch = 1024;
   for_each((n + batch - 1) / batch,
            [&](std::size_t b)
            {
-             const auto begin = static_cast<unsigned>(b * batch);
-             for (unsigned i = begin; i < n && i < begin + batch; ++i)
-               body(i);
+             // A copy whose members no store can change, so that the loop can be vectorized.
+             Body own = body;
+             for (std::size_t i = b * batch, end = std::min(n, i + batch); i < end; ++i)
+               own(i);
            });
 }
 
