@@ -1,6 +1,11 @@
 // BDDC on the cell means, against direct solves and exact solutions, and when auto takes it.
+// `cell_means FIRST COUNT` runs any range of the random cases.
 
+#include "support/dice.h"
 #include "support/trial.h"
+#include "tessera/support/text.h"
+
+#include <iostream>
 
 using namespace tessera;
 using namespace tessera::testing;
@@ -36,6 +41,9 @@ void test_solutions()
                       small + Entries{"Problem/Dirichlet=", "Problem/Source term=x - 0.5"});
   compare_with_direct("hanging nodes", cubes + Entries{"Mesh/Cells=4", "Mesh/Local refinements=1",
                                                        "Mesh/Refine where=0.5 - x - y"});
+  compare_with_direct("tetrahedra",
+                      small + Entries{"Mesh/Cell shape=simplex", "Discretization/Degree=1",
+                                      "Solver/BDDC/Levels=4"});
   compare_with_direct("one cell", cubes.with("Mesh/Cells", 1));
   compare_with_direct("triangles", {"Mesh/Cell shape=simplex", "Discretization/Degree=3"});
   expect_at_most("the error of a linear solution",
@@ -52,8 +60,9 @@ void test_iterations()
   { return Trial(base + entries).iterations(); };
   expect_at_most("from 8 to 20 cells along a side, the iterations' growth",
                  iterations({"Mesh/Cells=20"}) / iterations({}), 1.5);
-  for (const char *entry : {"Discretization/Degree=1", "Discretization/Degree=4",
-                            "Discretization/Penalty=1000", "Mesh/Size=1, 1, 0.45"})
+  for (const char *entry :
+       {"Discretization/Degree=1", "Discretization/Degree=4", "Discretization/Penalty=1000",
+        "Mesh/Size=1, 1, 0.45", "Mesh/Size=1, 1, 0.01"})
     expect_at_most(text("with ", entry, " the number of iterations"), iterations({entry}), 30);
   double most = 0;
   for (unsigned seed = 0; seed < 5; ++seed)
@@ -70,17 +79,88 @@ void test_choice()
   { return Trial(large + entries).logged("cell-means"); };
   expect("auto takes the means for 21,970 unknowns", takes_means({}));
   expect("and for sipg with a rough coefficient", takes_means(noise(13, 0)));
-  for (const char *entry :
-       {"Mesh/Cells=12", "Solver/BDDC/Space=full", "Solver/BDDC/Scaling=deluxe",
-        "Decomposition/Subdomains=4, 4, 4", "Problem/Coefficient/Expression=1; 1; 0.1"})
-    expect(text("but not with ", entry), !takes_means({entry}));
+  expect("and for an anisotropic one", takes_means({"Problem/Coefficient/Expression=1; 1; 0.1"}));
+  expect("but not for ip with a rough one",
+         !takes_means(noise(13, 0).with("Discretization/Method", "ip")));
+  for (const char *entry : {"Mesh/Cells=12", "Solver/BDDC/Space=full", "Solver/BDDC/Scaling=deluxe",
+                            "Decomposition/Subdomains=4, 4, 4"})
+    expect(text("nor with ", entry), !takes_means({entry}));
+}
+
+/// A stiff cube floats in a soft one, so its level is far below what single precision resolves.
+void test_contrast()
+{
+  for (const char *contrast : {"1e8", "1e12"})
+  {
+    const Trial trial(
+        cubes + on_means +
+        Entries{"Mesh/Cells=8", "Problem/Source term=0", "Problem/Dirichlet=xmin: 1; xmax: 0"}.with(
+            "Problem/Coefficient/Expression", "if(abs(x - 0.5) < 0.25, ", contrast, ", 1)"));
+    expect_near(text("the flux through a slab of contrast ", contrast), trial.flux("xmax"), 2,
+                1e-5);
+    expect_at_most("its iterations", trial.iterations(), 30);
+  }
+}
+
+/// A case with default solver settings, just above a size at which auto changes its choice: 20,000
+/// unknowns for the means, and 5,000 cells for BDDC on them.
+Entries draw_large_case(Dice &dice)
+{
+  const unsigned degree = dice.between(1, 2);
+  const std::string mesh = dice.among({"cubes", "tetrahedra", "forest"});
+  const double cells_per_cube = mesh == "cubes" ? 1 : (mesh == "forest" ? 2.75 : 6);
+  const double cells = degree == 1 || dice.between(0, 1) == 0 ? 5001 : 2000;
+  auto n = static_cast<unsigned>(std::ceil(std::cbrt(cells / cells_per_cube)));
+  Entries entries =
+      Entries{"Dimension=3", "Output/Format=none"}.with("Discretization/Degree", degree);
+  if (mesh == "forest")
+  {
+    n += n % 2;
+    entries =
+        entries + Entries{"Mesh/Local refinements=1", "Mesh/Refine where=min(0.5 - x, 0.5 - z)"};
+  }
+  entries = entries.with("Mesh/Cell shape", mesh == "tetrahedra" ? "simplex" : "tensor")
+                .with("Mesh/Cells", n);
+  entries = entries.with(
+      "Discretization/Method",
+      dice.among({"sipg", "sipg", "sipg", "sipg", "sipg", "ip", "br2", "brezzi", "ldg", "cdg"}));
+  entries =
+      entries.with("Problem/Dirichlet", dice.among({"all: 0", "xmin: 1; xmax: 0", "ymin: x"}));
+  const std::string rho = draw_coefficient(dice, 3, n);
+  const std::string vertical = dice.among({"1", "1", "1e-3", "1e2"});
+  return entries.with("Problem/Coefficient/Expression", rho, ";", rho, ";", vertical, "*", rho);
+}
+
+void test_large_cases(int argc, char **argv)
+{
+  double most = 0;
+  double fewest_digits = 16;
+  const auto run = [&](unsigned seed, Dice &dice, MPI_Comm communicator)
+  {
+    const Entries entries = draw_large_case(dice);
+    const Trial trial(entries, communicator);
+    most = std::max(most, trial.iterations());
+    fewest_digits = std::min<double>(fewest_digits, trial.last().flux_digits);
+    if (std::getenv("TESSERA_SHOW_VALUES") != nullptr && parallel::this_rank(communicator) == 0)
+      std::cout << "seed " << seed << (trial.logged("cell-means") ? " means" : " full")
+                << " iterations " << trial.iterations() << " digits " << trial.last().flux_digits
+                << ": " << join(entries.list, "' '") << std::endl;
+  };
+  for_each_seed(argc, argv, 6, run);
+  expect_at_most("just above the sizes at which auto changes, the number of iterations", most, 40);
+  expect_at_least("the certain digits of their fluxes", fewest_digits, 5);
 }
 } // namespace
 
-int main(int, char **argv)
+int main(int argc, char **argv)
 {
   const MpiSession session(argv[0]);
-  test_solutions();
-  test_iterations();
-  test_choice();
+  if (argc == 1)
+  {
+    test_solutions();
+    test_iterations();
+    test_contrast();
+    test_choice();
+  }
+  test_large_cases(argc, argv);
 }

@@ -17,30 +17,6 @@ using namespace tessera::testing;
 
 namespace
 {
-/// A coefficient that is constant on boxes of @p n in each direction: log-uniform noise, two-valued
-/// noise, or crossing channels.
-std::string draw_coefficient(Dice &dice, unsigned dimension, unsigned n)
-{
-  const unsigned digits = std::min(8U, dice.between(0, 11));
-  const auto noise = [&](const std::string &directions)
-  {
-    std::string phase = text(dice.between(1, 99));
-    for (const char d : directions.substr(0, directions.size() + dimension - 3))
-      phase += text(" + floor(", n, "*", d, ")*", dice.between(11, 97), ".", dice.between(1, 999));
-    return text("mod(43758.5453*abs(sin(", phase, ")), 1)");
-  };
-  switch (dice.between(0, 2))
-  {
-  case 0:
-    return text("10^(", digits, "*", noise("xyz"), ")");
-  case 1:
-    return text("if(", noise("xyz"), " < 0.", dice.between(2, 7), ", 1e", digits, ", 1)");
-  default:
-    const std::string along_x = noise("yz");
-    return text("if(min(", along_x, ", ", noise("xz"), ") < 0.2, 1e", digits, ", 1)");
-  }
-}
-
 Entries draw_case(Dice &dice)
 {
   const unsigned dimension = dice.between(2, 3);
@@ -80,7 +56,7 @@ Entries draw_case(Dice &dice)
   else if (method != "rannacher-turek" && degree + dimension <= 4 && dice.between(0, 1) == 0 &&
            (method != "raviart-thomas" || degree == 0))
     entries = entries.with("Mesh/Cell shape", "simplex");
-  const std::string partition = dice.among({"auto", "boxes", "forest", "metis"});
+  const std::string partition = dice.among({"auto", "boxes", "forest", "metis", "bisection"});
   entries = entries.with("Decomposition/Partition", partition);
   if (partition == "auto")
     return entries;

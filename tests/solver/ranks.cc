@@ -71,19 +71,28 @@ int main(int, char **argv)
     test(method + " on a forest of four cells",
          base + Entries{"Mesh/Cells=1", "Mesh/Refine where=1", "Mesh/Local refinements=1"});
   }
-  test("METIS on an adaptive L-shape",
-       rough + Entries{"Mesh/Source=l-shape", "Mesh/Adaptive cycles=2"});
+  for (const std::string partition : {"metis", "bisection"})
+    test(partition + " on an adaptive L-shape",
+         rough + Entries{"Mesh/Source=l-shape", "Mesh/Adaptive cycles=2"}.with(
+                     "Decomposition/Partition", partition));
+  test("continuous on an adaptive L-shape",
+       rough + Entries{"Mesh/Source=l-shape", "Mesh/Adaptive cycles=2",
+                       "Discretization/Method=continuous"});
   test("cell means",
        rough + hanging + Entries{"Solver/BDDC/Space=cell-means", "Solver/BDDC/Levels=3"});
   test("bddc-split",
        Entries{"Solver/Preconditioner=bddc-split", "Decomposition/Subdomains=4, 4"} + hanging);
 
-  const Trial direct(rough.with("Solver/Preconditioner", "direct"));
-  for (const char *preconditioner : {"amg", "none"})
-    expect_at_most(
-        text("the distance of ", preconditioner, " from direct"),
-        Trial((rough + Entries{"Solver/Tolerance=1e-11", "Solver/Maximum iterations=20000"})
-                  .with("Solver/Preconditioner", preconditioner))
-            .distance(direct),
-        1e-8);
+  for (const char *method : {"sipg", "continuous"})
+  {
+    const Entries base = rough.with("Discretization/Method", method);
+    const Trial direct(base.with("Solver/Preconditioner", "direct"));
+    for (const char *preconditioner : {"amg", "none"})
+      expect_at_most(
+          text("the distance of ", preconditioner, " from direct for ", method),
+          Trial((base + Entries{"Solver/Tolerance=1e-11", "Solver/Maximum iterations=20000"})
+                    .with("Solver/Preconditioner", preconditioner))
+              .distance(direct),
+          1e-8);
+  }
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "support/checks.h"
 #include "tessera/support/parallel/communication.h"
 
 #include <algorithm>
@@ -27,6 +28,30 @@ public:
 private:
   std::mt19937 engine;
 };
+
+/// A coefficient that is constant on boxes of @p n in each direction: log-uniform noise, two-valued
+/// noise, or crossing channels.
+inline std::string draw_coefficient(Dice &dice, unsigned dimension, unsigned n)
+{
+  const unsigned digits = std::min(8U, dice.between(0, 11));
+  const auto noise = [&](const std::string &directions)
+  {
+    std::string phase = text(dice.between(1, 99));
+    for (const char d : directions.substr(0, directions.size() + dimension - 3))
+      phase += text(" + floor(", n, "*", d, ")*", dice.between(11, 97), ".", dice.between(1, 999));
+    return text("mod(43758.5453*abs(sin(", phase, ")), 1)");
+  };
+  switch (dice.between(0, 2))
+  {
+  case 0:
+    return text("10^(", digits, "*", noise("xyz"), ")");
+  case 1:
+    return text("if(", noise("xyz"), " < 0.", dice.between(2, 7), ", 1e", digits, ", 1)");
+  default:
+    const std::string along_x = noise("yz");
+    return text("if(min(", along_x, ", ", noise("xz"), ") < 0.2, 1e", digits, ", 1)");
+  }
+}
 
 /// Collective. Calls `run(seed, dice, communicator)` on one to three ranks, as the dice decide, for
 /// each seed of the program's arguments FIRST COUNT, or without any for the first @p sample seeds.
