@@ -1,12 +1,11 @@
 #include "tessera/substructuring/block_matrix.h"
 
-#include "tessera/substructuring/block_sums.h"
 #include "tessera/substructuring/interface/scatter.h"
 #include "tessera/support/parallel/failure.h"
 #include "tessera/support/parallel/threads.h"
 
 #include <cmath>
-#include <deque>
+
 #include <stdexcept>
 
 namespace tessera::substructuring
@@ -15,19 +14,6 @@ namespace
 {
 /// Any processor's vectors hold this much, and memory limits the products before arithmetic does.
 using Four = float __attribute__((vector_size(16)));
-
-/// Calls @p body with the block size, as a constant for the linear elements, whose loops are too
-/// short otherwise.
-template <typename Body>
-void with_size(std::size_t n, Body body)
-{
-  if (n == 3)
-    body(std::integral_constant<std::size_t, 3>());
-  else if (n == 4)
-    body(std::integral_constant<std::size_t, 4>());
-  else
-    body(n);
-}
 
 template <typename Size>
 auto padded(Size n)
@@ -79,28 +65,30 @@ BlockMatrix::BlockMatrix(MPI_Comm communicator, const parallel::Ranges &blocks, 
     key /= n;
   block_halo = parallel::Halo::for_entries(communicator, blocks, block_of);
   scaled_halo = block_halo.widened(m);
+  unscaled_halo = block_halo.widened(n);
   bases.resize(block_halo.size() * n * n);
   roots.resize(block_halo.size());
 
-  std::deque<BlockSums> sums;
   for (std::size_t t = 0, count = parallel::n_threads(); t < count; ++t)
   {
     stretches.push_back({static_cast<unsigned>(t * blocks.local_size() / count),
                          static_cast<unsigned>((t + 1) * blocks.local_size() / count)});
-    sums.emplace_back(n, stretches[t].begin, stretches[t].end);
+    exact.emplace_back(n, stretches[t].begin, stretches[t].end);
   }
   const std::vector<std::size_t> offsets = local_offsets(subdomains);
   const auto assemble = [&](std::size_t t)
   {
     for (std::size_t s = 0; s <= subdomains.size(); ++s)
-      sums[t].add(s < subdomains.size() ? subdomains[s] : imported, block_of.data() + offsets[s]);
+      exact[t].add(s < subdomains.size() ? subdomains[s] : imported, block_of.data() + offsets[s]);
+    exact[t].finish();
     for (unsigned r = stretches[t].begin; r < stretches[t].end; ++r)
-      set_basis(r, sums[t].diagonal(r), &row_sums[r * n]);
+      set_basis(r, exact[t].diagonal(r), &row_sums[r * n]);
   };
   parallel::collectively(communicator, [&] { parallel::for_each(stretches.size(), assemble); });
   block_halo.widened(n * n).update_copies(bases.data());
   block_halo.update_copies(roots.data());
-  parallel::for_each(stretches.size(), [&](std::size_t t) { store_scaled(sums[t], stretches[t]); });
+  parallel::for_each(stretches.size(),
+                     [&](std::size_t t) { store_scaled(exact[t], stretches[t]); });
 }
 
 /// Gram and Schmidt's process in the block's inner product, on the constant and the unit vectors
@@ -117,7 +105,7 @@ void BlockMatrix::set_basis(std::size_t row, const double *block, const double *
               for (std::size_t j = 0; j < size; ++j)
                 for (std::size_t i = 0; i < size; ++i)
                 {
-                  const double entry = block[j * size + i] + (i == j ? 0 : block[i * size + j]);
+                  const double entry = block[j * size + i];
                   images[i] += entry;
                   images[j * size + i] += j > 0 ? entry : 0;
                   basis[j * size + i] = j == 0 || i == j ? 1 : 0;
@@ -179,6 +167,18 @@ void BlockMatrix::store_scaled(const BlockSums &sums, Stretch &stretch) const
                           stretch.places.emplace_back(r, c);
                         });
   }
+}
+
+void BlockMatrix::multiply(const double *x, double *y) const
+{
+  if (unscaled_halo.has_neighbors())
+  {
+    ghosted.resize(unscaled_halo.size());
+    std::copy_n(x, unscaled_halo.n_owned(), ghosted.data());
+    unscaled_halo.update_copies(ghosted.data());
+    x = ghosted.data();
+  }
+  parallel::for_each(exact.size(), [&](std::size_t t) { exact[t].multiply(x, y); });
 }
 
 void BlockMatrix::subtract_couplings(Scaled &x, Scaled &y) const

@@ -84,8 +84,50 @@ Graph::Graph(const SparseMatrix &matrix) : start(matrix.size() + 2)
   start.pop_back();
 }
 
-std::vector<unsigned> order_interior(const Graph &graph, const std::vector<unsigned> &interface,
-                                     bool dissect)
+Ordering dissect_by_numbers(const Graph &graph, const std::vector<unsigned> &interface)
+{
+  // Sizes from 8 to 32 measured the same.
+  constexpr unsigned leaf_size = 16;
+  constexpr unsigned none = ~0U;
+  std::vector<unsigned> leaves(graph.size());
+  for (const unsigned i : interface)
+    leaves[i] = none;
+  const std::size_t n = leaves.size() - interface.size();
+  std::size_t n_leaves = 1;
+  while (n_leaves * leaf_size < n)
+    n_leaves *= 2;
+  for (std::size_t i = 0, before = 0; i < leaves.size(); ++i)
+    if (leaves[i] != none)
+      leaves[i] = before++ * n_leaves / n;
+
+  // An unknown belongs to the smallest subtree that holds its later neighbours. Subtrees are in
+  // postorder, in which one of height h that ends with leaf l has the number 2 l - popcount(l) + h.
+  std::vector<unsigned> subtrees(leaves.size(), none);
+  std::vector<unsigned> starts(2 * n_leaves);
+  for (int i = 0; i < graph.size(); ++i)
+  {
+    if (leaves[i] == none)
+      continue;
+    unsigned last = leaves[i];
+    for (int e = graph.start[i]; e < graph.start[i + 1]; ++e)
+      if (const unsigned leaf = leaves[graph.neighbors[e]]; leaf != none)
+        last = std::max(last, leaf);
+    const unsigned height = last == leaves[i] ? 0 : 32 - __builtin_clz(last ^ leaves[i]);
+    last |= (1U << height) - 1;
+    subtrees[i] = 2 * last - __builtin_popcount(last) + height;
+    ++starts[subtrees[i] + 1];
+  }
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  Ordering ordering{std::vector<unsigned>(n), {}};
+  std::unique_copy(std::upper_bound(starts.begin(), starts.end(), 0), starts.end(),
+                   std::back_inserter(ordering.ends));
+  for (unsigned i = 0; i < subtrees.size(); ++i)
+    if (subtrees[i] != none)
+      ordering.unknowns[starts[subtrees[i]]++] = i;
+  return ordering;
+}
+
+Ordering order_by_degree(const Graph &graph, const std::vector<unsigned> &interface, bool dissect)
 {
   const int n = graph.size();
   std::vector<int> set(n);
@@ -119,7 +161,9 @@ std::vector<unsigned> order_interior(const Graph &graph, const std::vector<unsig
     std::copy_if(all.begin(), all.end(), order.begin(),
                  [&](int i) { return set[i] != interface_set; });
   }
-  return {order.begin(), order.end()};
+  Ordering ordering{{order.begin(), order.end()}, std::vector<unsigned>(n_interior)};
+  std::iota(ordering.ends.begin(), ordering.ends.end(), 1);
+  return ordering;
 }
 
 std::vector<int> partition_graph(const Graph &graph, int n_parts,

@@ -12,10 +12,6 @@ void SparseMatrix::multiply_add(const double *x, double *y) const
 {
   for (unsigned i = 0; i < size(); ++i)
   {
-    // Two lines of the values and one of the columns, some rows ahead.
-    __builtin_prefetch(values.data() + row_start[i] + 256);
-    __builtin_prefetch(values.data() + row_start[i] + 264);
-    __builtin_prefetch(columns.data() + row_start[i] + 256);
     const double own = x[i];
     double sum = diagonal(i) * own;
     for (unsigned e = row_start[i]; e + 1 < row_start[i + 1]; ++e)

@@ -1,14 +1,15 @@
 #pragma once
 
-#include "tessera/substructuring/subdomain.h"
-#include "tessera/support/parallel/communication.h"
+#include "tessera/substructuring/block_sums.h"
+
+#include <deque>
 
 namespace tessera::substructuring
 {
-class BlockSums;
 
-/// A sum A of subdomain matrices in dense blocks of single precision, scaled to T^T A T. The block
-/// diagonal T turns that of A into the identity, and its first column in each block is constant.
+/// A sum A of subdomain matrices in dense blocks, and in single precision scaled to T^T A T. The
+/// block diagonal T turns that of A into the identity, and its first column in each block is
+/// constant.
 ///
 /// *Scaled* vectors are padded in each block, and have room for other ranks' blocks. Vectors of
 /// *constants* have one number for each block, and the same room. P turns those into unknowns.
@@ -35,6 +36,8 @@ public:
   /// The entries of a scaled vector for each block.
   std::size_t padded_size() const { return m; }
 
+  /// y := A x, in double precision.
+  void multiply(const double *x, double *y) const;
   /// y -= (T^T A T - I) x.
   void subtract_couplings(Scaled &x, Scaled &y) const;
   /// y -= T^T A P c. Returns c . P^T A P c.
@@ -76,9 +79,7 @@ private:
       const float *block = values.data();
       for (const auto &[row, column] : places)
       {
-        // Without asking for the values 2 KB ahead, products took twice as long.
-        for (std::size_t line = 0; line < m * m; line += 16)
-          __builtin_prefetch(block + line + 512);
+        prefetch_ahead(block, m * m);
         visit(row, column, block);
         block += m * m;
       }
@@ -96,9 +97,12 @@ private:
   MPI_Comm communicator;
   /// The size of a block, and the same padded.
   std::size_t n, m;
-  parallel::Halo block_halo, scaled_halo;
+  parallel::Halo block_halo, scaled_halo, unscaled_halo;
+  /// One for each stretch.
+  std::deque<BlockSums> exact;
   std::vector<Stretch> stretches;
   /// For each block: T column by column, one over its first entry, and T^T A times ones.
   std::vector<double> bases, roots, scaled_row_sums;
+  mutable std::vector<double> ghosted;
 };
 } // namespace tessera::substructuring

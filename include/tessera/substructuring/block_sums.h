@@ -5,6 +5,28 @@
 
 namespace tessera::substructuring
 {
+/// Calls @p body with the block size, as a constant for the linear elements, whose loops are too
+/// short otherwise.
+template <typename Body>
+void with_size(std::size_t n, Body body)
+{
+  if (n == 3)
+    body(std::integral_constant<std::size_t, 3>());
+  else if (n == 4)
+    body(std::integral_constant<std::size_t, 4>());
+  else
+    body(n);
+}
+
+/// Asks for the memory 2 KB beyond @p n numbers of a stream. Without that, products took twice as
+/// long.
+template <typename Number, typename Size>
+void prefetch_ahead(const Number *values, Size n)
+{
+  for (std::size_t i = 0; i < n; i += 64 / sizeof(Number))
+    __builtin_prefetch(values + i + 2048 / sizeof(Number));
+}
+
 /// Collective. What the other ranks' subdomains add to this rank's rows, as one more subdomain. A
 /// key's block is its quotient by @p n.
 Subdomain import_rows(MPI_Comm communicator, const parallel::Ranges &blocks, std::size_t n,
@@ -24,8 +46,12 @@ public:
   /// @p block_of has the block of each of the subdomain's unknowns.
   void add(const Subdomain &subdomain, const std::uint64_t *block_of);
 
-  /// Each entry off the diagonal is split between its two places.
+  /// Completes the diagonal blocks, after the last add().
+  void finish();
+
   const double *diagonal(unsigned row) const { return &diagonals[(row - begin) * n * n]; }
+  /// y := A x in these rows.
+  void multiply(const double *x, double *y) const;
   std::size_t n_blocks() const { return links.size(); }
   /// Calls `visit(column, block)` for the other blocks of a row, which are column-major.
   template <typename Visitor>
@@ -39,7 +65,7 @@ private:
   static constexpr unsigned none = ~0U;
   struct Link
   {
-    unsigned column, previous;
+    unsigned row, column, previous;
     double *values;
   };
 

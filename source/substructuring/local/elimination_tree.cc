@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <cassert>
 #include <map>
+#include <numeric>
+#include <utility>
 
 namespace tessera::substructuring
 {
@@ -29,38 +31,41 @@ struct Supernodes
     std::vector<unsigned> pivots, update, children;
   };
 
-  Supernodes(const Graph &graph, const std::vector<unsigned> &interface, bool dissect)
-      : order(order_interior(graph, interface, dissect)), nodes(order.size() + 1)
+  Supernodes(const Graph &graph, const std::vector<unsigned> &interface, Ordering ordering)
+      : order(std::move(ordering.unknowns)), nodes(ordering.ends.size() + 1)
   {
-    const auto root = static_cast<unsigned>(order.size());
     order.insert(order.end(), interface.begin(), interface.end());
     std::vector<unsigned> place(order.size());
     for (unsigned p = 0; p < order.size(); ++p)
       place[order[p]] = p;
 
+    const std::vector<unsigned> &ends = ordering.ends;
     std::vector<unsigned> seen(order.size(), KeyMap::absent);
-    for (unsigned j = 0; j < root; ++j)
+    std::vector<unsigned> reached(order.size() + 1);
+    for (unsigned j = 0; j < ends.size(); ++j)
     {
       Node &node = nodes[j];
-      const auto reach = [&](unsigned i)
+      node.pivots.resize(ends[j] - (j > 0 ? ends[j - 1] : 0));
+      std::iota(node.pivots.begin(), node.pivots.end(), ends[j] - node.pivots.size());
+      unsigned *next = reached.data();
+      // Without a branch, which would be taken at random.
+      const auto reach = [&, end = ends[j]](unsigned i)
       {
-        if (i > j && seen[i] != j)
-        {
-          seen[i] = j;
-          node.update.push_back(i);
-        }
+        *next = i;
+        next += static_cast<int>(i >= end) & static_cast<int>(std::exchange(seen[i], j) != j);
       };
       for (const unsigned child : node.children)
         for (const unsigned i : nodes[child].update)
           reach(i);
-      for (int e = graph.start[order[j]]; e < graph.start[order[j] + 1]; ++e)
-        reach(place[graph.neighbors[e]]);
-      node.pivots.push_back(j);
+      for (const unsigned p : node.pivots)
+        for (int e = graph.start[order[p]]; e < graph.start[order[p] + 1]; ++e)
+          reach(place[graph.neighbors[e]]);
+      node.update.assign(reached.data(), next);
       absorb_children(node);
-      unsigned parent = root;
-      for (const unsigned i : node.update)
-        parent = std::min(parent, i);
-      nodes[parent].children.push_back(j);
+      *next = order.size();
+      const unsigned first = *std::min_element(reached.data(), next + 1);
+      nodes[std::upper_bound(ends.begin() + j, ends.end(), first) - ends.begin()]
+          .children.push_back(j);
     }
     for (const Node &node : nodes)
       if (!node.pivots.empty())
@@ -157,11 +162,21 @@ EliminationTree::EliminationTree(const SparseMatrix &matrix, const std::vector<u
   assert(std::all_of(interface.begin(), interface.end(),
                      [&](unsigned i) { return i < matrix.size(); }));
   const Graph graph(matrix);
-  Supernodes tree(graph, interface, false);
-  // Dissection takes some microseconds for each unknown, and saves much only on large matrices.
-  if (static_cast<double>(n_uses) * tree.cost > 3e5 * matrix.size() || matrix.size() > 20000)
-    if (Supernodes dissected(graph, interface, true); dissected.cost < tree.cost)
-      tree = std::move(dissected);
+  Supernodes tree(graph, interface, dissect_by_numbers(graph, interface));
+  const auto is_above = [&](double per_unknown)
+  { return static_cast<double>(n_uses) * tree.cost > per_unknown * matrix.size(); };
+  const auto try_by_degree = [&](bool dissect)
+  {
+    if (Supernodes other(graph, interface, order_by_degree(graph, interface, dissect));
+        other.cost < tree.cost)
+      tree = std::move(other);
+  };
+  // Minimum degree takes half a microsecond for each unknown, and saves about a third. METIS takes
+  // several, and saves much only on large matrices.
+  if (is_above(1500))
+    try_by_degree(false);
+  if (is_above(3e5) || matrix.size() > 20000)
+    try_by_degree(true);
   const std::vector<unsigned> place = make_fronts(tree, interface, fronts);
 
   const auto root = static_cast<unsigned>(fronts.size() - 1);
@@ -174,6 +189,9 @@ EliminationTree::EliminationTree(const SparseMatrix &matrix, const std::vector<u
       front_of[fronts[f].rows[p]] = f;
   }
   // Until the front's rows are at hand, an entry holds its row in place of its position.
+  for (Front &front : fronts)
+    front.entries.reserve((front.n_pivots > 0 ? front.n_pivots : front.rows.size()) *
+                          matrix.columns.size() / std::max(1U, matrix.size()) * 3 / 2);
   for (unsigned i = 0; i < matrix.size(); ++i)
     for (unsigned e = matrix.row_start[i]; e < matrix.row_start[i + 1]; ++e)
     {

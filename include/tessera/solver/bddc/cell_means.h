@@ -19,6 +19,7 @@ public:
             const substructuring::Options &options);
 
   void vmult(double *out, const double *in) const override;
+  void multiply(double *out, const double *in) const override { matrix.multiply(in, out); }
   std::vector<std::uint64_t> coarse_sizes() const override;
 
 private:

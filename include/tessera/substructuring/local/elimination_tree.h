@@ -35,8 +35,8 @@ struct EliminationTree
     unsigned value, interior, interface;
   };
 
-  /// @p interface lists the unknowns that are kept, in the order of the Schur complement. Nested
-  /// dissection is tried too where it could pay off over @p n_uses factorizations.
+  /// @p interface lists the unknowns that are kept, in the order of the Schur complement. Better
+  /// orderings are tried where they could pay off over @p n_uses factorizations.
   EliminationTree(const SparseMatrix &matrix, const std::vector<unsigned> &interface,
                   std::size_t n_uses);
 
