@@ -82,15 +82,21 @@ void sweep(const Graph &graph, const Axis &axis, const Region &region, Cut &best
 }
 
 /// A plane leaves a saw of simplices. This moves each cell to a part with which it shares more
-/// edges than with its own.
-void smooth_faces(const Graph &graph, std::vector<int> &part)
+/// edges than with its own, unless it is the last.
+void smooth_faces(const Graph &graph, int n_parts, std::vector<int> &part)
 {
+  std::vector<int> sizes(n_parts);
+  for (const int p : part)
+    ++sizes[p];
   for (int cell = 0; cell < graph.size(); ++cell)
   {
     const int *first = graph.neighbors.data() + graph.start[cell];
     const int *last = graph.neighbors.data() + graph.start[cell + 1];
     const auto edges_to = [&](int p)
     { return std::count_if(first, last, [&](int other) { return part[other] == p; }); };
+    if (sizes[part[cell]] == 1)
+      continue;
+    --sizes[part[cell]];
     auto most = edges_to(part[cell]);
     for (const int *other = first; other != last && 2 * most < last - first; ++other)
       if (const auto edges = edges_to(part[*other]); edges > most)
@@ -98,6 +104,7 @@ void smooth_faces(const Graph &graph, std::vector<int> &part)
         most = edges;
         part[cell] = part[*other];
       }
+    ++sizes[part[cell]];
   }
 }
 } // namespace
@@ -144,7 +151,7 @@ std::vector<int> bisect_by_planes(const Graph &graph, const std::vector<LatticeP
     regions = std::move(halves);
   }
   for (int pass = 0; pass < 2; ++pass)
-    smooth_faces(graph, part);
+    smooth_faces(graph, n_parts, part);
   return part;
 }
 } // namespace tessera

@@ -38,7 +38,7 @@ public:
   {
     correct();
     double least = std::numeric_limits<double>::infinity();
-    for (unsigned failures = 0; settings.criterion == Criterion::error && result.converged;)
+    for (unsigned failures = 0; settings.criterion != Criterion::interface && result.converged;)
     {
       const double now = excess();
       failures = now < least / 2 ? 0 : failures + 1;
@@ -100,6 +100,8 @@ private:
   {
     if (defect.larger() == 0)
       return 0;
+    if (settings.criterion == Criterion::full)
+      return residual_norm / (settings.tolerance * reference);
     return std::max(flux_excess(defect, state.flow, state.rounding),
                     solution_excess(preconditioner.restricted(state.residual).data()));
   }
@@ -129,7 +131,8 @@ private:
     const auto is_done = [&](const PcgState &pcg)
     {
       progress(done + pcg.iteration, pcg.residual_norm * scale);
-      if (is_first && !(pcg.residual_norm <= settings.tolerance * reference))
+      if ((is_first || settings.criterion == Criterion::full) &&
+          !(pcg.residual_norm <= settings.tolerance * reference))
         return false;
       if (settings.criterion != Criterion::error)
         return true;

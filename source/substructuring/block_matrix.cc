@@ -44,7 +44,7 @@ void subtract_block(Size m, const float *block, const float *x_r, const float *x
           (b[0] * x[0] + b[1] * x[1]) + (b[2] * x[2] + b[3] * x[3]);
     }
     const auto add_pairs = [](Four a, Four b) {
-      return __builtin_shufflevector(a, b, 0, 2, 4, 6) + __builtin_shufflevector(a, b, 1, 3, 5, 7);
+      return Four{a[0], a[2], b[0], b[2]} + Four{a[1], a[3], b[1], b[3]};
     };
     if (y_c != nullptr)
       *reinterpret_cast<Four *>(y_c + j) -=

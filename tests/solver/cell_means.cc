@@ -64,6 +64,10 @@ void test_iterations()
        {"Discretization/Degree=1", "Discretization/Degree=4", "Discretization/Penalty=1000",
         "Mesh/Size=1, 1, 0.45", "Mesh/Size=1, 1, 0.01"})
     expect_at_most(text("with ", entry, " the number of iterations"), iterations({entry}), 30);
+  expect_at_most("with ldg and means over faces the number of iterations",
+                 iterations({"Discretization/Method=ldg", "Solver/BDDC/Levels=3",
+                             "Solver/BDDC/Adaptive threshold=off"}),
+                 30);
   double most = 0;
   for (unsigned seed = 0; seed < 5; ++seed)
     most = std::max(most, iterations(noise(8, seed)));

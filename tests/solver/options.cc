@@ -95,6 +95,27 @@ void test_automatic_choices()
   expect_at_most("on cells of aspect 1000, the automatic penalty's error for a linear solution",
                  stretched.last().l2_error.value(), 1e-9);
 }
+
+void test_bisection()
+{
+  const Entries planes{"Decomposition/Partition=bisection", "Discretization/Method=raviart-thomas"};
+  bool has_count = true;
+  for (const unsigned count : {1, 2, 7, 30, 71, 72})
+    has_count = has_count && Trial((planes + Entries{"Mesh/Cells=6", "Mesh/Cell shape=simplex"})
+                                       .with("Decomposition/Subdomains", count))
+                                     .last()
+                                     .subdomains == count;
+  expect("bisection makes as many subdomains as are asked for, up to one for each triangle",
+         has_count);
+  // Three planes, of 8 x 8 faces each, of which the 4 x 4 in the middle are split in four.
+  const Trial forest(
+      planes +
+      Entries{"Dimension=3", "Mesh/Cells=8", "Mesh/Local refinements=1",
+              "Mesh/Refine where=0.25 - max(abs(x - 0.5), max(abs(y - 0.5), abs(z - 0.5)))",
+              "Decomposition/Subdomains=8"});
+  expect("its faces in a forest are flat", forest.last().interface_dofs == 3 * (64 + 3 * 16),
+         text(forest.last().interface_dofs));
+}
 } // namespace
 
 int main(int, char **argv)
@@ -104,4 +125,5 @@ int main(int, char **argv)
   test_degree_zero();
   test_export();
   test_automatic_choices();
+  test_bisection();
 }

@@ -14,9 +14,9 @@ struct SolveResult : Convergence
   double rhs_norm = 0;
 };
 
-/// Collective. Runs PCG from the datum. Under Criterion::error it then recomputes the residual with
-/// balance() and runs PCG on that, until the errors are small or stop falling: iterative
-/// refinement. @p progress sees each iteration's number and relative residual.
+/// Collective. Runs PCG from the datum. Except under Criterion::interface it then recomputes the
+/// residual with balance() and runs PCG on that, until the errors are small or stop falling:
+/// iterative refinement. @p progress sees each iteration's number and relative residual.
 ///
 /// A boundary flux is in error by z . r, where r is the residual and z the solution with the data 1
 /// on that boundary and 0 on the others. As z lies between about 0 and 1, the larger of the

@@ -82,7 +82,10 @@ NetworkSolver::NetworkSolver(MPI_Comm communicator, const parallel::Ranges &bloc
   matrix.for_each_coupling(
       [&](unsigned row, unsigned column, double entry)
       {
-        if (entry != 0 && (column < row || subdomain_of[column] != subdomain_of[row]))
+        // Liftings couple cells by rounding errors too, whose nodes would spoil the faces' means.
+        const double noise =
+            1e-14 * std::sqrt(matrix.diagonal(row)) * std::sqrt(matrix.diagonal(column));
+        if (std::abs(entry) > noise && (column < row || subdomain_of[column] != subdomain_of[row]))
           conductances[subdomain_of[row]].push_back({row, column, std::abs(entry)});
       });
   std::vector<Subdomain> subdomains(sizes.size());
