@@ -10,6 +10,10 @@ namespace
 using Family = MethodInfo::Family;
 using Partition = DecompositionSettings::Partition;
 
+/// METIS takes as long as all the rest of the set-up, but below this only some hundredths of a
+/// second. There, and for a given count, it stays, so that stored runs repeat.
+constexpr double fewest_cells_for_bisection = 10000;
+
 /// The squares or cubes in a subdomain. The widths are those that measured fastest: smaller
 /// subdomains enlarge the coarse problem, and larger ones the dense Schur complements.
 double preferred_subdomain_size(const Model &model)
@@ -83,10 +87,12 @@ PartitionPlan choose_partition(const Model &model, double n_cells)
   PartitionPlan result;
   result.kind = kind;
   if (kind == Partition::automatic)
-    result.kind = counts.size() == dimension || (counts.empty() && builder.is_uniform_grid()) ||
-                          model.method.family == Family::composite || model.splits_space
-                      ? Partition::boxes
-                      : Partition::bisection;
+    result.kind =
+        counts.size() == dimension || (counts.empty() && builder.is_uniform_grid()) ||
+                model.method.family == Family::composite || model.splits_space
+            ? Partition::boxes
+            : (counts.empty() && n_cells >= fewest_cells_for_bisection ? Partition::bisection
+                                                                       : Partition::metis);
 
   // Even a small mesh is divided once in each direction, so that there is work for several ranks.
   const double n_cubes = n_cells / model.mesh_builder.cells_per_cube();

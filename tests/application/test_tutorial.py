@@ -16,7 +16,7 @@ from harness import ROOT, ProgramTest
 
 PAGE = (ROOT / "docs/tutorial.md").read_text(encoding="utf-8")
 
-# Iteration counts depend on the partition, and so on the version of Gmsh.
+# Iteration counts depend on the partition, and so on the version of METIS.
 ITERATION_MARGIN = 3
 
 

@@ -107,13 +107,13 @@ void test_contrast()
 }
 
 /// A case with default solver settings, just above a size at which auto changes its choice: 20,000
-/// unknowns for the means, and 5,000 cells for BDDC on them.
+/// unknowns for the means, 5,000 cells for BDDC on them, and 10,000 for bisection.
 Entries draw_large_case(Dice &dice)
 {
   const unsigned degree = dice.between(1, 2);
   const std::string mesh = dice.among({"cubes", "tetrahedra", "forest"});
   const double cells_per_cube = mesh == "cubes" ? 1 : (mesh == "forest" ? 2.75 : 6);
-  const double cells = degree == 1 || dice.between(0, 1) == 0 ? 5001 : 2000;
+  const double cells = std::array{2000, 5001, 10000}[dice.between(2 - degree, 2)];
   auto n = static_cast<unsigned>(std::ceil(std::cbrt(cells / cells_per_cube)));
   Entries entries =
       Entries{"Dimension=3", "Output/Format=none"}.with("Discretization/Degree", degree);
@@ -128,6 +128,8 @@ Entries draw_large_case(Dice &dice)
   entries = entries.with(
       "Discretization/Method",
       dice.among({"sipg", "sipg", "sipg", "sipg", "sipg", "ip", "br2", "brezzi", "ldg", "cdg"}));
+  if (cells == 10000 && degree == 2)
+    entries = entries + Entries{"Discretization/Method=raviart-thomas", "Discretization/Degree=0"};
   entries =
       entries.with("Problem/Dirichlet", dice.among({"all: 0", "xmin: 1; xmax: 0", "ymin: x"}));
   const std::string rho = draw_coefficient(dice, 3, n);
@@ -150,7 +152,7 @@ void test_large_cases(int argc, char **argv)
                 << " iterations " << trial.iterations() << " digits " << trial.last().flux_digits
                 << ": " << join(entries.list, "' '") << std::endl;
   };
-  for_each_seed(argc, argv, 6, run);
+  for_each_seed(argc, argv, 10, run);
   expect_at_most("just above the sizes at which auto changes, the number of iterations", most, 40);
   expect_at_least("the certain digits of their fluxes", fewest_digits, 5);
 }
