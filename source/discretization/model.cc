@@ -52,8 +52,8 @@ const ModelSettings &with_checked_mesh(const ModelSettings &settings)
           "Decomposition/Subdomains needs one count, or one number of boxes for each direction.");
   require(!has_boxes || decomposition.partition == Partition::automatic ||
               decomposition.partition == Partition::boxes,
-          "Decomposition/Subdomains gives boxes, but the other partitions take one "
-          "count. Give a count, or set Decomposition/Partition to boxes.");
+          "Decomposition/Subdomains gives boxes, but the other partitions take one count. Give a "
+          "count, or set Decomposition/Partition to boxes.");
 
   if (decomposition.cells_per_subdomain)
     require(mesh.source == MeshSettings::Source::box && !refined && has_boxes &&

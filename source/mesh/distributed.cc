@@ -113,7 +113,6 @@ Mesh distribute_in(CoarseMesh &mesh, MPI_Comm communicator)
       communicator,
       {},
       {}};
-
   const auto triangulation = std::make_shared<IndexedTriangulation<dim>>(communicator);
   triangulation->index_of_id.resize(mesh.cells.size(), dealii::numbers::invalid_unsigned_int);
   for (const unsigned c : local.cell_numbers)

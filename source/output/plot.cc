@@ -96,8 +96,8 @@ std::string label(double x, double y, const std::string &anchor, const std::stri
          ")\" text-anchor=\"" + anchor + "\">" + xml_text(text) + "</text>\n";
 }
 
-std::string line(const std::string &points, const std::string &colour,
-                 const std::string &attributes = "")
+std::string polyline(const std::string &points, const std::string &colour,
+                     const std::string &attributes = "")
 {
   return "<polyline points=\"" + points + R"(" fill="none" stroke=")" + colour + '"' + attributes +
          "/>\n";
@@ -114,9 +114,9 @@ std::string draw(const Plot::Curve &curve, const std::vector<std::string> &point
   constexpr std::array shapes{"m-3.5,0a3.5,3.5 0 1 0 7,0a3.5,3.5 0 1 0 -7,0", "m-3,-3h6v6h-6z",
                               "m0,-4.5l4,7.5h-8z", "m0,-4.5l4.5,4.5l-4.5,4.5l-4.5,-4.5z"};
   const std::string colour = colours[curve.family % colours.size()];
-  std::string svg = line(join(points, " "), colour,
-                         std::string(R"( stroke-width="1.6" stroke-dasharray=")") +
-                             dashes[curve.line_style % dashes.size()] + '"');
+  std::string svg = polyline(join(points, " "), colour,
+                             std::string(R"( stroke-width="1.6" stroke-dasharray=")") +
+                                 dashes[curve.line_style % dashes.size()] + '"');
   for (const std::string &marker : markers)
     svg += "<path d=\"M" + marker + shapes[curve.family % shapes.size()] + "\" stroke=\"" + colour +
            "\" fill=\"" + (curve.line_style == 0 ? colour : "white") + "\"/>\n";
@@ -127,15 +127,15 @@ std::string draw_axes(const Plot &plot, const Scale &x, const Scale &y)
 {
   std::string svg;
   for (const auto &[value, text] : x.ticks())
-    svg += line(pixels(x(value), top) + " " + pixels(x(value), bottom), "#dddddd") +
+    svg += polyline(pixels(x(value), top) + " " + pixels(x(value), bottom), "#dddddd") +
            label(x(value), bottom + 18, "middle", text);
   for (const auto &[value, text] : y.ticks())
-    svg += line(pixels(left, y(value)) + " " + pixels(right, y(value)), "#dddddd") +
+    svg += polyline(pixels(left, y(value)) + " " + pixels(right, y(value)), "#dddddd") +
            label(left - 7, y(value) + 4, "end", text);
-  svg += line(join({pixels(left, top), pixels(right, top), pixels(right, bottom),
-                    pixels(left, bottom), pixels(left, top)},
-                   " "),
-              "#444444");
+  svg += polyline(join({pixels(left, top), pixels(right, top), pixels(right, bottom),
+                        pixels(left, bottom), pixels(left, top)},
+                       " "),
+                  "#444444");
   return svg + label((left + right) / 2, bottom + 42, "middle", plot.x.label) +
          label(18, (top + bottom) / 2, "middle", plot.y.label, -90);
 }

@@ -87,8 +87,7 @@ struct Mesh
   /// A facet as a part of its cell, and of the neighbour.
   CellPart own_side(unsigned c, const Facet &facet) const;
   CellPart other_side(unsigned c, const Facet &facet) const;
-  /// The cell and the face of which a facet is the whole, or else an overlap: a hanging face's are
-  /// the neighbour's.
+  /// The cell and the face that give a facet its size: at a hanging face, the neighbour's.
   std::pair<unsigned, unsigned> finer_side(unsigned c, const Facet &facet) const
   {
     return facet.kind == Facet::Kind::to_finer ? std::pair(facet.neighbor, facet.neighbor_face)

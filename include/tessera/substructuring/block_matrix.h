@@ -6,7 +6,6 @@
 
 namespace tessera::substructuring
 {
-
 /// A sum A of subdomain matrices in dense blocks, and in single precision scaled to T^T A T. The
 /// block diagonal T turns that of A into the identity, and its first column in each block is
 /// constant.

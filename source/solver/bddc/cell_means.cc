@@ -8,17 +8,17 @@
 
 namespace tessera
 {
-using namespace substructuring;
+using substructuring::BlockMatrix;
 
 namespace
 {
-/// A polynomial of degree k damps the eigenvalues down to about 1 / k^2 of the largest. Twice that
-/// degree measured fastest, on cubes, tetrahedra and layers of SPE10.
+/// A polynomial of degree k damps the eigenvalues down to about 1 / k^2 of the largest. About twice
+/// that degree measured fastest, on cubes, tetrahedra and layers of SPE10.
 unsigned degree_to_reach(double ratio)
 {
-  // Beyond this the iterations grow instead.
-  constexpr double highest = 60;
-  return std::lround(std::fmin(highest, 2 * std::sqrt(ratio)));
+  // A lower degree saves no time, and beyond the highest the iterations grow instead.
+  constexpr double lowest = 6, highest = 60;
+  return std::lround(std::fmin(highest, std::max(lowest, 2 * std::sqrt(ratio))));
 }
 
 /// The matrix times ones, as a local right-hand side. Summing its rows would leave rounding errors.
@@ -42,7 +42,7 @@ std::vector<std::pair<std::uint64_t, unsigned>> sizes_of(const Decomposition &de
 } // namespace
 
 CellMeans::CellMeans(const System &system, const Discretization &discretization,
-                     const Options &options)
+                     const substructuring::Options &options)
     : OnWholeSystem(system, system.directory, local_keys(system.subdomains)),
       per_cell(discretization.method->keys_per_cell()),
       cell_range(system.communicator, range().local_size() / per_cell),
@@ -53,20 +53,21 @@ CellMeans::CellMeans(const System &system, const Discretization &discretization,
       solution(matrix.create_scaled()), residual(solution), step(solution),
       means(matrix.halo().size())
 {
-  // A few Lanczos steps come within some percent of it from below.
-  largest_eigenvalue =
-      1.1 *
-      estimate_eigenvalues(true, [](unsigned steps, EigenvalueRange) { return steps >= 8; }).second;
   // The means miss the small eigenvalues of the other functions, and what is smooth only along the
   // axes of an oblique anisotropy. Lanczos's method sees as far down as a polynomial of its own
   // degree could.
   const double skewness = mean_skewness(discretization);
   const auto degree = [&](EigenvalueRange range)
-  { return degree_to_reach(std::max(skewness, largest_eigenvalue / std::abs(range.first))); };
+  { return degree_to_reach(std::max(skewness, range.second / std::abs(range.first))); };
   const auto is_enough = [&](unsigned steps, EigenvalueRange range)
-  { return steps >= std::max(4U, degree(range)); };
+  { return steps >= degree(range); };
   smoothing_steps = degree(estimate_eigenvalues(false, is_enough));
 
+  // Lanczos's method comes within some percent of it from below. The polynomial grows beyond it,
+  // the faster the higher its degree.
+  const auto is_near = [&](unsigned steps, EigenvalueRange)
+  { return steps >= smoothing_steps + 2; };
+  largest_eigenvalue = 1.1 * estimate_eigenvalues(true, is_near).second;
   calibrate();
 }
 
@@ -93,7 +94,7 @@ EigenvalueRange CellMeans::estimate_eigenvalues(
   for (std::size_t c = 0; c < n_cells; ++c)
     for (std::size_t i = with_means ? 0 : 1; i < per_cell; ++i)
       next[c * width + i] =
-          static_cast<float>(seeded_value((cell_range.first() + c) * per_cell + i));
+          static_cast<float>(substructuring::seeded_value((cell_range.first() + c) * per_cell + i));
 
   std::vector<double> diagonal;
   std::vector<double> off_diagonal;

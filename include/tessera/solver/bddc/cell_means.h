@@ -23,9 +23,8 @@ public:
   std::vector<std::uint64_t> coarse_sizes() const override;
 
 private:
-  /// Runs Lanczos's method on the scaled matrix, or on its part beside the means, until @p
-  /// is_enough
-  /// for the number of steps and the eigenvalues so far.
+  /// Runs Lanczos's method on the scaled matrix, or on its part beside the means. @p is_enough sees
+  /// the number of steps and the eigenvalues so far.
   EigenvalueRange
   estimate_eigenvalues(bool with_means,
                        const std::function<bool(unsigned, EigenvalueRange)> &is_enough) const;
