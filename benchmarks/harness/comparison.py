@@ -15,7 +15,7 @@ TESSERA = "tessera"
 # A peer that takes this many times as long as the fastest peer is not run again.
 HOPELESS_FACTOR = 1.7
 
-# If no solver reaches the tolerance, a residual counts within this factor of the smallest one,
+# If no peer reaches the tolerance, a residual counts within this factor of their smallest one,
 # provided that it is small enough for rounding to explain it.
 ROUNDING_FACTOR = 3
 LARGEST_ROUNDING = 100 * TOLERANCE
@@ -30,7 +30,8 @@ class Comparison:
 
     @property
     def accepted_residual(self) -> float:
-        smallest = min((one.residual for one in self.series if one.samples), default=0)
+        peers = [one for one in self.series if one.solver != TESSERA and one.samples]
+        smallest = min((one.residual for one in peers), default=0)
         return ROUNDING_FACTOR * smallest if TOLERANCE < smallest < LARGEST_ROUNDING else TOLERANCE
 
     def counts(self, one: Series) -> bool:

@@ -71,7 +71,7 @@ def details(comparison: Comparison) -> list[str]:
     parts.append(table(header.split("|"), [detail_row(comparison, s) for s in comparison.series]))
     if comparison.accepted_residual > TOLERANCE:
         parts.append(
-            f"No solver reaches {TOLERANCE:g} here: residuals up to "
+            f"No peer reaches {TOLERANCE:g} here: residuals up to "
             f"{comparison.accepted_residual:.1e} count for all."
         )
     return parts + [f"Left out: {peer}. {why}" for peer, why in comparison.case.left_out.items()]
