@@ -5,7 +5,7 @@
 #include "tessera/support/parallel/threads.h"
 
 #include <cmath>
-
+#include <limits>
 #include <stdexcept>
 
 namespace tessera::substructuring

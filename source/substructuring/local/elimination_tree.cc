@@ -189,9 +189,6 @@ EliminationTree::EliminationTree(const SparseMatrix &matrix, const std::vector<u
       front_of[fronts[f].rows[p]] = f;
   }
   // Until the front's rows are at hand, an entry holds its row in place of its position.
-  for (Front &front : fronts)
-    front.entries.reserve((front.n_pivots > 0 ? front.n_pivots : front.rows.size()) *
-                          matrix.columns.size() / std::max(1U, matrix.size()) * 3 / 2);
   for (unsigned i = 0; i < matrix.size(); ++i)
     for (unsigned e = matrix.row_start[i]; e < matrix.row_start[i + 1]; ++e)
     {

@@ -13,7 +13,7 @@ namespace tessera::dense
 namespace
 {
 constexpr std::size_t huge_page = std::size_t{2} << 20;
-constexpr std::size_t largest_block = 2 * huge_page / sizeof(double);
+constexpr std::size_t largest_block = 32 * huge_page / sizeof(double);
 } // namespace
 
 void prefer_huge_pages([[maybe_unused]] void *begin, [[maybe_unused]] std::size_t bytes)
