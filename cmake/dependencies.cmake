@@ -53,5 +53,8 @@ tessera_require(tessera_dependencies camd camd.h libsuitesparse-dev)
 tessera_require(tessera_dependencies amd amd.h libsuitesparse-dev)
 tessera_require(tessera_dependencies metis metis.h libmetis-dev)
 tessera_require(tessera_dependencies muparser muParser.h libmuparser-dev)
+# Only the program reads Eclipse decks.
+add_library(tessera_opm INTERFACE)
+tessera_require(tessera_opm opmcommon opm/input/eclipse/Parser/Parser.hpp libopm-common-dev)
 target_link_libraries(tessera_dependencies INTERFACE
   MPI::MPI_CXX TBB::tbb Boost::iostreams ZLIB::ZLIB nlohmann_json::nlohmann_json)

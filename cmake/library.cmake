@@ -50,7 +50,8 @@ function(tessera_add_source_options pattern)
   set_property(SOURCE ${files} APPEND PROPERTY COMPILE_OPTIONS ${ARGN})
 endfunction()
 
-# Adds the shared library. Further arguments, such as EXCLUDE_FROM_ALL, go to add_library().
+# Adds the shared library of PreconditionBDDC, and the program's own as ${target}_application.
+# Further arguments, such as EXCLUDE_FROM_ALL, go to add_library().
 function(tessera_add_library target flavour)
   set(algebra_folders "substructuring|support/dense|support/parallel")
   tessera_add_source_options("(${algebra_folders}|discretization|solver/bddc)/"
@@ -69,15 +70,20 @@ function(tessera_add_library target flavour)
   tessera_set_options(${target}_substructuring ${flavour})
   target_link_libraries(${target}_substructuring PRIVATE tessera_dependencies)
 
-  set(others ${TESSERA_SOURCES})
-  list(REMOVE_ITEM others ${algebra})
-  add_library(${target} SHARED ${ARGN} ${others} $<TARGET_OBJECTS:${target}_substructuring>)
+  tessera_select_sources(library "library/")
+  add_library(${target} SHARED ${ARGN} ${library} $<TARGET_OBJECTS:${target}_substructuring>)
   tessera_set_options(${target} ${flavour})
-  target_precompile_headers(${target} PRIVATE ${TESSERA_COMMON_HEADERS})
   target_link_libraries(${target} PRIVATE tessera_dependencies PUBLIC ${DEAL_II_TARGET_${flavour}})
   target_compile_features(${target} PUBLIC cxx_std_17)
   target_compile_definitions(${target} PUBLIC ${DEAL_II_USER_DEFINITIONS})
   target_include_directories(${target} INTERFACE
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
   target_include_directories(${target} SYSTEM PUBLIC "$<BUILD_INTERFACE:${DEAL_II_INCLUDE_DIRS}>")
+
+  set(others ${TESSERA_SOURCES})
+  list(REMOVE_ITEM others ${algebra} ${library})
+  add_library(${target}_application SHARED ${ARGN} ${others})
+  tessera_set_options(${target}_application ${flavour})
+  target_precompile_headers(${target}_application PRIVATE ${TESSERA_COMMON_HEADERS})
+  target_link_libraries(${target}_application PRIVATE tessera_dependencies tessera_opm PUBLIC ${target})
 endfunction()

@@ -22,10 +22,10 @@ add_custom_target(refresh_output
     -P ${PROJECT_SOURCE_DIR}/cmake/refresh_output.cmake
   VERBATIM)
 
-set(TESSERA_LIBRARY_${TESSERA_FLAVOUR} tessera_library)
+set(TESSERA_LIBRARY_${TESSERA_FLAVOUR} tessera_library_application)
 if(TESSERA_FLAVOUR STREQUAL "RELEASE" AND "DEBUG" IN_LIST DEAL_II_BUILD_TYPES)
   tessera_add_library(tessera_checked DEBUG EXCLUDE_FROM_ALL)
-  set(TESSERA_LIBRARY_DEBUG tessera_checked)
+  set(TESSERA_LIBRARY_DEBUG tessera_checked_application)
 endif()
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cc)

@@ -5,7 +5,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=${TESSERA_BUILD_DIR:-$root/build}
 
 build_packages=(g++ cmake ninja-build ccache libdeal.ii-dev libopenblas-dev nlohmann-json3-dev
-  libjemalloc-dev mpi-default-bin)
+  libjemalloc-dev libopm-common-dev mpi-default-bin)
 test_packages=(numdiff perl python3 python3-numpy python3-matplotlib python3-vtk9 xvfb
   libgl1-mesa-dri gmsh)
 

@@ -1,5 +1,5 @@
-"""Measures Tessera: against its peers (compare), on ten times the unknowns (scaling), or on more
-and more ranks with fixed work for each (ranks)."""
+"""Measures Tessera: against its peers (compare), on ten times the unknowns (scaling), on more
+and more ranks with fixed work for each (ranks), or against OPM's upscale_perm (upscale)."""
 
 import argparse
 import json
@@ -16,6 +16,7 @@ from .launch import BenchmarkError, available_cores, describe_machine, progress
 from .plot import draw_comparisons
 from .programs import Peers, Tessera
 from .report import comparison_data, comparison_markdown
+from .upscaling import upscale
 
 
 def positive(text: str) -> int:
@@ -35,7 +36,7 @@ def parse_arguments(cases: dict[str, Case]) -> argparse.Namespace:
     peers = sorted({peer.name for case in cases.values() for peer in case.peers}) + ["none"]
     parser = argparse.ArgumentParser(prog="benchmarks/run", description=__doc__)
     add = parser.add_argument
-    add("mode", nargs="?", choices=["compare", "scaling", "ranks"], default="compare")
+    add("mode", nargs="?", choices=["compare", "scaling", "ranks", "upscale"], default="compare")
     add("--cases", nargs="+", choices=cases, metavar="CASE", help=f"of {', '.join(cases)}")
     add("--peers", nargs="+", choices=peers, metavar="PEER", help=f"of {', '.join(peers)}")
     add("--cores", nargs="+", type=positive, metavar="N", help="for compare (default: 1 2)")
@@ -58,7 +59,10 @@ def parse_arguments(cases: dict[str, Case]) -> argparse.Namespace:
     if not (arguments.tessera.is_file() and os.access(arguments.tessera, os.X_OK)):
         parser.error(f"{arguments.tessera} is no program: build it with scripts/run --version")
     known: dict[str, Collection[str]] = {
-        "compare": cases, "scaling": growth.SCALING_SIZES, "ranks": growth.BLOCK_CELLS
+        "compare": cases,
+        "scaling": growth.SCALING_SIZES,
+        "ranks": growth.BLOCK_CELLS,
+        "upscale": ["spe10-full"],
     }
     if not set(arguments.cases or []) <= set(known[arguments.mode]):
         parser.error(f"{arguments.mode} takes the cases {', '.join(known[arguments.mode])}")
@@ -114,6 +118,8 @@ def main() -> int:
         return 0 if run_comparisons(arguments, tessera) else 1
     if arguments.mode == "scaling":
         report = growth.scaling(tessera, arguments.cases, arguments.repeats)
+    elif arguments.mode == "upscale":
+        report = upscale(tessera, arguments.repeats)
     else:
         report = growth.weak_scaling(tessera, arguments.cases, arguments.ranks)
     print(write_report(arguments, report, []))

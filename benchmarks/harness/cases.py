@@ -32,6 +32,7 @@ class Case:
     data_file: str | None
     geometry: str | None
     mesh_scale: float
+    is_cell_centred: bool
 
     @property
     def parameter_file(self) -> Path:
@@ -81,6 +82,7 @@ def read_cases() -> dict[str, Case]:
             case.get("data_file"),
             case.get("geometry"),
             case.get("mesh_scale", 1),
+            case.get("is_cell_centred", False),
         )
         for name, case in data["case"].items()
     }

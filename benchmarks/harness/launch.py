@@ -85,11 +85,11 @@ def environment(layout: Layout) -> dict[str, str]:
     return variables
 
 
-def launch(command: list[str], layout: Layout = Layout()) -> str:
+def launch(command: list[str], layout: Layout = Layout(), seconds: int = SECONDS_ALLOWED) -> str:
     """Returns what the command prints. A failure raises BenchmarkError."""
     cores = ",".join(map(str, available_cores()[::-1][layout.spared_cores :][: layout.cores]))
     mpirun = ["mpirun", "-n", str(layout.ranks)] if layout.ranks > 1 else []
-    limit = ["timeout", "--foreground", "--verbose", "--kill-after=10", str(SECONDS_ALLOWED)]
+    limit = ["timeout", "--foreground", "--verbose", "--kill-after=10", str(seconds)]
     result = subprocess.run(
         [*limit, "taskset", "--cpu-list", cores, *mpirun, *command],
         env=environment(layout),

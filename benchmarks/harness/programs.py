@@ -56,7 +56,7 @@ class Tessera:
             raise BenchmarkError(f"Tessera broke down on {case.name}.")
         seconds = run["seconds"]
         return Sample(
-            run["dofs"],
+            run["cells" if case.is_cell_centred else "dofs"],
             seconds["setup"],
             seconds["solve"],
             run["iterations"],

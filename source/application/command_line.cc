@@ -16,6 +16,12 @@ CommandLine::CommandLine(const std::vector<std::string> &arguments)
                                               {"-h", Action::help},
                                               {"--version", Action::version}};
   const std::string see_help = " See tessera --help.";
+  if (!arguments.empty() && arguments[0] == "upscale")
+  {
+    const bool asks_for_help = arguments.back() == "--help" || arguments.back() == "-h";
+    action = asks_for_help ? Action::help : Action::upscale;
+    return;
+  }
   for (std::size_t i = 0; i < arguments.size() && action != Action::help; ++i)
   {
     const std::string &argument = arguments[i];
@@ -57,7 +63,8 @@ CommandLine::CommandLine(const std::vector<std::string> &arguments)
 const char *help_text()
 {
   return R"(Usage: tessera [options] case.prm
-       mpirun -n RANKS tessera [options] case.prm
+       tessera upscale [-bc flp] [-minPerm 1e-9] [-output FILE] model.grdecl
+       mpirun -n RANKS tessera ...
 
 Solves -div(rho grad u) = f as case.prm describes, with a BDDC preconditioner. The file may also
 be case.json or case.xml.
@@ -71,6 +78,12 @@ Options:
   --print-reference         print every entry as Markdown
   --version                 print the version
   -h, --help                print this text
+
+tessera upscale prints the effective permeability tensor of a deck or a GRDECL file, as OPM's
+upscale_perm does. It takes --set too.
+  -bc LETTERS               the conditions: f fixed (the default), l linear, p periodic
+  -minPerm VALUE            raise smaller permeabilities to this
+  -output FILE              write the tensors to this file too
 
 Input paths in a .prm file are relative to that file. Results go into Output/Directory, which
 is relative to the working directory: solution.pvd for ParaView, summary.json and parameters.prm.

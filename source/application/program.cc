@@ -5,6 +5,7 @@
 #include "tessera/application/parameters/file.h"
 #include "tessera/application/parameters/printing.h"
 #include "tessera/application/study_runner.h"
+#include "tessera/application/upscale_command.h"
 #include "tessera/output/version.h"
 #include "tessera/support/parallel/communication.h"
 #include "tessera/support/parallel/failure.h"
@@ -46,6 +47,7 @@ void execute(const std::vector<std::string> &arguments, MPI_Comm communicator, s
 {
   Action action = Action::help;
   std::optional<Study> study;
+  std::optional<UpscaleCommand> upscale;
   const auto prepare = [&]
   {
     const CommandLine command(arguments);
@@ -58,6 +60,8 @@ void execute(const std::vector<std::string> &arguments, MPI_Comm communicator, s
       log << parameter_reference();
     else if (action == Action::print_parameters)
       log << parameter_file_text(read_study(command).entries, true);
+    else if (action == Action::upscale)
+      upscale.emplace(std::vector(arguments.begin() + 1, arguments.end()));
     else
     {
       study = read_study(command);
@@ -67,6 +71,8 @@ void execute(const std::vector<std::string> &arguments, MPI_Comm communicator, s
       throw std::runtime_error("The standard output cannot be written.");
   };
   parallel::collectively(communicator, prepare);
+  if (upscale)
+    upscale->run(communicator, log);
   if (!study)
     return;
 

@@ -26,20 +26,32 @@ Simulation::Simulation(Parameters given, MPI_Comm communicator, std::ostream &lo
       timer(std::make_unique<dealii::Timer>(communicator, true)),
       preconditioner_info(find_preconditioner(parameters.solver.preconditioner))
 {
+  // A model that cannot be periodic is refused before anything is solved.
+  const ProblemSettings &problem = parameters.problem;
+  const bool is_periodic = problem.asks_for(Upscaling::periodic);
+  read_model(is_periodic);
+  if (is_periodic && (problem.asks_for(Upscaling::fixed) || problem.asks_for(Upscaling::linear)))
+    read_model(false);
+}
+
+Simulation::~Simulation() = default;
+
+void Simulation::read_model(bool periodic)
+{
+  state.reset();
   parallel::collectively(communicator,
                          [&]
                          {
-                           model.emplace(parameters, preconditioner_info.splits_space);
+                           model.emplace(parameters, preconditioner_info.splits_space, periodic);
                            parameters.output.check(preconditioner_info.iterates_on_interface);
                            check_solver(context());
                          });
   require_feasible_size(context(), model->mesh_builder.base_cells(), communicator,
                         preconditioner_info.memory);
-  for (const std::string &note : model->notes())
-    log << "Note: " << note << std::endl;
+  for (const std::string &line : model->remarks())
+    if (remarks.insert(line).second)
+      log << line << std::endl;
 }
-
-Simulation::~Simulation() = default;
 
 void Simulation::run(const ResultSink &sink)
 {
@@ -49,10 +61,19 @@ void Simulation::run(const ResultSink &sink)
     if (n_adaptations > 0)
       log << "Cycle " << cycle << " of " << n_adaptations << std::endl;
     const std::uint64_t messages_before = parallel::messages_sent();
-    setup_system(cycle);
-    assemble_system();
-    solve();
-    output_results(sink);
+    report = {};
+    report.cycle = cycle;
+    create_mesh(cycle);
+    if (parameters.problem.upscaling.empty())
+    {
+      discretize();
+      assemble_system();
+      solve(parameters.solver);
+      output_results(sink);
+    }
+    else
+      upscale(sink);
+    log << accuracy_remarks(report) << std::flush;
 
     report.peak_memory_mb = parallel::sum(communicator, peak_memory_mb());
     report.largest_rank_memory_mb = parallel::maximum(communicator, peak_memory_mb());
@@ -64,7 +85,8 @@ void Simulation::run(const ResultSink &sink)
 
 void Simulation::check()
 {
-  setup_system(0);
+  create_mesh(0);
+  discretize();
 }
 
 void Simulation::charge(double &phase)
@@ -75,11 +97,9 @@ void Simulation::charge(double &phase)
   timer->start();
 }
 
-void Simulation::setup_system(unsigned cycle)
+void Simulation::create_mesh(unsigned cycle)
 {
   state = std::make_unique<State>();
-  report = {};
-  report.cycle = cycle;
   const auto check_size = [this](double n_cells)
   { require_feasible_size(context(), n_cells, communicator, preconditioner_info.memory); };
   const Mesh &mesh = state->mesh =
@@ -89,7 +109,7 @@ void Simulation::setup_system(unsigned cycle)
                                                         parameters.mesh.coarsen_fraction));
   charge(report.seconds.mesh);
 
-  const PartitionPlan plan = plan_partition(*model, mesh);
+  const PartitionPlan &plan = state->partition = plan_partition(*model, mesh);
   const Decomposition &decomposition = state->decomposition.emplace(
       mesh, partition(mesh, model->mesh_builder.domain(), plan), plan.count());
   report.cells = mesh.positions.size();
@@ -103,8 +123,11 @@ void Simulation::setup_system(unsigned cycle)
       << counted(report.subdomains, "subdomain") << " (" << report.choices[0].second << ")"
       << std::endl;
   charge(report.seconds.setup);
+}
 
-  state->discretization.emplace(*model, decomposition, plan, log);
+void Simulation::discretize()
+{
+  state->discretization.emplace(*model, *state->decomposition, state->partition, log);
   charge(report.seconds.assembly);
   state->choice = preconditioner_info.choose(context(), *state->discretization);
   charge(report.seconds.setup);
@@ -125,16 +148,16 @@ void Simulation::assemble_system()
   charge(report.seconds.setup);
 }
 
-void Simulation::setup_preconditioner()
+void Simulation::setup_preconditioner(bool is_reused)
 {
   // From this many unknowns on, set-up takes long enough to be worth reporting step by step.
   constexpr std::uint64_t large_system = 500000;
   SetUp from{state->system, *state->interface, threads.count(), {}, [this] {
                charge(report.seconds.assembly);
              }};
+  from.is_reused = is_reused;
   if (report.dofs >= large_system)
     from.progress = [this](const std::string &phase) { log << "  " << phase << std::endl; };
-  state->preconditioner.reset();
   state->preconditioner = state->choice.set_up(from);
 
   report.coarse_dofs = state->preconditioner->coarse_sizes();
@@ -149,11 +172,12 @@ void Simulation::setup_preconditioner()
   charge(report.seconds.setup);
 }
 
-void Simulation::solve()
+void Simulation::solve(const SolverSettings &settings, bool is_reused)
 {
-  const auto attempt = [this]
+  const auto attempt = [&]
   {
-    setup_preconditioner();
+    if (!state->preconditioner)
+      setup_preconditioner(is_reused);
     auto last_line = std::chrono::steady_clock::now();
     const auto progress = [&](unsigned iteration, double residual)
     {
@@ -166,7 +190,7 @@ void Simulation::solve()
       }
     };
     state->result = tessera::solve(state->system, *state->interface, *state->preconditioner,
-                                   parameters.solver, progress);
+                                   settings, progress);
     charge(report.seconds.solve);
   };
   try
@@ -186,6 +210,7 @@ void Simulation::solve()
     log << "Note: rounding has made the matrix indefinite. The solver starts again on one with "
            "a slightly larger diagonal."
         << std::endl;
+    state->preconditioner.reset();
     state->system.stiffen();
     attempt();
   }
@@ -203,7 +228,6 @@ void Simulation::output_results(const ResultSink &sink)
 
   const bool is_adaptive = parameters.mesh.adaptive_cycles > 0;
   report_results(*model, state->result, report);
-  log << accuracy_remarks(report) << std::flush;
   if (model->method.is_conservative)
   {
     std::vector<double> residual = state->result.balance.residual;

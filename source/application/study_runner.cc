@@ -90,6 +90,7 @@ std::string save_finished_solves(ResultWriter &writer, const std::string &record
     return start + " are lost. " + error.what();
   }
 }
+} // namespace
 
 void require_convergence(const std::vector<RunRecord> &runs)
 {
@@ -111,7 +112,6 @@ void require_convergence(const std::vector<RunRecord> &runs)
           ", and the fluxes are certain to " + counted(first.report.flux_digits, "digit") + ". " +
           first.report.accuracy_limit);
 }
-} // namespace
 
 void protect_parameter_file(const Study &study, const std::string &parameter_file)
 {

@@ -82,16 +82,17 @@ public:
       if (facts.has_spring)
         add_spring(unknowns[0], given);
       given.condition = std::max(given.condition, form.condition);
-      add_form(unknowns);
-      add_boundary_data(unknowns, given);
       for (const LocalForm::Trace &trace : form.traces)
         add_trace(facts, trace, unknowns[trace.unknown], subdomain);
+      add_boundary_data(unknowns, given);
+      add_form(unknowns);
       regions.resize(keys.size(), facts.region);
       region_of_value.resize(given.dirichlet.size(), facts.region);
     }
 
     subdomain.keys = keys.keys();
     subdomain.matrix = builder.finish(keys.size());
+    tie_jumps(given, subdomain.matrix);
     subdomain.is_private.assign(keys.size(), true);
     if (hints.weights != AssemblyHints::Weights::none)
       subdomain.weights.resize(keys.size());
@@ -126,11 +127,15 @@ private:
     given.neumann.insert(given.neumann.end(), form.prescribed_fluxes.begin(),
                          form.prescribed_fluxes.end());
     const auto first = static_cast<unsigned>(given.dirichlet.size());
+    for (const auto &[i, label, value] : form.boundary_values)
+    {
+      const unsigned base = std::exchange(unknowns[i], System::known + given.dirichlet.size());
+      given.dirichlet.push_back({label, value, form.rhs[i], form(i, i),
+                                 base < System::known ? std::optional(base) : std::nullopt});
+    }
     for (unsigned v = 0; v < form.boundary_values.size(); ++v)
     {
-      const auto &[i, label, value] = form.boundary_values[v];
-      unknowns[i] = System::known + first + v;
-      given.dirichlet.push_back({label, value, form.rhs[i], form(i, i)});
+      const unsigned i = form.boundary_values[v].unknown;
       for (unsigned j = 0; j < form.size(); ++j)
         if (unknowns[j] < System::known && form.symmetric(i, j) != 0)
           given.to_unknowns.push_back({first + v, unknowns[j], form.symmetric(i, j)});
@@ -138,6 +143,29 @@ private:
         if (const double entry = form.symmetric(i, form.boundary_values[w].unknown); entry != 0)
           given.among_values.push_back({first + v, first + w, entry});
     }
+  }
+
+  /// The solver's matrix has the couplings of a jump's unknown too. balance() keeps them apart, as
+  /// they would cancel against the load that the jump gives.
+  void tie_jumps(SubdomainData &given, substructuring::SparseMatrix &matrix)
+  {
+    const auto base = [&](unsigned v) { return given.dirichlet[v].base; };
+    if (std::none_of(given.dirichlet.begin(), given.dirichlet.end(),
+                     std::mem_fn(&SubdomainData::Value::base)))
+      return;
+    const auto couple = [&](std::optional<unsigned> i, std::optional<unsigned> j, double entry)
+    {
+      if (i && j)
+        builder.add(*i, *j, i == j ? 2 * entry : entry);
+    };
+    matrix.for_each_entry([&](unsigned i, unsigned j, double entry) { builder.add(i, j, entry); });
+    for (unsigned v = 0; v < given.dirichlet.size(); ++v)
+      couple(base(v), base(v), given.dirichlet[v].diagonal / 2);
+    for (const auto &[v, i, entry] : given.to_unknowns)
+      couple(base(v), i, entry);
+    for (const auto &[v, w, entry] : given.among_values)
+      couple(base(v), base(w), entry);
+    given.untied = std::exchange(matrix, builder.finish(keys.size()));
   }
 
   void add_form(const unsigned *unknowns)
@@ -209,7 +237,8 @@ void set_datums(System &system, const std::vector<std::vector<unsigned>> &region
     const unsigned *region = regions[s].data() + system.subdomains[s].size();
     for (const SubdomainData::Value &given : system.data[s].dirichlet)
     {
-      lowest[*region] = std::min(lowest[*region], given.value);
+      if (!given.base)
+        lowest[*region] = std::min(lowest[*region], given.value);
       ++region;
     }
   }
@@ -231,6 +260,7 @@ System assemble(const Method &method, const ProblemOnMesh &data, const AssemblyH
   system.subdomains.resize(n);
   system.data.resize(n);
   system.n_labels = static_cast<unsigned>(data.problem.boundary_conditions.size());
+  system.drop_direction = data.problem.drop_direction;
   system.directory = {mesh.communicator, decomposition.n_held_cells() * method.keys_per_cell()};
   system.cell_unknowns.resize(n);
 
@@ -291,7 +321,7 @@ double balance_loads(const Method &method, ProblemOnMesh &data)
 {
   const Mesh &mesh = data.mesh;
   const std::size_t n = data.regions.size();
-  if (data.regions.n_floating() == 0)
+  if (data.regions.n_floating() == 0 || data.problem.drop_direction)
     return 0;
   // For each region in turn: the load, the sum of its terms' sizes, the volume and the cells.
   std::vector<double> sums(4 * n);

@@ -15,16 +15,73 @@ PartitionPlan partition_for(const Model &model, MPI_Comm communicator, double n_
   parallel::collectively(communicator, [&] { partition = choose_partition(model, n_cells); });
   return partition;
 }
+
+/// Collective. Refuses a condition on a part of the boundary that has lost all its faces.
+void require_named_boundaries(const ProblemOnMesh &data, const Labels &boundaries,
+                              std::ostream &log)
+{
+  const auto &conditions = data.problem.boundary_conditions;
+  std::vector<int> has_faces(conditions.size());
+  for (const Facet &facet : data.mesh.facet_list)
+    if (data.condition(facet) != nullptr)
+      has_faces[facet.label()] = 1;
+  has_faces = parallel::maximum(data.mesh.communicator, std::move(has_faces));
+  std::map<std::string, int> labels_with_faces;
+  for (unsigned label = 0; label < conditions.size(); ++label)
+  {
+    labels_with_faces[conditions[label].title] += has_faces[label];
+    if (data.problem.drop_direction == label / 2 && conditions[label].is_dirichlet &&
+        has_faces[label] == 0)
+      log << "Warning: nothing can flow through " << boundaries.groups[label].name
+          << ", whose cells are all inactive or impermeable." << std::endl;
+  }
+  for (const auto &[title, n] : labels_with_faces)
+    if (n == 0 && !title.empty())
+      throw parallel::SharedFailure(parallel::SharedFailure::Cause::input,
+                                    title + " has no face, as all cells along it are inactive or "
+                                            "impermeable. Give the condition to another side.");
+}
+
+/// Collective. Warns of what the mesh or the method cannot see of the coefficient.
+void check_coefficient(const Model &model, const ProblemOnMesh &data, std::ostream &log)
+{
+  const Mesh &mesh = data.mesh;
+  const Tensor<1, 3> &resolution = data.problem.coefficient->resolution;
+  double excess = 0;
+  for (unsigned d = 0; d < mesh.dimension; ++d)
+    for (std::size_t g = 0; g < mesh.geometries.size() && resolution[d] > 0; ++g)
+    {
+      const Geometry &cell = mesh.geometries[g];
+      const auto [low, high] = std::minmax_element(
+          cell.vertices.begin(), cell.vertices.begin() + cell.shape.n_vertices(),
+          [&](const Point<3> &a, const Point<3> &b) { return a[d] < b[d]; });
+      excess = std::max(excess, ((*high)[d] - (*low)[d]) / resolution[d]);
+    }
+  if (excess = parallel::maximum(mesh.communicator, excess); excess > 1 + 1e-6)
+    log << "Warning: the mesh has cells up to " << to_text(excess, 3)
+        << " times as wide as those of the coefficient file. Each takes the value at its centre, "
+           "so barriers and channels may be lost. Use a finer mesh."
+        << std::endl;
+
+  bool is_full = false;
+  for (unsigned c = 0; c < mesh.n_owned() && model.method.is_cell_centred && !mesh.rock; ++c)
+    for (unsigned d = 0; d < 3; ++d)
+      is_full = is_full || data.coefficient(c)[d][(d + 1) % 3] != 0;
+  if (parallel::any(mesh.communicator, is_full))
+    log << "Warning: " << model.method.name
+        << " sees only the diagonal of the coefficient. mimetic takes all of it." << std::endl;
+}
 } // namespace
 
 Mesh build_first_mesh(Model &model, MPI_Comm communicator, std::function<void(double)> check_size)
 {
   MeshBuilder &builder = model.mesh_builder;
   const Coefficient &coefficient = *model.problem.coefficient;
-  MeshBuilder::Predicate is_active;
+  Forest::Predicate is_active;
   if (coefficient.has_inactive_cells())
-    is_active = [&](const Point<3> &p) { return coefficient.is_active(p); };
-  const PartitionPlan partition = builder.is_uniform_grid()
+    is_active = [&](const Point<3> &p, std::optional<unsigned> material)
+    { return coefficient.is_active(p, material); };
+  const PartitionPlan partition = builder.has_indices()
                                       ? partition_for(model, communicator, builder.base_cells())
                                       : PartitionPlan();
   return builder.build(
@@ -48,7 +105,9 @@ Discretization::Discretization(const Model &model, const Decomposition &decompos
       method(model.method.create({data, model.degree, model.settings.discretization.penalty,
                                   model.mesh_builder.box_grid(), model.splits_space}))
 {
-  if (model.method.loses_accuracy != nullptr && !model.mesh_builder.is_uniform_grid())
+  require_named_boundaries(data, model.mesh_builder.domain().boundaries, log);
+  check_coefficient(model, data, log);
+  if (model.method.loses_accuracy != nullptr && !model.mesh_builder.has_indices())
   {
     std::uint64_t n = 0;
     for (unsigned c = 0; c < mesh.n_owned(); ++c)
@@ -60,7 +119,7 @@ Discretization::Discretization(const Model &model, const Decomposition &decompos
   }
 
   const double correction = balance_loads(*method, data);
-  if (const unsigned n = data.regions.n_floating(); n > 0)
+  if (const unsigned n = data.regions.n_floating(); n > 0 && !model.problem.drop_direction)
     log << "Note: no Dirichlet side reaches " << counted(n, "region")
         << " of the mesh. There the solution is the one with mean zero." << std::endl;
   if (correction > 1e-10)

@@ -5,6 +5,7 @@ namespace tessera
 {
 std::vector<MethodInfo> discontinuous_galerkin_methods();
 MethodInfo rannacher_turek_method(), raviart_thomas_method(), continuous_method();
+MethodInfo mimetic_method(), two_point_method();
 
 const std::vector<MethodInfo> &methods()
 {
@@ -14,6 +15,8 @@ const std::vector<MethodInfo> &methods()
     list.push_back(rannacher_turek_method());
     list.push_back(raviart_thomas_method());
     list.push_back(continuous_method());
+    list.push_back(mimetic_method());
+    list.push_back(two_point_method());
     return list;
   }();
   return all;

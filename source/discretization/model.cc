@@ -2,6 +2,7 @@
 
 #include "tessera/discretization/subdomain_choice.h"
 #include "tessera/support/errors.h"
+#include "tessera/support/text.h"
 
 namespace tessera
 {
@@ -32,11 +33,43 @@ unsigned checked_degree(const ModelSettings &settings, const MethodInfo &method)
   return degree;
 }
 
+void check_reservoir(const ModelSettings &settings)
+{
+  const MeshSettings &mesh = settings.mesh;
+  if (mesh.source != MeshSettings::Source::reservoir)
+    return require(mesh.minimum_permeability == 0 && !mesh.permeability_follows_cells,
+                   "Mesh/Minimum permeability and Mesh/Permeability axes apply only to Mesh/Source "
+                   "= reservoir.");
+  require(settings.dimension == 3,
+          "Dimension must be 3 for a reservoir. Set it so, or leave it out.");
+  require(mesh.global_refinements + mesh.local_refinements + mesh.adaptive_cycles == 0 &&
+              !mesh.simplices,
+          "Mesh/Source = reservoir takes the cells as they are. Leave out Mesh/Global refinements, "
+          "Mesh/Local refinements, Mesh/Adaptive cycles and Mesh/Cell shape.");
+  const CoefficientSettings &given = settings.problem.coefficient, standard;
+  require(given.source == standard.source && given.expression == standard.expression,
+          "Problem/Coefficient/Source and Problem/Coefficient/Expression do not apply to a "
+          "reservoir, whose file has the permeability. Leave them out.");
+}
+
+void check_upscaling(const ModelSettings &settings)
+{
+  const MeshSettings &mesh = settings.mesh;
+  require(settings.problem.upscaling.empty() ||
+              ((mesh.source == MeshSettings::Source::box ||
+                mesh.source == MeshSettings::Source::reservoir) &&
+               mesh.adaptive_cycles == 0 && settings.problem.exact_solution.empty()),
+          "Problem/Upscaling works on a box or a reservoir, with neither Mesh/Adaptive cycles nor "
+          "Problem/Exact solution.");
+}
+
 /// Returns @p settings if the mesh and the decomposition go together.
 const ModelSettings &with_checked_mesh(const ModelSettings &settings)
 {
   const MeshSettings &mesh = settings.mesh;
   const DecompositionSettings &decomposition = settings.decomposition;
+  check_reservoir(settings);
+  check_upscaling(settings);
   const bool from_file = mesh.source == MeshSettings::Source::file;
   const bool refined = mesh.local_refinements > 0 || mesh.adaptive_cycles > 0;
   const bool has_boxes = decomposition.subdomains.size() == settings.dimension;
@@ -72,10 +105,54 @@ const ModelSettings &with_checked_mesh(const ModelSettings &settings)
   return settings;
 }
 
+const MethodInfo &chosen_method(const ModelSettings &settings)
+{
+  if (settings.discretization.method != "auto")
+    return find_method(settings.discretization.method);
+  if (settings.mesh.source == MeshSettings::Source::reservoir)
+    return find_method("mimetic");
+  return find_method(settings.problem.asks_for(Upscaling::periodic) ? "raviart-thomas" : "sipg");
+}
+
+MeshNeeds needs_of(const Model &model, bool periodic)
+{
+  const MethodInfo &method = model.method;
+  const ModelSettings &settings = model.settings;
+  const MeshSettings &mesh = settings.mesh;
+  const bool is_reservoir = mesh.source == MeshSettings::Source::reservoir;
+  const bool takes_grid = method.takes_plain_grid && model.degree == method.degrees.lowest;
+  const bool has_bricks =
+      mesh.source != MeshSettings::Source::file && !mesh.simplices && mesh.local_refinements == 0;
+  const bool joins_sides = settings.problem.asks_for(Upscaling::periodic);
+  require(takes_grid || !(is_reservoir || joins_sides),
+          std::string("Discretization/Method: ") +
+              (is_reservoir ? "a reservoir needs" : "periodic conditions need") +
+              " mimetic, two-point or raviart-thomas of degree 0.");
+  require(has_bricks || !joins_sides,
+          "Problem/Upscaling: periodic conditions need tensor cells and no local refinement.");
+  require(has_bricks || !method.is_cell_centred,
+          "Discretization/Method: " + method.name +
+              " works on a reservoir, and on tensor cells of a box with no local refinement. On "
+              "other meshes use mimetic.");
+  require(method.has_elements || mesh.adaptive_cycles == 0,
+          "Mesh/Adaptive cycles needs an error estimator, which " + method.name +
+              " lacks. Use raviart-thomas or sipg.");
+  return {!method.degrees.highest_on_simplices ||
+              model.degree > *method.degrees.highest_on_simplices,
+          method.family == Family::composite,
+          takes_grid && (mesh.global_refinements == 0 || !method.has_elements || joins_sides),
+          periodic};
+}
+
 void check_method(const Model &model)
 {
   const ModelSettings &settings = model.settings;
   const Family family = model.method.family;
+  require(!model.mesh_builder.has_polyhedra() ||
+              (!model.method.has_elements && !model.mesh_builder.is_locally_refined() &&
+               settings.mesh.global_refinements == 0),
+          "Mesh/File has prisms, pyramids, or both tetrahedra and hexahedra. Those need "
+          "Discretization/Method = mimetic, and cannot be refined.");
   require(model.method.penalizes_jumps() || !settings.discretization.penalty,
           "Discretization/Penalty is a number, but " + model.method.name +
               " has no penalty. Set it to auto, or choose a DG method such as sipg.");
@@ -94,46 +171,62 @@ void check_method(const Model &model)
 }
 } // namespace
 
-Model::Model(const ModelSettings &given, bool splits_space)
-    : settings(with_checked_mesh(given)), splits_space(splits_space),
-      method(find_method(given.discretization.method)), degree(checked_degree(given, method)),
-      mesh_builder(
-          given.dimension, given.mesh, given.decomposition,
-          {!method.degrees.highest_on_simplices || degree > *method.degrees.highest_on_simplices,
-           method.family == Family::composite,
-           method.takes_plain_grid && degree == method.degrees.lowest}),
+Model::Model(const ModelSettings &given, bool splits_space, bool periodic)
+    : settings(with_checked_mesh(given)), splits_space(splits_space), method(chosen_method(given)),
+      degree(checked_degree(given, method)),
+      mesh_builder(given.dimension, given.mesh, given.decomposition, needs_of(*this, periodic)),
       problem(given.problem, mesh_builder.domain())
 {
   if (!given.mesh.refine_where.empty())
     refine_where.emplace(given.mesh.refine_where, "Mesh/Refine where", given.dimension,
                          problem.constants);
+  if (!given.problem.upscaling.empty())
+    problem.impose(Upscaling::fixed, 0, mesh_builder.domain());
   check_method(*this);
 }
 
-std::vector<std::string> Model::notes() const
+std::vector<std::string> Model::remarks() const
 {
   std::vector<std::string> all = mesh_builder.notes();
-  for (const std::string &note : problem.coefficient->notes())
-    all.push_back(note);
+  all.insert(all.end(), problem.coefficient->notes.begin(), problem.coefficient->notes.end());
+  if (const auto &sides = mesh_builder.domain().sides; problem.drop_direction && !sides->is_box)
+    all.emplace_back(
+        "The reservoir is not a box. Its tensor is along the mean normals of its sides, "
+        "and scaled by their areas and mean distances.");
   if (refine_where && settings.mesh.local_refinements == 0)
     all.emplace_back("Mesh/Refine where has no effect while Mesh/Local refinements is 0.");
-  if (!settings.mesh.file.empty() && settings.mesh.source != MeshSettings::Source::file)
-    all.emplace_back("Mesh/File is not read unless Mesh/Source = file.");
+  if (!settings.mesh.file.empty() && settings.mesh.source != MeshSettings::Source::file &&
+      !mesh_builder.is_reservoir())
+    all.emplace_back("Mesh/File is not read unless Mesh/Source is file or reservoir.");
   if (degree == 0 && method.family == Family::discontinuous)
     all.emplace_back(
         "DG of degree 0 is stable, but does not converge to the solution on most meshes.");
+  for (std::string &note : all)
+    note.insert(0, "Note: ");
+  for (const auto *warnings :
+       {&mesh_builder.warnings(), &std::as_const(problem.coefficient->warnings)})
+    for (const std::string &warning : *warnings)
+      all.push_back("Warning: " + warning);
+  if (const double ratio = mesh_builder.reservoir_means().misalignment;
+      ratio > 1.1 && !settings.mesh.permeability_follows_cells && !method.is_cell_centred)
+    all.push_back(
+        "Warning: the permeabilities act along x, y and z, as in OPM's upscaling, but the "
+        "cells dip or are turned. That makes the resistance along them about " +
+        to_text(ratio, 2) + " times a simulator's. For that, set Mesh/Permeability axes = cells.");
   return all;
 }
 
 bool Model::is_connected() const
 {
-  return settings.mesh.source != MeshSettings::Source::file &&
+  return settings.mesh.source != MeshSettings::Source::file && !mesh_builder.is_reservoir() &&
          !problem.coefficient->has_inactive_cells();
 }
 
 UnknownCounts Model::unknown_counts() const
 {
   const unsigned dimension = settings.dimension;
+  if (method.is_cell_centred)
+    return {1, 1};
   if (method.family == Family::composite)
     return {1 / mesh_builder.cells_per_cube(), 2};
   if (method.family == Family::discontinuous)

@@ -3,6 +3,7 @@
 #include "tessera/support/dense/storage.h"
 #include "tessera/support/parallel/failure.h"
 #include "tessera/support/parallel/threads.h"
+#include "tessera/support/text.h"
 
 namespace tessera
 {
@@ -27,9 +28,30 @@ ProblemOnMesh::ProblemOnMesh(const Decomposition &decomposition, const Problem &
   dense::prefer_huge_pages(centre_values.data(), mesh.cells.size() * sizeof(Tensor<2, 3>));
   centre_values.resize(mesh.cells.size());
   const auto sample = [&](unsigned c)
-  { centre_values[c] = problem.coefficient->value(mesh.centre(c), mesh.cells[c].material); };
+  {
+    centre_values[c] = mesh.rock
+                           ? mesh.permeability(c)
+                           : problem.coefficient->value(mesh.centre(c), mesh.cells[c].material);
+  };
   parallel::collectively(mesh.communicator,
                          [&] { parallel::for_each_item(mesh.cells.size(), sample); });
+}
+
+std::optional<unsigned> ProblemOnMesh::cell_of(const PointSource &well,
+                                               const std::function<bool(unsigned)> &holds) const
+{
+  constexpr std::uint64_t nowhere = ~std::uint64_t{0};
+  std::pair<std::uint64_t, unsigned> first{nowhere, 0};
+  for (unsigned c = 0; c < mesh.n_owned(); ++c)
+    if (mesh.cells[c].order < first.first && holds(c))
+      first = {mesh.cells[c].order, c};
+  const std::uint64_t first_of_all = parallel::minimum(mesh.communicator, first.first);
+  if (first_of_all == nowhere)
+    throw parallel::SharedFailure(parallel::SharedFailure::Cause::input,
+                                  "Problem/Point sources: no cell of the mesh holds the point " +
+                                      to_text(well.position, mesh.dimension) +
+                                      ". It lies in a hole or in an inactive cell.");
+  return first.first == first_of_all ? std::optional(first.second) : std::nullopt;
 }
 
 Tensor<2, 3> ProblemOnMesh::coefficient(unsigned cell, const Point<3> &p, double &deviation) const

@@ -10,7 +10,12 @@ using namespace syntax;
 void DiscretizationSettings::declare_parameters(dealii::ParameterHandler &prm)
 {
   prm.enter_subsection("Discretization");
-  add_choice_of(prm, "Method", method, methods(), "The finite element method.");
+  std::vector<MethodInfo> choices = methods();
+  MethodInfo &automatic = *choices.insert(choices.begin(), choices.front());
+  automatic.name = "auto";
+  automatic.description =
+      "mimetic on a reservoir, raviart-thomas for the periodic upscaling of a box, and else sipg";
+  add_choice_of(prm, "Method", method, choices, "The discretization.");
   add_parameter(
       prm, "Degree", degree, optional("auto", whole_number(0)),
       "The polynomial degree. With auto it is 1 for the DG methods and the lowest for the others.");

@@ -16,7 +16,9 @@ Solution::Solution(const Method &method, const ProblemOnMesh &data, const System
   {
     if (entry < System::known)
       return unknowns[offsets[s] + entry];
-    return Unknowns::Value{homogeneous ? 0 : system.data[s].dirichlet[entry - System::known].value};
+    const SubdomainData::Value &given = system.data[s].dirichlet[entry - System::known];
+    return (given.base ? unknowns[offsets[s] + *given.base] : Unknowns::Value()) +
+           (homogeneous ? 0 : given.value);
   };
   const auto recover = [&](unsigned cell, const std::vector<Unknowns::Value> &values)
   {

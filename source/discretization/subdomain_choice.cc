@@ -21,12 +21,17 @@ double preferred_subdomain_size(const Model &model)
   const double trace = model.unknown_counts().per_interface_facet;
   if (model.settings.dimension == 2)
     return std::pow(trace <= 2 ? 20 : (trace <= 4 ? 16 : (trace <= 6 ? 10 : 8)), 2);
-  return std::pow(trace <= 1 ? 4.6 : (trace <= 12 ? 4 : 3), 3);
+  return std::pow(
+      model.method.cubic_subdomain_width.value_or(trace <= 1 ? 4.6 : (trace <= 12 ? 4 : 3)), 3);
 }
 
 /// The sides of a grid's cells in the metric in which the mean coefficient is isotropic.
 Tensor<1, 3> effective_spacing(const Model &model)
 {
+  if (model.settings.dimension == 3 && model.method.cubic_subdomain_width)
+    return Point<3>(1, 1, 1);
+  if (model.mesh_builder.is_reservoir())
+    return model.mesh_builder.reservoir_means().spacing;
   const Domain &domain = model.mesh_builder.domain();
   const Tensor<1, 3> extent = domain.upper - domain.lower;
   Point<3> logarithms;
@@ -41,7 +46,7 @@ Tensor<1, 3> effective_spacing(const Model &model)
       const double t = std::fmod(sample * std::pow(1.2207440846, -1.0 - d), 1);
       p[d] += extent[d] * (std::floor(t * cells) + 0.5) / cells;
     }
-    if (model.mesh_builder.is_in_hole(p) || !model.problem.coefficient->is_active(p))
+    if (model.mesh_builder.is_in_hole(p) || !model.problem.coefficient->is_active(p, {}))
       continue;
     const Tensor<2, 3> rho = model.problem.coefficient->value(p, 0);
     logarithms += Point<3>(std::log(rho[0][0]), std::log(rho[1][1]), std::log(rho[2][2]));
@@ -58,7 +63,7 @@ Index3 automatic_boxes(const Model &model, double size, double n_cells)
 {
   const unsigned dimension = model.settings.dimension;
   const Domain &domain = model.mesh_builder.domain();
-  if (!model.mesh_builder.is_uniform_grid())
+  if (!model.mesh_builder.has_indices())
   {
     const Tensor<1, 3> extent = domain.upper - domain.lower;
     const double side = std::pow(extent[0] * extent[1] * (dimension == 3 ? extent[2] : 1) * size *
@@ -88,7 +93,7 @@ PartitionPlan choose_partition(const Model &model, double n_cells)
   result.kind = kind;
   if (kind == Partition::automatic)
     result.kind =
-        counts.size() == dimension || (counts.empty() && builder.is_uniform_grid()) ||
+        counts.size() == dimension || (counts.empty() && builder.has_indices()) ||
                 model.method.family == Family::composite || model.splits_space
             ? Partition::boxes
             : (counts.empty() && n_cells >= fewest_cells_for_bisection ? Partition::bisection
@@ -117,7 +122,7 @@ PartitionPlan choose_partition(const Model &model, double n_cells)
   else
     std::copy(counts.begin(), counts.end(), result.grid.begin());
 
-  if (result.kind == Partition::boxes && builder.is_uniform_grid() && !block_cells)
+  if (result.kind == Partition::boxes && builder.has_indices() && !block_cells)
     for (unsigned d = 0; d < dimension; ++d)
       if (result.grid[d] > builder.grid_cells()[d])
         throw InputError("Decomposition/Subdomains makes " + std::to_string(result.grid[d]) +

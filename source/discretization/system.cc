@@ -39,7 +39,9 @@ Share balance_subdomain(const substructuring::SparseMatrix &matrix, const Subdom
   for (unsigned i = 0; i < matrix.size(); ++i)
     storage.push_back({u[first + i], std::sqrt(std::abs(matrix.diagonal(i))), data.load[i]});
   for (const SubdomainData::Value &given : data.dirichlet)
-    storage.push_back({{given.value, 0}, std::sqrt(std::abs(given.diagonal)), given.load});
+    storage.push_back(
+        {given.base ? u[first + *given.base] + given.value : Unknowns::Value{given.value},
+         std::sqrt(std::abs(given.diagonal)), given.load});
   SignedSums loads;
   for (const Node &node : storage)
     loads.add(node.residual);
@@ -73,26 +75,35 @@ Share balance_subdomain(const substructuring::SparseMatrix &matrix, const Subdom
   for (unsigned i = 0; i < matrix.size(); ++i)
     residual[first + i] = unknowns[i].residual;
   for (std::size_t v = 0; v < data.dirichlet.size(); ++v)
+  {
     share.fluxes.push_back(values[v].residual);
+    if (const std::optional<unsigned> base = data.dirichlet[v].base)
+      residual[first + *base] += values[v].residual;
+  }
   return share;
 }
 } // namespace
 
-/// Knuth's sum of two doubles with its exact error.
-void Unknowns::add(std::vector<double> correction)
+/// Knuth's sum of two doubles with its exact error, to which the tail is then added.
+Unknowns::Value Unknowns::Value::operator+(double term) const
 {
-  assert(correction.size() == heads.size());
   const auto two_sum = [](double a, double b)
   {
     const double sum = a + b;
     const double part = sum - a;
     return Value{sum, (a - (sum - part)) + (b - part)};
   };
+  const Value sum = two_sum(head, term);
+  return two_sum(sum.head, sum.tail + tail);
+}
+
+void Unknowns::add(std::vector<double> correction)
+{
+  assert(correction.size() == heads.size());
   parallel::for_each_item(static_cast<unsigned>(heads.size()),
                           [&](unsigned i)
                           {
-                            const Value sum = two_sum(heads[i], correction[i]);
-                            const Value value = two_sum(sum.head, sum.tail + (*this)[i].tail);
+                            const Value value = (*this)[i] + correction[i];
                             heads[i] = value.head;
                             correction[i] = value.tail;
                           });
@@ -116,8 +127,10 @@ Balance balance(const System &system, const Unknowns &u)
   parallel::for_each(shares.size(),
                      [&](std::size_t s)
                      {
-                       shares[s] = balance_subdomain(system.subdomains[s].matrix, system.data[s], u,
-                                                     result.residual, offsets[s]);
+                       const SubdomainData &data = system.data[s];
+                       shares[s] = balance_subdomain(data.untied ? *data.untied
+                                                                 : system.subdomains[s].matrix,
+                                                     data, u, result.residual, offsets[s]);
                      });
 
   double condition = 1;
@@ -131,9 +144,11 @@ Balance balance(const System &system, const Unknowns &u)
     for (std::size_t v = 0; v < shares[s].fluxes.size(); ++v)
     {
       inflows.add(-shares[s].fluxes[v]);
-      if (const unsigned label = system.data[s].dirichlet[v].label;
-          label != SubdomainData::no_label)
-        result.boundary_flux[label] += shares[s].fluxes[v];
+      const SubdomainData::Value &given = system.data[s].dirichlet[v];
+      if (given.label != SubdomainData::no_label)
+        result.boundary_flux[given.label] += shares[s].fluxes[v];
+      if (given.base)
+        result.boundary_flux[given.label - 1] -= shares[s].fluxes[v];
     }
     loads.add(shares[s].loads);
     result.energy += shares[s].energy;
@@ -147,6 +162,11 @@ Balance balance(const System &system, const Unknowns &u)
   for (double *sum : {&result.energy, &result.rounding})
     *sum = parallel::sum(system.communicator, *sum);
   result.rounding += 4 * epsilon * parallel::maximum(system.communicator, condition) * result.flow;
+  // Far more may pass across the direction than along it. If nothing passes, the first guess sets
+  // the scale.
+  if (const std::optional<unsigned> d = system.drop_direction)
+    result.flow = std::max((result.boundary_flux[2 * *d + 1] - result.boundary_flux[2 * *d]) / 2,
+                           epsilon * system.start.flow);
   return result;
 }
 

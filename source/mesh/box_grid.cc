@@ -58,6 +58,36 @@ std::optional<unsigned> side_of(ReferenceCell shape, unsigned face,
 }
 } // namespace
 
+Domain box_domain(unsigned dimension, const MeshSettings &settings)
+{
+  Domain domain;
+  domain.dimension = dimension;
+  std::vector<std::string> sides;
+  for (unsigned d = 0; d < dimension; ++d)
+  {
+    domain.lower[d] = settings.origin[d];
+    domain.upper[d] = settings.origin[d] + settings.size[d];
+    for (const char *end : {"min", "max"})
+      sides.push_back(std::string(1, "xyz"[d]) + end);
+  }
+  if (settings.source == MeshSettings::Source::l_shape)
+    sides.emplace_back("notch");
+  else
+  {
+    const Point<3> size(settings.size[0], settings.size[1], dimension == 3 ? settings.size[2] : 1);
+    domain.sides = {diagonal_tensor(1, 1, 1), size};
+    for (unsigned side = 0; side < 6; ++side)
+      domain.sides->areas[side] = size[(side / 2 + 1) % 3] * size[(side / 2 + 2) % 3];
+  }
+  for (unsigned side = 0; side < sides.size(); ++side)
+  {
+    domain.boundaries.groups.push_back({sides[side], {}});
+    domain.boundaries.groups_of_label.push_back({side});
+  }
+  domain.materials.groups_of_label.emplace_back();
+  return domain;
+}
+
 Index3 box_of(const Point<3> &p, const Domain &domain, const Index3 &boxes)
 {
   Index3 index{};

@@ -72,7 +72,8 @@ public:
 private:
   void collect(const CellIterator<dim> &cell, std::vector<CellIterator<dim>> &leaves) const
   {
-    if (active && cell->level() == base_level && !active(geometry_of<dim>(cell).centre()))
+    if (active && cell->level() == base_level &&
+        !active(geometry_of<dim>(cell).centre(), cell->material_id()))
       return;
     if (cell->has_children())
       for (unsigned child = 0; child < cell->n_children(); ++child)

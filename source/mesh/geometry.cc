@@ -34,6 +34,16 @@ Tensor<2, 3> Geometry::jacobian() const
   return transpose(columns);
 }
 
+Tensor<2, 3> Geometry::axes() const
+{
+  Tensor<2, 3> rows = transpose(jacobian());
+  rows[0] /= rows[0].norm();
+  rows[1] -= rows[1] * rows[0] * rows[0];
+  rows[1] /= rows[1].norm();
+  rows[2] = cross_product_3d(rows[0], rows[1]);
+  return rows;
+}
+
 /// The divergence theorem, for which the centre of a bilinear face is an exact rule.
 double Geometry::volume() const
 {
@@ -79,6 +89,16 @@ bool Geometry::has_planar_faces() const
     if (std::abs(normal * (c[3] - c[0])) > resolution(*this) * normal.norm())
       return false;
   }
+  return true;
+}
+
+bool Geometry::contains(const Tensor<1, 3> &offset) const
+{
+  for (const unsigned face : shape.face_indices())
+    // A point on the face between two cells must count for one of them.
+    if (const Tensor<1, 3> normal = area_vector(face);
+        normal * (offset - to_face_centre(face)) > resolution(*this) * normal.norm())
+      return false;
   return true;
 }
 

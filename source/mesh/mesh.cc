@@ -2,6 +2,15 @@
 
 namespace tessera
 {
+Tensor<2, 3> Mesh::permeability(unsigned c) const
+{
+  const Point<3> &k = rock->permeabilities[c];
+  if (!rock->follows_cells)
+    return diagonal_tensor(k[0], k[1], k[2]);
+  const Tensor<2, 3> axes = geometry(c).axes();
+  return transpose(axes) * diagonal_tensor(k[0], k[1], k[2]) * axes;
+}
+
 CellPart Mesh::own_side(unsigned c, const Facet &facet) const
 {
   CellPart part{c, facet.face};

@@ -1,7 +1,9 @@
 #include "tessera/mesh/mesh_builder.h"
 
 #include "tessera/mesh/distributed.h"
+#include "tessera/mesh/polyhedral_mesh.h"
 #include "tessera/mesh/refinement_forecast.h"
+#include "tessera/mesh/reservoir/reservoir.h"
 #include "tessera/mesh/touching_cells.h"
 #include "tessera/support/errors.h"
 #include "tessera/support/parallel/failure.h"
@@ -10,32 +12,6 @@
 
 namespace tessera
 {
-namespace
-{
-Domain box_domain(unsigned dimension, const MeshSettings &settings)
-{
-  Domain domain;
-  domain.dimension = dimension;
-  std::vector<std::string> sides;
-  for (unsigned d = 0; d < dimension; ++d)
-  {
-    domain.lower[d] = settings.origin[d];
-    domain.upper[d] = settings.origin[d] + settings.size[d];
-    for (const char *end : {"min", "max"})
-      sides.push_back(std::string(1, "xyz"[d]) + end);
-  }
-  if (settings.source == MeshSettings::Source::l_shape)
-    sides.emplace_back("notch");
-  for (unsigned side = 0; side < sides.size(); ++side)
-  {
-    domain.boundaries.groups.push_back({sides[side], {}});
-    domain.boundaries.groups_of_label.push_back({side});
-  }
-  domain.materials.groups_of_label.emplace_back();
-  return domain;
-}
-} // namespace
-
 MeshBuilder::MeshBuilder(unsigned dimension, const MeshSettings &settings,
                          const DecompositionSettings &decomposition, const MeshNeeds &needs)
     : settings(settings), needs(needs), block_cells(decomposition.cells_per_subdomain),
@@ -44,6 +20,17 @@ MeshBuilder::MeshBuilder(unsigned dimension, const MeshSettings &settings,
   this->needs.seams = needs.seams || block_cells;
   if (decomposition.subdomains.size() == dimension)
     std::copy_n(decomposition.subdomains.begin(), dimension, boxes.begin());
+  if (is_reservoir())
+  {
+    reservoir = std::make_shared<Reservoir>(settings, needs.periodic);
+    description = reservoir->domain;
+    remarks = reservoir->notes;
+    doubts = reservoir->deck.warnings;
+    this->settings.cells = reservoir->shapes.n;
+    n_coarse_cells = reservoir->n_active;
+    means = reservoir->means;
+    return;
+  }
   if (from_file())
   {
     coarse = read_gmsh(settings.file, dimension);
@@ -51,9 +38,14 @@ MeshBuilder::MeshBuilder(unsigned dimension, const MeshSettings &settings,
     remarks = coarse.notes;
     simplices = std::any_of(coarse.cells.begin(), coarse.cells.end(),
                             [](const auto &cell) { return cell.shape.is_simplex(); });
+    polyhedra = std::any_of(coarse.cells.begin(), coarse.cells.end(),
+                            [&](const auto &cell) {
+                              return cell.is_degenerate() ||
+                                     (dimension == 3 && cell.shape != coarse.cells[0].shape);
+                            });
   }
 
-  splits = simplices && (needs.tensor_cells || is_locally_refined());
+  splits = simplices && !polyhedra && (needs.tensor_cells || is_locally_refined());
   if (splits)
   {
     simplices = false;
@@ -63,8 +55,8 @@ MeshBuilder::MeshBuilder(unsigned dimension, const MeshSettings &settings,
                       (needs.tensor_cells ? "the method needs." : "local refinement needs."));
   }
   n_coarse_cells = coarse.cells.size();
-  is_forest = !simplices && !this->needs.seams && separate_touching_cells(coarse);
-  require(is_forest || !is_locally_refined(),
+  is_forest = !simplices && !polyhedra && !this->needs.seams && separate_touching_cells(coarse);
+  require(is_forest || polyhedra || !is_locally_refined(),
           "Mesh/File has cells that touch only in an edge, which p4est cannot refine. Use "
           "Mesh/Global refinements alone, or mesh the geometry without such contacts.");
 }
@@ -86,7 +78,7 @@ double MeshBuilder::base_cells() const
 {
   const unsigned dimension = description.dimension;
   auto cells = static_cast<double>(n_coarse_cells);
-  if (!from_file())
+  if (!from_file() && !is_reservoir())
   {
     cells = splits ? (dimension == 2 ? 6 : 24) : cells_per_cube();
     for (unsigned d = 0; d < dimension; ++d)
@@ -98,20 +90,21 @@ double MeshBuilder::base_cells() const
   return cells * std::pow(2.0, 1.0 * dimension * settings.global_refinements);
 }
 
-std::optional<unsigned> MeshBuilder::hole_at(const Point<3> &p) const
+std::optional<unsigned> MeshBuilder::hole_at(const Point<3> &p,
+                                             std::optional<unsigned> material) const
 {
   bool in_notch = settings.source == MeshSettings::Source::l_shape;
   for (unsigned d = 0; d < description.dimension; ++d)
     in_notch = in_notch && p[d] > (description.lower[d] + description.upper[d]) / 2;
   if (in_notch)
     return 2 * description.dimension;
-  if (is_active && !is_active(p))
+  if (is_active && !is_active(p, material))
     return wall;
   return {};
 }
 
 Mesh MeshBuilder::build(MPI_Comm communicator, const PartitionPlan &plan,
-                        const Predicate &refine_where, Predicate active,
+                        const Predicate &refine_where, Forest::Predicate active,
                         std::function<void(double)> check_size)
 {
   comm = communicator;
@@ -124,26 +117,35 @@ Mesh MeshBuilder::build(MPI_Comm communicator, const PartitionPlan &plan,
       (*grid->block_cells)[i] <<= settings.global_refinements;
   }
 
-  Mesh mesh = create_mesh(refine_where);
+  Mesh mesh = create_mesh(plan, refine_where);
   if (mesh.positions.size() == 0)
     throw parallel::SharedFailure(
         parallel::SharedFailure::Cause::input,
-        "Problem/Coefficient/File: ACTNUM makes every cell of the mesh inactive.");
+        "Problem/Coefficient/Source leaves every cell of the mesh inactive or impermeable.");
   return mesh;
 }
 
-Mesh MeshBuilder::create_mesh(const Predicate &refine_where)
+Mesh MeshBuilder::create_mesh(const PartitionPlan &plan, const Predicate &refine_where)
 {
   const HoleFinder holes = [this](const Point<3> &p) { return hole_at(p); };
-  if (grid && needs.takes_plain_grid && !simplices && settings.global_refinements == 0)
-    return create_plain_grid(*grid, holes, comm);
+  const auto blocks = [&]
+  {
+    // Other partitions start from small cubes of cells, as a forest's curve would give them.
+    return plan.kind == DecompositionSettings::Partition::boxes
+               ? plan.grid
+               : choose_boxes(description.dimension, grid_cells(), Point<3>(1, 1, 1), 64);
+  };
+  if (reservoir)
+    return std::exchange(reservoir, {})->create_mesh(blocks(), comm);
+  if ((grid || needs.periodic) && needs.takes_plain_grid && !simplices)
+    return create_plain_grid({description, grid_cells(), blocks()}, holes, needs.periodic, comm);
 
   const unsigned base_level = create_cells(holes);
 
   // A forest keeps inactive cells; see separate_touching_cells().
   const auto is_left_out = [&](const CoarseMesh::Cell &cell)
   {
-    const std::optional<unsigned> hole = hole_at(coarse.geometry(cell).centre());
+    const std::optional<unsigned> hole = hole_at(coarse.geometry(cell).centre(), cell.material);
     return hole && !(is_forest && hole == wall);
   };
   coarse.cells.erase(std::remove_if(coarse.cells.begin(), coarse.cells.end(), is_left_out),
@@ -152,7 +154,8 @@ Mesh MeshBuilder::create_mesh(const Predicate &refine_where)
   {
     if (!grid)
       sort_along_curve(coarse);
-    return distribute(std::exchange(coarse, {}), comm);
+    return polyhedra ? distribute_polyhedra(std::exchange(coarse, {}), comm)
+                     : distribute(std::exchange(coarse, {}), comm);
   }
 
   grow_forest(base_level, [&](const Point<3> &p) { return !hole_at(p) && refine_where(p); });

@@ -94,6 +94,7 @@ std::vector<unsigned> graph_subdomains(const Mesh &mesh, const Domain &domain,
 std::vector<unsigned> box_subdomains(const Mesh &mesh, const Domain &domain, const Index3 &boxes)
 {
   constexpr std::size_t batch = 4096;
+  const BoxGrid indices{domain, mesh.grid_cells};
   std::vector<unsigned> subdomain(mesh.n_owned());
   const auto assign = [&](std::size_t b)
   {
@@ -103,8 +104,10 @@ std::vector<unsigned> box_subdomains(const Mesh &mesh, const Domain &domain, con
     for (auto c = static_cast<unsigned>(b * batch); c < std::min((b + 1) * batch, subdomain.size());
          ++c)
     {
-      if (const Index3 index = box_of(mesh.centre(c), domain, boxes);
-          std::exchange(last, index) != index)
+      // A reservoir is cut by its cells' indices.
+      const Point<3> centre =
+          mesh.rock ? indices.point(indices.cells, mesh.index(c), 0.5) : mesh.centre(c);
+      if (const Index3 index = box_of(centre, domain, boxes); std::exchange(last, index) != index)
         number = static_cast<unsigned>(substructuring::BoxOrder(boxes).number(index));
       subdomain[c] = number;
     }

@@ -3,28 +3,11 @@
 #include "tessera/substructuring/box_order.h"
 #include "tessera/substructuring/key_map.h"
 
-#include <deal.II/grid/grid_generator.h>
-#include <deal.II/grid/tria.h>
-
 namespace tessera
 {
 namespace
 {
 using substructuring::KeyMap;
-
-template <int dim>
-void add_brick(Mesh &mesh, const BoxGrid &grid)
-{
-  Point<dim> size;
-  for (unsigned d = 0; d < dim; ++d)
-    size[d] = (grid.domain.upper[d] - grid.domain.lower[d]) / grid.cells[d];
-  const auto brick = std::make_shared<dealii::Triangulation<dim>>();
-  dealii::GridGenerator::hyper_rectangle(*brick, {}, size);
-  mesh.triangulation = brick;
-  mesh.shapes = {ReferenceCells::get_hypercube<dim>()};
-  mesh.geometries.emplace_back(mesh.shapes[0],
-                               [&](unsigned v) { return brick->begin()->vertex(v); });
-}
 
 /// Collective. The cubes of other ranks that share a face with the @p owned ones, by position.
 /// @p numbers has the owned ones by lexicographic().
@@ -35,14 +18,13 @@ std::map<std::uint64_t, Index3> find_ghosts(const BoxGrid &grid, const Mesh &mes
   parallel::Mail mail;
   for (const Index3 &cube : owned)
     for (unsigned face = 0; face < 2 * mesh.dimension && n_ranks > 1; ++face)
-      if (const Index3 other = behind(cube, face);
-          other[face / 2] < grid.cells[face / 2] &&
-          numbers.find(lexicographic(other, grid.cells)) == KeyMap::absent)
+      if (const auto other = neighbor_in_grid(cube, face, grid.cells, mesh.is_periodic);
+          other && numbers.find(lexicographic(*other, grid.cells)) == KeyMap::absent)
       {
-        const Index3 block = box_of(grid.point(grid.cells, other, 0.5), grid.domain, grid.blocks);
+        const Index3 block = box_of(grid.point(grid.cells, *other, 0.5), grid.domain, grid.blocks);
         mail[parallel::block_owner(substructuring::BoxOrder(grid.blocks).number(block),
                                    grid.n_blocks(), n_ranks)]
-            .write(other);
+            .write(*other);
       }
 
   parallel::Mail replies;
@@ -68,15 +50,23 @@ std::map<std::uint64_t, Index3> find_ghosts(const BoxGrid &grid, const Mesh &mes
 }
 } // namespace
 
-Mesh create_plain_grid(const BoxGrid &grid, const HoleFinder &hole_at, MPI_Comm communicator)
+Mesh create_plain_grid(const BoxGrid &grid, const HoleFinder &hole_at, bool periodic,
+                       MPI_Comm communicator)
 {
   Mesh mesh;
   mesh.communicator = communicator;
   mesh.dimension = grid.domain.dimension;
-  mesh.is_plain_grid = true;
-  (mesh.dimension == 2 ? add_brick<2> : add_brick<3>)(mesh, grid);
+  mesh.is_periodic = periodic;
+  const Index3 &n = mesh.grid_cells = grid.cells;
+  const Tensor<1, 3> extent = grid.domain.upper - grid.domain.lower;
+  mesh.geometries.emplace_back(
+      mesh.dimension == 2 ? ReferenceCells::Quadrilateral : ReferenceCells::Hexahedron,
+      [&](unsigned v)
+      {
+        return Point<3>(v % 2 * extent[0] / n[0], v / 2 % 2 * extent[1] / n[1],
+                        (v >> 2) * extent[2] / n[2]);
+      });
 
-  const Index3 &n = grid.cells;
   const auto hole_in = [&](const Index3 &cube) { return hole_at(grid.point(n, cube, 0.5)); };
   const auto first_block = [&](int rank)
   { return parallel::block_start(rank, grid.n_blocks(), parallel::n_ranks(communicator)); };
@@ -110,10 +100,10 @@ Mesh create_plain_grid(const BoxGrid &grid, const HoleFinder &hole_at, MPI_Comm 
     for (unsigned f = 0; f < 2 * mesh.dimension; ++f)
     {
       const auto face = static_cast<std::uint8_t>(f);
-      if (const Index3 other = behind(cube, face); other[face / 2] >= n[face / 2])
+      if (const auto other = neighbor_in_grid(cube, face, n, periodic); !other)
         mesh.facet_list.push_back({face, Facet::Kind::boundary, face});
-      else if (const unsigned c = numbers.find(lexicographic(other, n)); c == KeyMap::absent)
-        mesh.facet_list.push_back({hole_in(other).value_or(wall), Facet::Kind::boundary, face});
+      else if (const unsigned c = numbers.find(lexicographic(*other, n)); c == KeyMap::absent)
+        mesh.facet_list.push_back({hole_in(*other).value_or(wall), Facet::Kind::boundary, face});
       else
         mesh.facet_list.push_back(
             {c, Facet::Kind::matching, face, static_cast<std::uint8_t>(face ^ 1U)});

@@ -13,11 +13,25 @@ void MeshSettings::declare_parameters(dealii::ParameterHandler &prm, const unsig
 
   add_parameter(
       prm, "Source", source,
-      choice<Source>({{"box", Source::box}, {"l-shape", Source::l_shape}, {"file", Source::file}}),
+      choice<Source>({{"box", Source::box},
+                      {"l-shape", Source::l_shape},
+                      {"file", Source::file},
+                      {"reservoir", Source::reservoir}}),
       "Where the mesh comes from. The L-shape is the box without the quarter (2D) or eighth (3D) "
-      "at its upper corner.");
-  prm.add_parameter("File", file, "A Gmsh .msh file, for Source = file.",
+      "at its upper corner. A reservoir brings its permeability too; Dimension is then 3, and if "
+      "Problem/Dirichlet is given, Problem/Source term is 0 unless it is given too.");
+  prm.add_parameter("File", file,
+                    "A Gmsh .msh file for Source = file, or an Eclipse deck or a GRDECL file for "
+                    "Source = reservoir.",
                     dealii::Patterns::FileName());
+  add_parameter(
+      prm, "Minimum permeability", minimum_permeability, nonnegative_number(),
+      "A reservoir's permeabilities are raised to this, so that zeros let a little through.");
+  add_parameter(prm, "Permeability axes", permeability_follows_cells,
+                choice<bool>({{"coordinates", false}, {"cells", true}}),
+                "Whether a reservoir's PERMX, PERMY and PERMZ act along x, y and z, as in OPM's "
+                "upscaling, or along and across each cell's layer, as in simulators. two-point "
+                "always takes them along the cells.");
   add_parameter(prm, "Origin", origin,
                 per_direction(number("a number", [](double) { return true; }), dimension),
                 "The lower corner of the box.");

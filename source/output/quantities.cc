@@ -28,18 +28,17 @@ std::vector<std::pair<std::string, double>> flux_by_name(const Labels &boundarie
 std::optional<double> effective_coefficient(const Model &model, double energy)
 {
   const Problem &problem = model.problem;
-  const Domain &domain = model.mesh_builder.domain();
-  const auto is_zero = [](const Expression &e) { return e.is_constant() && e(Point<3>()) == 0; };
-  if (model.settings.mesh.source != MeshSettings::Source::box || !is_zero(problem.source) ||
-      !problem.point_sources.empty())
+  const std::optional<Sides> &sides = model.mesh_builder.domain().sides;
+  if (!sides || !sides->is_box || !problem.source.is_zero() || !problem.point_sources.empty() ||
+      problem.drop_direction)
     return {};
   std::vector<unsigned> driven;
   for (unsigned side = 0; side < problem.boundary_conditions.size(); ++side)
   {
-    const auto &[is_dirichlet, value] = problem.boundary_conditions[side];
+    const auto &[is_dirichlet, value, title] = problem.boundary_conditions[side];
     if (is_dirichlet && value.is_constant())
       driven.push_back(side);
-    else if (!is_zero(value))
+    else if (!value.is_zero())
       return {};
   }
   if (driven.size() != 2 || driven[0] / 2 != driven[1] / 2)
@@ -49,10 +48,8 @@ std::optional<double> effective_coefficient(const Model &model, double energy)
   if (first == second)
     return {};
 
-  const Tensor<1, 3> extent = domain.upper - domain.lower;
-  const double length = extent[driven[0] / 2];
-  const double volume = extent[0] * extent[1] * (domain.dimension == 3 ? extent[2] : 1);
-  return energy / (first - second) / (first - second) * length * length / volume;
+  return energy / (first - second) / (first - second) * sides->lengths[driven[0] / 2] /
+         sides->areas[driven[0]];
 }
 } // namespace
 
@@ -62,6 +59,24 @@ void report_results(const Model &model, const SolveResult &result, RunReport &re
   report.boundary_flux =
       flux_by_name(model.mesh_builder.domain().boundaries, result.balance.boundary_flux);
   report.effective_coefficient = effective_coefficient(model, result.balance.energy);
+}
+
+Tensor<1, 3> effective_column(const Sides &sides, Upscaling conditions, unsigned direction,
+                              const Balance &balance)
+{
+  const auto sense = [&](unsigned d) { return sides.axes[d][d] < -0.5 ? -1 : 1; };
+  Tensor<1, 3> column;
+  for (unsigned side = 0; side < balance.boundary_flux.size(); ++side)
+  {
+    // Under fixed conditions the energy is the flux, with the square of its error.
+    const unsigned d = side / 2;
+    const double flux = conditions != Upscaling::fixed
+                            ? (side % 2 == 0 ? -1 : 1) * balance.boundary_flux[side]
+                            : (d == direction ? balance.energy : 0);
+    column[d] +=
+        sense(d) * sense(direction) * flux / sides.areas[side] / 2 * sides.lengths[direction];
+  }
+  return column;
 }
 
 std::optional<Spectrum> to_spectrum(const std::optional<EigenvalueRange> &range)

@@ -66,6 +66,8 @@ Json to_json(const RunRecord &run)
   json["boundary_flux"] = object_of(report.boundary_flux);
   json["flux_digits"] = report.flux_digits;
   add_if_present(json, "effective_coefficient", report.effective_coefficient);
+  if (!report.effective_tensor.empty())
+    json["effective_tensor"] = object_of(report.effective_tensor);
   const RunReport::Seconds &seconds = report.seconds;
   json["seconds"] = {{"mesh", seconds.mesh},     {"assembly", seconds.assembly},
                      {"setup", seconds.setup},   {"solve", seconds.solve},

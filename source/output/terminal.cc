@@ -80,6 +80,15 @@ std::string result_lines(const RunReport &report)
                  report.boundary_flux[i].second);
   if (n_shown < report.boundary_flux.size())
     text += line("outflow elsewhere", "see summary.json");
+  for (const auto &[name, rows] : report.effective_tensor)
+    for (const std::vector<double> &row : rows)
+    {
+      std::string entries;
+      for (const double entry : row)
+        entries += padded(formatted("% .6g", entry), 14);
+      text += line(&row == rows.data() ? name + " tensor" : "",
+                   entries.erase(entries.find_last_not_of(' ') + 1));
+    }
   return text + line("effective coefficient", "%.8g", report.effective_coefficient);
 }
 

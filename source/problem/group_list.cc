@@ -82,7 +82,7 @@ std::string list_of(const std::vector<Group> &groups)
     for (const Group &group : groups)
       names.push_back(group.name);
     cause = std::string(" is not a ") + (boundary ? "boundary" : "material") + " of this mesh." +
-            did_you_mean(name, names);
+            did_you_mean(name, names) + domain.lost_groups;
   }
   throw InputError(entry + ": " + in_quotes(name) + cause + " The choices are: " + list_of(groups) +
                    ".");

@@ -23,8 +23,11 @@ std::vector<BoundaryCondition> read_boundary_conditions(const ProblemSettings &s
 
   std::vector<BoundaryCondition> of_item;
   for (std::size_t i = 0; i < items.size(); ++i)
-    of_item.push_back({i < n_dirichlet,
-                       Expression(items[i].value, items[i].title(), domain.dimension, constants)});
+  {
+    const Expression value(items[i].value, items[i].title(), domain.dimension, constants);
+    const bool is_named = !items[i].groups.empty() && (i < n_dirichlet || !value.is_zero());
+    of_item.push_back({i < n_dirichlet, value, is_named ? items[i].title() : ""});
+  }
 
   const BoundaryCondition no_flow{false, Expression("0", "Problem/Neumann", domain.dimension)};
   std::vector<BoundaryCondition> of_label;
@@ -75,5 +78,28 @@ Problem::Problem(const ProblemSettings &settings, const Domain &domain)
                            constants);
   // Last, so that a slip in another entry is reported without waiting for a large file.
   coefficient = make_coefficient(settings.coefficient, domain, constants);
+}
+
+void Problem::impose(Upscaling conditions, unsigned direction, const Domain &domain)
+{
+  const auto expression = [&](const std::string &text)
+  { return Expression(text, "Problem/Upscaling", domain.dimension); };
+  std::string linear = "0.5";
+  const Tensor<1, 3> slope = domain.sides->axes[direction] / domain.sides->lengths[direction];
+  for (unsigned d = 0; d < domain.dimension; ++d)
+    linear += " - (" + exact_text(slope[d]) + ") * (" + "xyz"[d] + " - (" +
+              exact_text((domain.lower[d] + domain.upper[d]) / 2) + "))";
+
+  source = expression("0");
+  point_sources.clear();
+  drop_direction = direction;
+  for (unsigned side = 0; side < boundary_conditions.size(); ++side)
+    if (conditions == Upscaling::linear)
+      boundary_conditions[side] = {true, expression(linear)};
+    else
+    {
+      const bool is_fixed = conditions == Upscaling::fixed && side / 2 == direction;
+      boundary_conditions[side] = {is_fixed, expression(is_fixed && side % 2 == 0 ? "1" : "0")};
+    }
 }
 } // namespace tessera

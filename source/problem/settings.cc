@@ -30,6 +30,13 @@ void ProblemSettings::declare_parameters(dealii::ParameterHandler &prm)
                 "nowhere has no flow.");
   add_parameter(prm, "Exact solution", exact_solution, expression(),
                 "If given, the errors in L2 and H1 are reported.");
+  std::vector<std::pair<std::string, Upscaling>> choices;
+  for (const Upscaling kind : {Upscaling::fixed, Upscaling::linear, Upscaling::periodic})
+    choices.emplace_back(name_of(kind), kind);
+  add_parameter(prm, "Upscaling", upscaling,
+                list_of(choice(choices), "any of fixed, linear and periodic, with commas between"),
+                "Computes the effective tensor of a box or a reservoir under these boundary "
+                "conditions. They replace the sources, Dirichlet and Neumann.");
   coefficient.declare_parameters(prm);
   prm.leave_subsection();
 }

@@ -6,7 +6,8 @@ link_libraries(gmsh_library)
 tessera_pickup_tests()
 
 # The mutation test has its own copy of the parsers, compiled with the sanitizers.
-tessera_select_sources(parsers "(support/text|problem/|mesh/gmsh/|mesh/subdivision|mesh/geometry)")
+tessera_select_sources(parsers
+  "(support/(text|machine|parallel/comm)|problem/|mesh/(gmsh/|reservoir/(deck|key)|subdivision|geometry))")
 list(FILTER parsers EXCLUDE REGEX /settings.cc)
 add_executable(input_mutation EXCLUDE_FROM_ALL mutation.cc ${parsers})
 set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
@@ -14,7 +15,7 @@ target_compile_options(input_mutation PRIVATE ${sanitizers} -O0 -g1 -Wall -Wextr
 target_compile_definitions(input_mutation PRIVATE _GLIBCXX_ASSERTIONS)
 target_include_directories(input_mutation PRIVATE ${PROJECT_SOURCE_DIR}/include)
 target_link_options(input_mutation PRIVATE ${sanitizers} LINKER:--as-needed)
-target_link_libraries(input_mutation PRIVATE tessera_dependencies ${DEAL_II_TARGET_RELEASE})
+target_link_libraries(input_mutation PRIVATE tessera_dependencies tessera_opm ${DEAL_II_TARGET_RELEASE})
 target_include_directories(input_mutation SYSTEM PRIVATE ${DEAL_II_INCLUDE_DIRS})
 target_compile_definitions(input_mutation PRIVATE ${DEAL_II_USER_DEFINITIONS})
 target_precompile_headers(input_mutation PRIVATE ${TESSERA_COMMON_HEADERS})

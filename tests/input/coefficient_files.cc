@@ -66,27 +66,28 @@ struct Grid
 void field(const std::string &title, const std::string &bytes, const Grid &grid = {},
            const std::string &path = "field.txt")
 {
-  record(title,
-         [&]
-         {
-           CoefficientSettings settings;
-           settings.source = "file";
-           settings.file = write_file(path, bytes);
-           settings.file_cells = grid.cells;
-           settings.file_layers = grid.layers;
-           const auto coefficient = make_coefficient(settings, unit_box(grid.dimension));
-           std::vector<std::string> parts;
-           for (unsigned i = 0; i < 1U << grid.dimension; ++i)
-           {
-             const Point<3> p =
-                 0.5 * Point<3>(0.5 + (i & 1U), 0.5 + (i >> 1U & 1U), 0.5 + (i >> 2U));
-             const bool inactive = coefficient->has_inactive_cells() && !coefficient->is_active(p);
-             parts.push_back(
-                 inactive ? "inactive"
-                          : to_text(coefficient->value(p, 0) * Point<3>(1, 1, 1), grid.dimension));
-           }
-           return join(parts, " ") + "\n  " + join(coefficient->notes(), "\n  ");
-         });
+  record(
+      title,
+      [&]
+      {
+        CoefficientSettings settings;
+        settings.source = "file";
+        settings.file = write_file(path, bytes);
+        settings.file_cells = grid.cells;
+        settings.file_layers = grid.layers;
+        const auto coefficient = make_coefficient(settings, unit_box(grid.dimension));
+        std::vector<std::string> parts;
+        for (unsigned i = 0; i < 1U << grid.dimension; ++i)
+        {
+          const Point<3> p = 0.5 * Point<3>(0.5 + (i & 1U), 0.5 + (i >> 1U & 1U), 0.5 + (i >> 2U));
+          const bool inactive = coefficient->has_inactive_cells() && !coefficient->is_active(p, {});
+          parts.push_back(
+              inactive ? "inactive"
+                       : to_text(coefficient->value(p, 0) * Point<3>(1, 1, 1), grid.dimension));
+        }
+        return join(parts, " ") + "\n  " + join(coefficient->notes, "\n  ") +
+               (coefficient->warnings.empty() ? "" : "\n  ") + join(coefficient->warnings, "\n  ");
+      });
 }
 
 void plain_lists()
@@ -107,6 +108,8 @@ void plain_lists()
   field("too many", "1 2 3 4 5");
   field("empty", "");
   field("zero", "1 2\n0 4");
+  field("zero in one direction", "1 2 3 4\n0 6 7 8");
+  field("no data", "-9999 -999.25 1e30 4");
   field("negative", "1 2\n3 -4", {"1, 2, 2", 2, "2"});
   field("NaN", "NaN\n1\n2\n3\n4");
   field("a slip", "1 2\n3 4.o");
@@ -138,7 +141,32 @@ void tables()
   table("unknown columns", "a,b,c\n1,1,5\n1,2,6\n2,1,7\n2,2,8\n");
   table("too few rows", "kx,ky\n1,2\n3,4\n");
   table("an empty field", "1,,2\n3,4\n");
+  table("line breaks in quotes", "k,\"a\nb\"\n1,\"c \"\"d\"\"\n#5\"\n2,\n3,\n4,\n");
+  table("and the line after them", "k,remark\n1,\"a\nb\"\n2,\n-3,\n4,\n");
+  table("a code fence", "```csv\nk\n1\n2\n3\n4\n```\n");
+  table("logarithms", "log10(k)\n1\n2\n3\n4\n");
+  table("logarithms beside the values", "ln k,k\n0,1\n0.7,2\n1.1,3\n1.4,4\n");
+  table("another raster's header", "north: 2\nsouth: 0\n1 2\n3 4\n");
   table("a spreadsheet's error", "1\n#N/A\n2\n3\n4\n");
+}
+
+void headed_files()
+{
+  const std::string raster = "NCOLS 2\nnrows 2\nxllcenter 5\nyllcenter 5\ncellsize 0.5\n";
+  field("a raster", raster + "NODATA_value 7\n7 4\n1 2\n", {""});
+  field("a raster with nan", raster + "NODATA_value nan\nnan 4\n1 2\n");
+  field("a raster of another size", replaced(raster, "0.5", "10") + "3 4\n1 2\n");
+  field("a raster on another grid", raster + "3 4\n1 2\n", {"4, 1"});
+  field("a raster cut short", raster + "3 4\n1");
+  field("a raster with an unknown key", raster + "scale 10\n3 4\n1 2\n");
+  const std::string values = "1\n2\n3\n4\n5\n6\n7\n-999\n";
+  field("GSLIB", "SGSIM realization\n1 2 2 2 0.25 0.25 0.25 0.5 0.5 0.5 1\nvalue\n" + values,
+        {"", 3});
+  field("GSLIB with its grid in the title", "grid (2x2x2)\n1\nrock\n" + values, {"", 2, "2"});
+  field("GSLIB with several variables", "\n3\nporosity\nky\nkx\n.2 5 1\n.2 6 2\n.2 7 3\n.2 8 4\n");
+  field("GSLIB with two realizations", "title\n1\nk\n" + values);
+  field("GSLIB with logarithms", "title\n1\nlnK\n1\n2\n3\n4\n");
+  field("GSLIB with coordinates", "title\n2\nx\nk\n1 1\n2 2\n1 3\n2 4\n");
 }
 
 void eclipse_files()
@@ -154,6 +182,7 @@ void eclipse_files()
   field("ACTNUM", "PERMX\n1 0 3 4 /\nACTNUM\n1 0 2*1 /\n");
   field("UTF-16 with CRLF", "\xFF\xFE" + widened(replaced(permx, "\n", "\r\n"), 2, false));
   field("zero in an active cell", "PERMX\n1\n0 3 4 /\nACTNUM\n4*1 /\n");
+  field("NTG", permx + "NTG\n0 3*0.5 /\n", {"2, 2, 1", 3});
   field("no active cell", permx + "ACTNUM\n4*0 /\n");
   for (const char *rest : {"MULTIPLY\nPERMX 2 /\n/", "INCLUDE\n'a/b.inc' /", "ZCORN\n32*0 /",
                            "MULTX\n3*1 0.5 /", "DX\n1 2 1 2 /", "PREMY\n4*1 /", "PERMX\n4*1 /",
@@ -171,5 +200,6 @@ int main()
   encodings();
   plain_lists();
   tables();
+  headed_files();
   eclipse_files();
 }

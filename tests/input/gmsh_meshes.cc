@@ -72,8 +72,7 @@ void wrong_meshes()
   mesh("surfaces with no volume", format_2(cube_nodes, "3 1 1 2 3 4; 3 1 1 2 6 5"), 3);
   mesh("surfaces out of the plane", format_2(cube_nodes, "3 1 1 2 3 4; 3 1 1 2 6 5"));
   mesh("curves only", format_2(six_nodes, "1 1 1 2"));
-  mesh("a prism", format_2(cube_nodes, "6 1 1 2 4 5 6 8"), 3);
-  mesh("a pyramid", format_2(cube_nodes, "7 1 1 2 3 4 5"), 3);
+  mesh("a prism with a node twice", format_2(cube_nodes, "6 1 1 2 4 5 6 6"), 3);
   mesh("mixed in 3D", format_2(cube_nodes + "; 9 0 0 2", mirrored_cube + "; 4 1 5 6 8 9"), 3);
   mesh("degenerate", format_2(six_nodes, "2 1 1 2 3"));
   mesh("not convex", format_2(six_nodes + "; 7 0.2 0.2 0", "3 1 1 2 7 4"));
@@ -99,7 +98,7 @@ void damaged_files()
   mesh("empty", "");
   mesh("a geometry", "Point(1) = {0, 0, 0};\n");
   mesh("format 4.0", replaced(format_4_sample, "4.1", "4"));
-  mesh("partitioned", format_4_sample + "$PartitionedEntities\n");
+  mesh("partitions out of order", format_4_sample + "$PartitionedEntities\n");
   mesh("cut short", good.substr(0, good.size() - 20));
   mesh("binary, cut short", saved_by_gmsh(good, 2.2, true).substr(0, 100));
   mesh("a wrong count", replaced(good, "$Nodes\n6", "$Nodes\n5"));

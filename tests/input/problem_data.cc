@@ -197,7 +197,7 @@ void materials(const std::string &source, const std::string &list)
            settings.source = source;
            settings.materials = list;
            const auto coefficient = make_coefficient(settings, named_domain());
-           std::vector<std::string> parts = coefficient->notes();
+           std::vector<std::string> parts = coefficient->notes;
            for (unsigned label = 0; label < 3; ++label)
              parts.push_back(to_text(coefficient->value(Point<3>(), label) * Point<3>(1, 1, 0), 2));
            return join(parts, " ");

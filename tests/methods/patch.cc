@@ -36,7 +36,7 @@ void test(const std::string &name, const Entries &mesh, unsigned dimension,
   expect(title + "BDDC is within 1e-8 of direct, with eigenvalues from 1 - 1e-6",
          distance <= 1e-8 && bddc.lambda_min() >= 1 - 1e-6 && bddc.last().converged,
          text(distance, ", ", bddc.lambda_min()));
-  if (method == "raviart-thomas")
+  if (method == "raviart-thomas" || method == "mimetic")
     expect_at_most(title + "the mass defect", bddc.last().mass_imbalance.value(), 1e-11);
 }
 } // namespace
@@ -65,6 +65,8 @@ int main(int, char **argv)
     test("pieces of the curve", curve, dimension, "continuous", 5 - dimension);
     test("simplices", simplices, dimension, "continuous", 2);
     test("boxes", boxes, dimension, "raviart-thomas", 0);
+    test("boxes", boxes, dimension, "mimetic", 0);
+    test("simplices", simplices, dimension, "mimetic", 0);
     for (unsigned degree = 0; degree <= (dimension == 2 ? 2 : 1); ++degree)
       test("pieces of the curve", curve, dimension, "raviart-thomas", degree);
     test("single cells", grid.with("Decomposition/Subdomains", dimension == 2 ? "6, 6" : "3, 3, 3"),

@@ -22,11 +22,13 @@ Entries draw_case(Dice &dice)
   const unsigned dimension = dice.between(2, 3);
   const std::string method =
       dice.among({"sipg", "sipg", "ip", "br2", "brezzi", "ldg", "cdg", "composite-dg",
-                  "rannacher-turek", "raviart-thomas", "raviart-thomas", "continuous"});
+                  "rannacher-turek", "raviart-thomas", "raviart-thomas", "continuous", "mimetic"});
   const bool is_composite = method == "composite-dg";
   unsigned degree = dice.between(1, dimension == 2 ? 4 : 2);
   if (is_composite || method == "rannacher-turek")
     degree = 1;
+  if (method == "mimetic")
+    degree = 0;
   if (method == "continuous")
     degree = std::min(degree, 3U);
   if (method == "raviart-thomas")

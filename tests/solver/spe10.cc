@@ -34,8 +34,13 @@ int main(int argc, char **argv)
       model_2({"Discretization/Method=sipg", "Problem/Dirichlet=ymin: 100001; ymax: 100000"});
   expect_near("layer 85 with sipg and a datum: the outflow", in_pascals.flux("ymax"),
               113.577 * 365.76 / 670.56, 1e-5);
-  const Trial slab = model_2({"Dimension=3", "Mesh/Size=365.76, 670.56, 3.048",
-                              "Mesh/Cells=60, 220, 5", "Problem/Coefficient/File layers=81-85"});
+  const Entries layers{"Dimension=3", "Mesh/Size=365.76, 670.56, 3.048", "Mesh/Cells=60, 220, 5",
+                       "Problem/Coefficient/File layers=81-85"};
+  expect_effective("layer 85 with two-point", model_2({"Discretization/Method=two-point"}),
+                   96.824444);
+  expect_effective("layers 81-85 with two-point",
+                   model_2(layers.with("Discretization/Method", "two-point")), 103.363382);
+  const Trial slab = model_2(layers);
   expect_effective("layers 81-85", slab, 111.69196);
   expect_at_most("the number of iterations", slab.iterations(), 30);
   expect_effective(

@@ -11,6 +11,7 @@ struct CommandLine
   {
     solve,
     check,
+    upscale,
     print_parameters,
     print_reference,
     help,

@@ -7,6 +7,7 @@
 #include "tessera/support/thread_limit.h"
 
 #include <ostream>
+#include <set>
 
 namespace dealii
 {
@@ -37,7 +38,8 @@ public:
   Simulation(Parameters given, MPI_Comm communicator, std::ostream &log);
   ~Simulation();
 
-  /// Runs the adaptive cycles, and stops after a solve that does not converge.
+  /// Runs the experiments of an upscaling as one solve, or else the adaptive cycles, and stops
+  /// after a solve that does not converge.
   void run(const ResultSink &sink);
   /// In place of run(): validates all that it would on the first mesh, and solves nothing.
   void check();
@@ -46,6 +48,7 @@ public:
   struct State
   {
     Mesh mesh;
+    PartitionPlan partition;
     std::optional<Decomposition> decomposition;
     std::optional<Discretization> discretization;
     PreconditionerChoice choice;
@@ -57,10 +60,16 @@ public:
   const State &last_cycle() const { return *state; }
 
 private:
-  void setup_system(unsigned cycle);
+  void read_model(bool periodic);
+  void create_mesh(unsigned cycle);
+  void discretize();
   void assemble_system();
-  void setup_preconditioner();
-  void solve();
+  void setup_preconditioner(bool is_reused);
+  /// Sets up the preconditioner too, unless the state has one.
+  void solve(const SolverSettings &settings, bool is_reused = false);
+  void upscale(const ResultSink &sink);
+  /// Solves the experiment that the problem has been given, on what it can keep of the one before.
+  void run_experiment(Upscaling conditions, bool is_first);
   void output_results(const ResultSink &sink);
   void output_solution(const ResultSink &sink);
 
@@ -82,5 +91,7 @@ private:
   /// The squared error indicators of the owned cells.
   std::vector<double> indicators;
   RunReport report;
+  /// The lines of Model::remarks() that are in the log.
+  std::set<std::string> remarks;
 };
 } // namespace tessera

@@ -31,6 +31,9 @@ void check_study(const Study &study, MPI_Comm communicator, std::ostream &log);
 /// solve is thrown inside an Interruption.
 void run_study(const Study &study, MPI_Comm communicator, std::ostream &log);
 
+/// Throws parallel::SharedFailure if a solve did not converge.
+void require_convergence(const std::vector<RunRecord> &runs);
+
 /// Throws InputError if the run would write its parameters.prm over @p parameter_file, unless an
 /// earlier run wrote that.
 void protect_parameter_file(const Study &study, const std::string &parameter_file);

@@ -59,6 +59,12 @@ struct LocalForm
     boundary_values.push_back({unknown, label, value});
   }
 
+  /// On the upper side @p label of a periodic grid: the form's value is the unknown plus @p jump.
+  void set_jump(unsigned unknown, unsigned label, double jump)
+  {
+    boundary_values.push_back({unknown, label, jump});
+  }
+
   void write(parallel::Buffer &buffer) const;
   void read(parallel::Buffer &buffer);
 

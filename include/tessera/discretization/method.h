@@ -111,8 +111,14 @@ struct MethodInfo
   bool (*loses_accuracy)(const Geometry &) = nullptr;
   /// Whether the flux balances the source in every cell.
   bool is_conservative = false;
-  /// Whether the lowest degree works on a plain grid.
+  /// Whether the lowest degree works on a plain grid or a reservoir, which have no triangulation.
   bool takes_plain_grid = false;
+  /// If not, it takes any cells, and has no error estimator.
+  bool has_elements = true;
+  /// Whether a cell has one unknown. Its faces must then be numbered along the axes.
+  bool is_cell_centred = false;
+  /// If set, automatic subdomains in 3D are this many cells wide in every direction.
+  std::optional<double> cubic_subdomain_width = {};
   bool is_stable_without_penalty = false;
   /// Whether only one side's trace lies on the interface.
   bool has_one_sided_trace = false;

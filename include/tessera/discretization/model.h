@@ -15,11 +15,12 @@ struct UnknownCounts
 /// The domain, the problem and the method, read and checked as a whole before there is a mesh.
 struct Model
 {
+  /// A @p periodic one has its opposite sides joined.
   /// Not collective. Throws InputError if the data is wrong or the entries do not go together.
-  Model(const ModelSettings &given, bool splits_space);
+  Model(const ModelSettings &given, bool splits_space, bool periodic = false);
 
-  /// What the user should be told about how the input was understood, in full sentences.
-  std::vector<std::string> notes() const;
+  /// The notes and warnings on how the input was understood, as lines for the log.
+  std::vector<std::string> remarks() const;
 
   /// Whether the mesh is known to be in one piece.
   bool is_connected() const;
@@ -32,7 +33,8 @@ struct Model
   const MethodInfo &method;
   const unsigned degree;
   MeshBuilder mesh_builder;
-  const Problem problem;
+  /// Each experiment of an upscaling changes it.
+  Problem problem;
   std::optional<Expression> refine_where;
 };
 } // namespace tessera

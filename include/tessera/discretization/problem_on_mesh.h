@@ -31,6 +31,11 @@ public:
     return problem.source(p) - source_offsets[regions(cell)];
   }
 
+  /// Collective. The first of the cells of which @p holds is true, if this rank owns it. Throws
+  /// parallel::SharedFailure if there is none.
+  std::optional<unsigned> cell_of(const PointSource &well,
+                                  const std::function<bool(unsigned)> &holds) const;
+
   /// Null between two cells and at a wall.
   const BoundaryCondition *condition(const Facet &facet) const
   {

@@ -8,7 +8,7 @@ namespace tessera
 /// The `Discretization` subsection. An empty optional stands for auto.
 struct DiscretizationSettings
 {
-  std::string method = "sipg";
+  std::string method = "auto";
   std::optional<unsigned> degree;
   std::optional<double> penalty;
 

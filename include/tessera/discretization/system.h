@@ -2,6 +2,7 @@
 
 #include "tessera/discretization/local_form.h"
 #include "tessera/substructuring/subdomain.h"
+#include <optional>
 
 namespace tessera
 {
@@ -16,6 +17,8 @@ struct SubdomainData
   {
     unsigned label;
     double value, load, diagonal;
+    /// On a periodic side, the value is a jump that is added to this unknown.
+    std::optional<unsigned> base = {};
   };
 
   /// An entry of the matrix before the Dirichlet values were taken out.
@@ -30,6 +33,9 @@ struct SubdomainData
   std::vector<PrescribedFlux> neumann;
   std::vector<Value> dirichlet;
   std::vector<Coupling> to_unknowns, among_values;
+  /// If a value has a base: the subdomain's matrix without the couplings to such values.
+  std::optional<substructuring::SparseMatrix> untied;
+
   /// The largest LocalForm::condition.
   double condition = 1;
 };
@@ -42,6 +48,7 @@ struct Unknowns
   {
     double head = 0, tail = 0;
     double operator-(const Value &other) const { return (head - other.head) + (tail - other.tail); }
+    Value operator+(double term) const;
   };
 
   Value operator[](std::size_t i) const { return {heads[i], tails.empty() ? 0 : tails[i]}; }
@@ -90,7 +97,7 @@ struct Balance
   /// a(u, u).
   double energy = 0;
   /// The larger of all that enters and all that leaves: in total, and through sources and Neumann
-  /// data alone.
+  /// data alone. In an experiment, the first is only what passes along its direction.
   double flow = 0, given_flow = 0;
   /// How far the rounding of the matrix's entries may move a flux. An entry is rounded in
   /// proportion to sqrt(A_ii A_jj), however small it comes out itself.
@@ -111,6 +118,8 @@ struct System
   std::vector<substructuring::Subdomain> subdomains;
   std::vector<SubdomainData> data;
   unsigned n_labels = 0;
+  /// See Problem::drop_direction.
+  std::optional<unsigned> drop_direction;
   /// A local vector, see substructuring::local_offsets(): the lowest Dirichlet value in each
   /// unknown's region. Solvers start from it, so a constant added to the data changes nothing else.
   std::vector<double> datum;

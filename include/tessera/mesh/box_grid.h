@@ -30,6 +30,21 @@ inline Index3 behind(Index3 cube, unsigned face)
   return cube;
 }
 
+/// The same within a grid of @p cells, whose opposite sides meet if it is @p periodic.
+inline std::optional<Index3> neighbor_in_grid(const Index3 &cube, unsigned face,
+                                              const Index3 &cells, bool periodic)
+{
+  Index3 other = behind(cube, face);
+  const unsigned d = face / 2;
+  if (other[d] >= cells[d] && !periodic)
+    return {};
+  other[d] = (other[d] + cells[d]) % cells[d];
+  return other;
+}
+
+/// The box or the L-shape that @p settings describe.
+Domain box_domain(unsigned dimension, const MeshSettings &settings);
+
 /// 0 for the box at the origin and the others of its colour on a checkerboard, else 1.
 template <typename Index>
 unsigned colour(const Index &index)
@@ -74,5 +89,6 @@ CoarseMesh create_coarse_mesh(const BoxGrid &grid, const MeshSettings &settings,
 
 /// Collective. The cubes outside holes as a plain grid, whose ranks own whole blocks. It takes a
 /// hundredth of the time of a forest with a tree for each.
-Mesh create_plain_grid(const BoxGrid &grid, const HoleFinder &hole_at, MPI_Comm communicator);
+Mesh create_plain_grid(const BoxGrid &grid, const HoleFinder &hole_at, bool periodic,
+                       MPI_Comm communicator);
 } // namespace tessera

@@ -11,6 +11,13 @@ struct CoarseMesh
 {
   struct Cell
   {
+    /// A prism or a pyramid is a hexahedron with some vertices twice.
+    bool is_degenerate() const
+    {
+      return shape == ReferenceCells::Hexahedron &&
+             (vertices[6] == vertices[7] || vertices[5] == vertices[7]);
+    }
+
     ReferenceCell shape;
     std::array<unsigned, 8> vertices{};
     /// A label of `domain.materials`.
@@ -32,7 +39,7 @@ struct CoarseMesh
   std::vector<std::string> notes;
 };
 
-/// The sorted vertices of a face, padded with the largest unsigned. Equal from both sides.
+/// The sorted distinct vertices of a face, padded with the largest unsigned. Equal from both sides.
 using FaceKey = std::array<unsigned, 4>;
 
 inline FaceKey face_key(const CoarseMesh::Cell &cell, unsigned face)
@@ -42,11 +49,18 @@ inline FaceKey face_key(const CoarseMesh::Cell &cell, unsigned face)
   for (const unsigned v : cell.shape.face_reference_cell(face).vertex_indices())
     key[v] = cell.vertices[cell.shape.face_to_cell_vertices(face, v, 1)];
   std::sort(key.begin(), key.end());
+  std::fill(std::unique(key.begin(), key.end()), key.end(), std::numeric_limits<unsigned>::max());
   return key;
 }
 
+/// Whether the face of a degenerate cell is only an edge or a point.
+inline bool is_collapsed(const FaceKey &key, unsigned dimension)
+{
+  return key[dimension - 1] == std::numeric_limits<unsigned>::max();
+}
+
 /// Reads a Gmsh file of format 2.2 or 4.1, text or binary. Every vertex is used, and every cell has
-/// a positive Jacobian at all its vertices. Throws InputError.
+/// a positive Jacobian at all its proper corners. Throws InputError.
 CoarseMesh read_gmsh(const std::string &path, unsigned dimension);
 
 /// Splits each triangle into three quadrilaterals and each tetrahedron into four hexahedra. Tensor

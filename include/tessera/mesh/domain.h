@@ -2,6 +2,7 @@
 
 #include "tessera/support/point.h"
 
+#include <array>
 #include <optional>
 #include <string>
 #include <vector>
@@ -31,6 +32,18 @@ struct Labels
   std::vector<std::vector<unsigned>> groups_of_label;
 };
 
+/// The sides xmin to zmax of a box or a reservoir, as a laboratory would measure them.
+struct Sides
+{
+  /// The unit normals, from each lower side towards the upper one.
+  Tensor<2, 3> axes;
+  /// The distances of opposite sides.
+  Tensor<1, 3> lengths;
+  std::array<double, 6> areas{};
+  /// Whether they are plane and meet at right angles.
+  bool is_box = true;
+};
+
 /// What a problem needs to know of the mesh before the mesh is built.
 struct Domain
 {
@@ -42,5 +55,8 @@ struct Domain
   /// Groups that can carry no boundary condition: curves or surfaces inside the domain, and groups
   /// of a lower dimension than faces.
   std::vector<Group> unusable_groups;
+  /// Why the mesh may lack groups that the user gave it: a sentence with a leading space.
+  std::string lost_groups;
+  std::optional<Sides> sides;
 };
 } // namespace tessera

@@ -12,7 +12,8 @@ namespace tessera
 class Forest
 {
 public:
-  using Predicate = std::function<bool(const Point<3> &)>;
+  /// Judges a point, and the material there if that is known.
+  using Predicate = std::function<bool(const Point<3> &, std::optional<unsigned>)>;
 
   /// Refines all trees @p base_level times. No cell is coarsened beyond that. A cell of that level
   /// whose centre is not @p active stays in the forest, but no list has it or its children. The

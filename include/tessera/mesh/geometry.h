@@ -32,10 +32,14 @@ struct Geometry
   Point<3> centre() const { return vertices[0] + to_centre; }
   /// At the centre. Entry (i, j) is dx_i / dxi_j; in 2D the last diagonal entry is 1.
   Tensor<2, 3> jacobian() const;
+  /// Orthonormal rows: along the cell's first direction, in its layer, and across that.
+  Tensor<2, 3> axes() const;
   double volume() const;
   double diameter() const;
   bool is_affine() const;
   bool has_planar_faces() const;
+  /// Judges by the mean plane of each face. @p offset is from the centre.
+  bool contains(const Tensor<1, 3> &offset) const;
 
   /// A face as a bilinear quadrilateral, relative to the cell's centre. A triangle has its last
   /// corner twice, and an edge is drawn out to z = 1.

@@ -2,11 +2,13 @@
 
 #include "tessera/mesh/congruence.h"
 #include "tessera/mesh/geometry.h"
+#include "tessera/mesh/polyhedron.h"
 #include "tessera/support/parallel/communication.h"
 
 #include <deal.II/base/array_view.h>
 
 #include <optional>
+#include <unordered_map>
 #include <variant>
 
 namespace dealii
@@ -30,7 +32,7 @@ struct Facet
     to_coarser,
     /// The neighbour's whole face, and a subface of this cell's.
     to_finer,
-    /// The intersection of two axis-parallel faces on a seam.
+    /// The intersection of two faces: axis-parallel ones on a seam, or a reservoir's at a fault.
     overlap
   };
 
@@ -52,10 +54,23 @@ struct CellPart
   std::optional<std::array<Tensor<1, 3>, 2>> overlap = {};
 };
 
+/// What a reservoir adds to its mesh.
+struct Rock
+{
+  /// Of each local cell: along x, y and z, or along Geometry::axes() if they follow the cells.
+  std::vector<Point<3>> permeabilities;
+  bool follows_cells = false;
+  /// By the place in Mesh::facet_list: the factors on the transmissibility, unless all are 1, and
+  /// the facets that are less than a face, relative to their cell's centre.
+  std::vector<double> multipliers;
+  std::unordered_map<unsigned, Polygon> parts;
+};
+
 /// A triangulation, with the list of its cells that partitioning, assembly and output walk in
 /// either dimension. Cells have local numbers: first those that this rank owns, then the ghosts.
 ///
-/// A *plain grid* of equal bricks has a triangulation of one cell, which stands for all of them.
+/// A *grid of cells and faces* is that list alone: a *plain grid* of equal bricks, a reservoir, or
+/// a file with prisms or pyramids.
 struct Mesh
 {
   struct Cell
@@ -84,6 +99,24 @@ struct Mesh
   {
     return {&facet_list[first_facet[c]], first_facet[c + 1] - first_facet[c]};
   }
+  /// Of a local cell of a reservoir.
+  Tensor<2, 3> permeability(unsigned c) const;
+
+  /// Of a cell of a plain grid or a reservoir.
+  std::array<unsigned, 3> index(unsigned c) const
+  {
+    const auto order = static_cast<unsigned>(cells[c].order);
+    return {order % grid_cells[0], order / grid_cells[0] % grid_cells[1],
+            order / grid_cells[0] / grid_cells[1]};
+  }
+
+  /// Whether a facet leaves a periodic grid through an upper side.
+  bool wraps(unsigned c, const Facet &facet) const
+  {
+    return is_periodic && !facet.at_boundary() && facet.face % 2 == 1 &&
+           index(facet.neighbor)[facet.face / 2] <= index(c)[facet.face / 2];
+  }
+
   /// A facet as a part of its cell, and of the neighbour.
   CellPart own_side(unsigned c, const Facet &facet) const;
   CellPart other_side(unsigned c, const Facet &facet) const;
@@ -113,8 +146,14 @@ struct Mesh
   std::variant<std::shared_ptr<const dealii::Triangulation<2, 2>>,
                std::shared_ptr<const dealii::Triangulation<3, 3>>>
       triangulation;
-  bool is_plain_grid = false;
-  /// Of the cells on all ranks: their kinds, and whether all are simplices or parallelograms.
+  bool has_triangulation() const { return !shapes.empty(); }
+  /// Of a plain grid or a reservoir: the cells along each direction, and whether opposite sides are
+  /// joined.
+  std::array<unsigned, 3> grid_cells{};
+  bool is_periodic = false;
+  std::optional<Rock> rock;
+  /// Of the triangulation on all ranks: its kinds of cell, and whether all are simplices or
+  /// parallelograms.
   std::vector<ReferenceCell> shapes;
   bool is_affine = true;
 

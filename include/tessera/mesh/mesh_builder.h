@@ -2,11 +2,14 @@
 
 #include "tessera/mesh/forest.h"
 #include "tessera/mesh/partition.h"
+#include "tessera/mesh/reservoir/means.h"
 
 #include <functional>
 
 namespace tessera
 {
+struct Reservoir;
+
 /// What a method asks of the mesh.
 struct MeshNeeds
 {
@@ -14,15 +17,17 @@ struct MeshNeeds
   bool tensor_cells;
   /// Whether box subdomains must share no vertices.
   bool seams;
-  /// Whether a plain grid will do for an unrefined box.
+  /// Whether a plain grid will do for a uniform box.
   bool takes_plain_grid;
+  /// Whether opposite sides are joined, which only a plain grid and a reservoir can be.
+  bool periodic;
 };
 
 /// Turns the `Mesh` subsection into a Mesh: a forest wherever p4est can hold the cells.
 class MeshBuilder
 {
 public:
-  using Predicate = Forest::Predicate;
+  using Predicate = std::function<bool(const Point<3> &)>;
 
   /// Describes the domain, reading a file if there is one. Not collective. Throws InputError.
   MeshBuilder(unsigned dimension, const MeshSettings &settings,
@@ -31,24 +36,35 @@ public:
   const Domain &domain() const { return description; }
   /// What the user should be told, in full sentences.
   const std::vector<std::string> &notes() const { return remarks; }
+  const std::vector<std::string> &warnings() const { return doubts; }
   bool has_simplices() const { return simplices; }
+  /// Whether a file has cells that deal.II cannot hold together.
+  bool has_polyhedra() const { return polyhedra; }
+  bool is_reservoir() const { return settings.source == MeshSettings::Source::reservoir; }
+  const ReservoirMeans &reservoir_means() const { return means; }
+
   /// The cells that fill a square or a cube.
   double cells_per_cube() const { return simplices ? (description.dimension == 2 ? 2 : 6) : 1; }
   bool is_locally_refined() const;
   /// Whether the cells are those of a box or an L-shape with no local refinement.
-  bool is_uniform_grid() const { return !from_file() && !splits && !is_locally_refined(); }
+  bool is_uniform_grid() const
+  {
+    return !from_file() && !is_reservoir() && !splits && !is_locally_refined();
+  }
+  /// Whether they are that or a reservoir's, so that boxes of their indices can be subdomains.
+  bool has_indices() const { return is_uniform_grid() || is_reservoir(); }
   bool is_in_hole(const Point<3> &p) const { return hole_at(p).has_value(); }
-  /// The squares or cubes along each direction of a box after global refinement.
+  /// The squares or cubes along each direction of a box after global refinement, or of a reservoir.
   Index3 grid_cells() const;
   /// The number of cells before local refinement. It is a double so that it cannot overflow.
   double base_cells() const;
 
-  /// Collective. Builds the first mesh. Only a uniform grid looks at @p plan. Cells whose centre
-  /// is not @p active are left out; the predicate may be empty. @p check_size sees the number of
-  /// cells that a refinement is about to give, and forecasts of the final number. It refuses one by
-  /// throwing parallel::SharedFailure.
+  /// Collective. Builds the first mesh. Only a uniform grid and a reservoir look at @p plan. Cells
+  /// whose centre is not @p active are left out; the predicate may be empty. @p check_size sees the
+  /// number of cells that a refinement is about to give, and forecasts of the final number. It
+  /// refuses one by throwing parallel::SharedFailure.
   Mesh build(MPI_Comm communicator, const PartitionPlan &plan, const Predicate &refine_where,
-             Predicate active, std::function<void(double)> check_size);
+             Forest::Predicate active, std::function<void(double)> check_size);
 
   /// Collective. Adapts the forest by the marks of its owned cells.
   Mesh adapt(const std::vector<int> &marks);
@@ -58,8 +74,8 @@ public:
 
 private:
   bool from_file() const { return settings.source == MeshSettings::Source::file; }
-  std::optional<unsigned> hole_at(const Point<3> &p) const;
-  Mesh create_mesh(const Predicate &refine_where);
+  std::optional<unsigned> hole_at(const Point<3> &p, std::optional<unsigned> material = {}) const;
+  Mesh create_mesh(const PartitionPlan &plan, const Predicate &refine_where);
   unsigned create_cells(const HoleFinder &holes);
   void grow_forest(unsigned base_level, const Predicate &refine_where);
   void adapt_forest(const std::vector<int> &marks);
@@ -69,18 +85,20 @@ private:
   std::optional<std::array<unsigned, 2>> block_cells;
   Index3 boxes{1, 1, 1};
   Domain description;
-  std::vector<std::string> remarks;
+  std::vector<std::string> remarks, doubts;
   /// Whether the mesh has simplices, and whether those of the input are split into tensor cells.
   bool simplices = false, splits = false;
-  bool is_forest = true;
-  /// The cells of a file.
+  bool is_forest = true, polyhedra = false;
+  /// The cells of a file or a reservoir.
   std::size_t n_coarse_cells = 0;
 
   CoarseMesh coarse;
+  std::shared_ptr<const Reservoir> reservoir;
+  ReservoirMeans means;
   std::optional<BoxGrid> grid;
   std::unique_ptr<Forest> forest;
   MPI_Comm comm = MPI_COMM_SELF;
-  Predicate is_active;
+  Forest::Predicate is_active;
   std::function<void(double)> size_check;
 };
 } // namespace tessera

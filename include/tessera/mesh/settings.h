@@ -20,7 +20,8 @@ struct MeshSettings
     box,
     /// The box without the quarter (2D) or eighth (3D) at its upper corner.
     l_shape,
-    file
+    file,
+    reservoir
   };
 
   enum class Diagonals
@@ -34,6 +35,9 @@ struct MeshSettings
 
   Source source = Source::box;
   std::string file;
+  double minimum_permeability = 0;
+  /// `Permeability axes = cells`.
+  bool permeability_follows_cells = false;
   std::array<double, 3> origin{0, 0, 0};
   std::array<double, 3> size{1, 1, 1};
   std::array<unsigned, 3> cells{16, 16, 16};

@@ -8,5 +8,11 @@ namespace tessera
 /// Fills in what @p report says of the solver and of the fluxes.
 void report_results(const Model &model, const SolveResult &result, RunReport &report);
 
+/// The column of the effective tensor that one experiment gives, as OPM's upscale_perm defines it:
+/// the mean flux density through each pair of sides, over the mean gradient. Axes that run against
+/// x, y or z are turned round.
+Tensor<1, 3> effective_column(const Sides &sides, Upscaling conditions, unsigned direction,
+                              const Balance &balance);
+
 std::optional<Spectrum> to_spectrum(const std::optional<EigenvalueRange> &range);
 } // namespace tessera

@@ -36,7 +36,12 @@ struct RunReport : Convergence
   std::optional<Spectrum> interface_spectrum;
 
   std::optional<double> l2_error, h1_error, error_estimate, effective_coefficient;
-  /// For raviart-thomas, the largest mass defect of a cell over the norm of the right-hand side.
+  /// By the name of the conditions, in rows.
+  std::vector<std::pair<std::string, std::vector<std::vector<double>>>> effective_tensor;
+  /// Of a reservoir's active cells, or 0.
+  double porosity = 0;
+  /// For raviart-thomas and mimetic, the largest mass defect of a cell over the norm of the
+  /// right-hand side.
   std::optional<double> mass_imbalance;
   std::vector<std::pair<std::string, double>> boundary_flux;
 

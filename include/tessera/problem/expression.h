@@ -29,6 +29,7 @@ public:
 
   /// Whether the expression uses no coordinate.
   bool is_constant() const;
+  bool is_zero() const { return is_constant() && (*this)(Point<3>()) == 0; }
 
 private:
   struct Implementation;

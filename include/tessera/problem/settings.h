@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <string>
 #include <vector>
 
@@ -26,6 +28,22 @@ struct CoefficientSettings
   void declare_parameters(dealii::ParameterHandler &prm);
 };
 
+/// The boundary conditions of the experiments that give an effective tensor.
+enum class Upscaling
+{
+  /// A drop between two opposite sides, and no flow through the others.
+  fixed,
+  /// A linear pressure on all sides.
+  linear,
+  /// Opposite sides are joined, with a drop across one pair.
+  periodic
+};
+
+inline std::string name_of(Upscaling conditions)
+{
+  return std::array{"fixed", "linear", "periodic"}[static_cast<int>(conditions)];
+}
+
 /// The `Problem` subsection, as the user typed it.
 struct ProblemSettings
 {
@@ -37,7 +55,13 @@ struct ProblemSettings
   std::string dirichlet = "all: 0";
   std::string neumann;
   std::string exact_solution;
+  std::vector<Upscaling> upscaling;
   CoefficientSettings coefficient;
+
+  bool asks_for(Upscaling conditions) const
+  {
+    return std::count(upscaling.begin(), upscaling.end(), conditions) > 0;
+  }
 
   void declare_parameters(dealii::ParameterHandler &prm);
 };

@@ -71,6 +71,8 @@ struct SetUp
   std::function<void(const std::string &)> progress;
   /// Counts the time of the set-up so far as assembly.
   std::function<void()> end_assembly;
+  /// Whether the system will get other loads.
+  bool is_reused = false;
 };
 
 /// Names and values of what `auto` stood for.

@@ -85,7 +85,16 @@ void ParameterSet::override(const std::string &assignment)
 const std::string &ParameterSet::value(const Entry &entry) const
 {
   const auto found = given.find(entry.path);
-  return found == given.end() ? entry.default_value : found->second.value;
+  if (found != given.end())
+    return found->second.value;
+  // A reservoir has three dimensions, and pressures on its sides drive it unless a source is given.
+  static const std::string three = "3", zero = "0";
+  const auto source = given.find("Mesh/Source");
+  if (source == given.end() || syntax::normalized(source->second.value) != "reservoir")
+    return entry.default_value;
+  if (entry.path == "Problem/Source term" && given.count("Problem/Dirichlet") > 0)
+    return zero;
+  return entry.path == "Dimension" ? three : entry.default_value;
 }
 
 const Origin *ParameterSet::origin(const Entry &entry) const
@@ -100,7 +109,7 @@ Parameters ParameterSet::parameters() const
   dealii::ParameterHandler prm;
   result.declare_parameters(prm);
   for (const Entry &entry : all_entries())
-    if (origin(entry) != nullptr)
+    if (origin(entry) != nullptr || value(entry) != entry.default_value)
       if (const auto advice = assign(prm, entry, value(entry)))
         throw InputError(located(entry.path + " cannot be " +
                                  (value(entry).empty() ? "empty" : in_quotes(value(entry))) +

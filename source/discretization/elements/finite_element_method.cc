@@ -1,8 +1,5 @@
 #include "tessera/discretization/elements/finite_element_method.h"
 
-#include "tessera/support/parallel/failure.h"
-#include "tessera/support/text.h"
-
 namespace tessera
 {
 template <int dim>
@@ -12,29 +9,15 @@ FiniteElementMethod<dim>::FiniteElementMethod(const MethodContext &context,
 {
   for (const PointSource &well : data.problem.point_sources)
   {
-    constexpr std::uint64_t nowhere = ~std::uint64_t{0};
-    std::uint64_t first = nowhere;
-    std::pair<unsigned, Point<dim>> place;
-    for (unsigned c = 0; c < mesh.n_owned(); ++c)
-      if (const auto reference = reference_point(c, well.position);
-          reference && mesh.cells[c].order < first)
-      {
-        first = mesh.cells[c].order;
-        place = {c, *reference};
-      }
-    const std::uint64_t first_of_all = parallel::minimum(mesh.communicator, first);
-    if (first_of_all == nowhere)
-      throw parallel::SharedFailure(parallel::SharedFailure::Cause::input,
-                                    "Problem/Point sources: no cell of the mesh holds the point " +
-                                        to_text(well.position, dim) +
-                                        ". It lies in a hole or in an inactive cell.");
-    if (first != first_of_all)
+    const auto cell = data.cell_of(well, [&](unsigned c)
+                                   { return reference_point(c, well.position).has_value(); });
+    if (!cell)
       continue;
+    const Point<3> place = resized<3>(*reference_point(*cell, well.position));
     ElementValues<dim> at_well(
-        mesh, fe, [&](ReferenceCell) { return Quadrature<3>(resized<3>(place.second)); },
-        update_default);
-    const FEValuesBase<dim> &values = at_well.reinit({place.first});
-    std::vector<double> &load = point_loads[place.first];
+        mesh, fe, [&](ReferenceCell) { return Quadrature<3>(place); }, update_default);
+    const FEValuesBase<dim> &values = at_well.reinit({*cell});
+    std::vector<double> &load = point_loads[*cell];
     load.resize(values.dofs_per_cell);
     for (const unsigned i : values.dof_indices())
       load[i] += well.rate * values.shape_value_component(i, 0, fe.n_components() - 1);

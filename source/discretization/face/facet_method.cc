@@ -9,6 +9,7 @@ FacetMethod<dim>::FacetMethod(const MethodContext &context, const hp::FECollecti
     : FiniteElementMethod<dim>(context, fe), per_face(Utilities::pow(face_degree + 1, dim - 1)),
       face_nodes(face_degree + 1), face_functions(Polynomials::generate_complete_Lagrange_basis(
                                        QGauss<1>(face_degree + 1).get_points())),
+      dofs(this->data.decomposition, face_fe),
       data_points(
           resized<dim - 1>(gauss(2 * face_degree + 3)(this->mesh.shapes[0].face_reference_cell(0)))
               .get_points()),
@@ -16,9 +17,6 @@ FacetMethod<dim>::FacetMethod(const MethodContext &context, const hp::FECollecti
                   update_default)
 {
   this->takes_centre_value = face_degree == 0;
-  if (this->mesh.is_plain_grid)
-    return;
-  dofs = std::make_unique<Dofs<dim>>(this->data.decomposition, face_fe);
   constrain_hanging_faces(measure);
 }
 
@@ -48,23 +46,23 @@ void FacetMethod<dim>::constrain_hanging_faces(Measure measure)
                                : 1;
       const double share = sizes[facet.subface] / std::accumulate(sizes.begin(), sizes.end(), 0.0);
 
-      const typename Dofs<dim>::Indices coarse = dofs->indices(cell);
-      const typename Dofs<dim>::Indices &fine = dofs->indices(facet.neighbor);
+      const typename Dofs<dim>::Indices coarse = dofs.indices(cell);
+      const typename Dofs<dim>::Indices &fine = dofs.indices(facet.neighbor);
       for (unsigned i = 0; i < per_face; ++i)
       {
         const types::global_dof_index line = coarse[facet.face * per_face + i];
-        dofs->constraints.add_line(line);
+        dofs.constraints.add_line(line);
         for (unsigned j = 0; j < per_face; ++j)
         {
           const Point<dim - 1> node =
               GeometryInfo<dim - 1>::child_to_cell_coordinates(face_nodes.point(j), facet.subface);
-          dofs->constraints.add_entry(line, fine[facet.neighbor_face * per_face + j],
-                                      share * face_functions.compute_value(i, node) *
-                                          face_nodes.weight(j) / face_nodes.weight(i));
+          dofs.constraints.add_entry(line, fine[facet.neighbor_face * per_face + j],
+                                     share * face_functions.compute_value(i, node) *
+                                         face_nodes.weight(j) / face_nodes.weight(i));
         }
       }
     }
-  dofs->constraints.close();
+  dofs.constraints.close();
 }
 
 template <int dim>
@@ -73,22 +71,12 @@ void FacetMethod<dim>::local_form(unsigned cell, LocalForm &form) const
   const Decomposition &decomposition = this->data.decomposition;
   form.reset(this->mesh.geometry(cell).shape.n_faces() * per_face);
   add_cell_terms(cell, form);
-  if (dofs)
-    dofs->condense(cell, form);
+  dofs.condense(cell, form);
   for (const Facet &facet : this->mesh.facets(cell))
-  {
-    // The keys that Dofs would give.
-    if (!dofs)
-      form.keys[facet.face] =
-          std::min(decomposition.number(cell) * keys_per_cell() + facet.face,
-                   facet.at_boundary() ? LocalForm::known
-                                       : decomposition.number(facet.neighbor) * keys_per_cell() +
-                                             facet.neighbor_face);
     if (this->data.condition(facet) != nullptr)
       add_boundary_data(cell, facet, form);
     else if (decomposition.is_interface(cell, facet))
       add_traces(cell, facet, form);
-  }
 }
 
 template <int dim>
@@ -96,9 +84,8 @@ void FacetMethod<dim>::recover(unsigned cell, const double *unknowns, double *co
 {
   thread_local std::vector<double> on_faces;
   on_faces.resize(keys_per_cell());
-  if (dofs)
-    dofs->distribute(cell, unknowns, on_faces.data());
-  recover_from_faces(cell, dofs ? on_faces.data() : unknowns, coefficients);
+  dofs.distribute(cell, unknowns, on_faces.data());
+  recover_from_faces(cell, on_faces.data(), coefficients);
 }
 
 template <int dim>
@@ -106,14 +93,12 @@ const std::vector<unsigned> &FacetMethod<dim>::unknowns_on(unsigned cell, const 
                                                            const LocalForm &form) const
 {
   thread_local std::vector<unsigned> unknowns;
-  unknowns.assign(per_face, facet.face);
-  if (!dofs)
-    return unknowns;
+  unknowns.resize(per_face);
   const auto [finer, face] = this->mesh.finer_side(cell, facet);
-  const auto *indices = &dofs->indices(finer)[face * per_face];
+  const auto *indices = &dofs.indices(finer)[face * per_face];
   for (unsigned i = 0; i < per_face; ++i)
     unknowns[i] =
-        std::find(form.keys.begin(), form.keys.end(), dofs->key(indices[i])) - form.keys.begin();
+        std::find(form.keys.begin(), form.keys.end(), dofs.key(indices[i])) - form.keys.begin();
   return unknowns;
 }
 

@@ -1,5 +1,6 @@
 #include "tessera/discretization/elements/physical.h"
 #include "tessera/discretization/face/facet_method.h"
+#include "tessera/discretization/hybrid/hybrid_method.h"
 #include "tessera/support/dense/matrix.h"
 
 #include <deal.II/fe/fe_dgp.h>
@@ -264,7 +265,12 @@ MethodInfo raviart_thomas_method()
   MethodInfo info{"raviart-thomas",
                   "the hybridized mixed method, which conserves mass in every cell",
                   MethodInfo::Family::facet,
-                  create_method<RaviartThomas>,
+                  [](const MethodContext &context)
+                  {
+                    return context.data.mesh.has_triangulation()
+                               ? create_method<RaviartThomas>(context)
+                               : create_raviart_thomas_on_bricks(context);
+                  },
                   {0, 0, 2, 0}};
   info.is_conservative = true;
   info.takes_plain_grid = true;

@@ -56,6 +56,19 @@ std::vector<Element> distinct_elements(const GmshFile &file, unsigned dimension)
   return elements;
 }
 
+/// Gmsh's number of each vertex. It numbers a quadrilateral's corners round its perimeter.
+const std::vector<unsigned> &corner_order(unsigned n_corners, unsigned dimension)
+{
+  static const std::array<std::vector<unsigned>, 7> orders{{{0, 1, 2},
+                                                            {0, 1, 2, 3},
+                                                            {0, 1, 3, 2, 4, 4, 4, 4},
+                                                            {0, 1, 2, 2, 3, 4, 5, 5},
+                                                            {},
+                                                            {0, 1, 3, 2, 4, 5, 7, 6},
+                                                            {0, 1, 3, 2}}};
+  return orders[dimension == 2 && n_corners == 4 ? 6 : n_corners - 3];
+}
+
 class Builder
 {
 public:
@@ -88,13 +101,10 @@ private:
   {
     unsigned highest = 0;
     bool has_high_order = false;
-    std::set<unsigned> corner_counts;
     for (const GmshFile::Block &block : file.blocks)
     {
       highest = std::max(highest, block.type.dimension);
       has_high_order = has_high_order || block.type.n_nodes > block.type.n_corners;
-      if (block.type.dimension == 3)
-        corner_counts.insert(block.type.n_corners);
     }
     if (highest > dimension)
       fail("has 3D cells, but Dimension is 2. Set Dimension = 3.");
@@ -106,8 +116,6 @@ private:
            "elements: add a Physical " +
            std::string(dimension == 2 ? "Surface" : "Volume") + " and mesh it with \"gmsh -" +
            std::to_string(dimension) + "\".");
-    if (corner_counts.size() > 1)
-      fail("mixes tetrahedra and hexahedra, whose faces cannot match. Mesh it with one kind.");
     if (has_high_order)
       mesh.notes.emplace_back("The mesh has cells of second or higher order. Only their corners "
                               "are used, so curved sides become straight.");
@@ -137,23 +145,30 @@ private:
       }
     }
     if (dimension == 2)
-      drop_z();
+      flatten();
   }
 
-  void drop_z()
+  /// The two coordinates that vary become x and y.
+  void flatten()
   {
     Point<3> &lower = mesh.domain.lower, &upper = mesh.domain.upper;
     const double tolerance = 1e-8 * upper.distance(lower);
-    if (upper[2] - lower[2] > tolerance)
-      fail("does not lie in a plane of constant z: z runs from " + to_text(lower[2]) + " to " +
-           to_text(upper[2]) + ". Rotate it into the xy plane, or mesh the volume that it " +
-           "encloses and set Dimension = 3.");
-    if (std::abs(lower[2]) > tolerance)
-      mesh.notes.push_back("The mesh lies in the plane z = " + to_text(lower[2]) +
-                           "; only x and y are used.");
-    lower[2] = upper[2] = 0;
-    for (Point<3> &p : mesh.vertices)
-      p[2] = 0;
+    unsigned flat = 2;
+    while (upper[flat] - lower[flat] > tolerance)
+      if (flat-- == 0)
+        fail("does not lie in a plane of constant x, y or z: z runs from " + to_text(lower[2]) +
+             " to " + to_text(upper[2]) + ". Rotate it into such a plane, or mesh the volume " +
+             "that it encloses and set Dimension = 3.");
+    const unsigned first = flat == 0 ? 1 : 0, second = flat == 2 ? 1 : 2;
+    if (flat != 2 || std::abs(lower[2]) > tolerance)
+      mesh.notes.push_back(
+          std::string("The mesh lies in the plane ") + "xyz"[flat] + " = " + to_text(lower[flat]) +
+          (flat == 2 ? "; only x and y are used."
+                     : std::string("; its ") + "xyz"[first] + " and z are called x and y."));
+    const auto project = [&](Point<3> &p) { p = {p[first], p[second], 0}; };
+    std::for_each(mesh.vertices.begin(), mesh.vertices.end(), project);
+    project(lower);
+    project(upper);
   }
 
   /// The number of vertices for a node that no cell uses.
@@ -168,13 +183,16 @@ private:
     std::vector<GroupSet> groups;
     for (Element &element : elements)
     {
-      const bool simplex = element.n_corners == dimension + 1;
+      const std::vector<unsigned> &order = corner_order(element.n_corners, dimension);
       Cell cell;
-      cell.shape = ReferenceCell::n_vertices_to_type(dimension, element.n_corners);
-      // Gmsh numbers a quadrilateral's corners round its perimeter.
-      for (unsigned v = 0; v < element.n_corners; ++v)
-        cell.vertices[v] = vertex_of(element.corners[simplex ? v : v ^ ((v >> 1U) & 1U)]);
-      if (const auto defect = orient(mesh, cell))
+      cell.shape = ReferenceCell::n_vertices_to_type(dimension, order.size());
+      for (unsigned v = 0; v < order.size(); ++v)
+        cell.vertices[v] = vertex_of(element.corners[order[v]]);
+      const bool repeats =
+          cell.is_degenerate() &&
+          std::set(element.corners.begin(), element.corners.begin() + element.n_corners).size() <
+              element.n_corners;
+      if (const auto defect = repeats ? CellDefect::degenerate : orient(mesh, cell))
         fail(std::string("has a cell that is ") +
              (defect == CellDefect::degenerate
                   ? "degenerate, with a flat corner or an edge of no length"
@@ -242,7 +260,8 @@ private:
     std::vector<std::pair<FaceKey, CellFace>> faces;
     for (unsigned c = 0; c < mesh.cells.size(); ++c)
       for (unsigned f = 0; f < mesh.cells[c].shape.n_faces(); ++f)
-        faces.emplace_back(face_key(mesh.cells[c], f), CellFace{c, f});
+        if (const FaceKey key = face_key(mesh.cells[c], f); !is_collapsed(key, dimension))
+          faces.emplace_back(key, CellFace{c, f});
     std::stable_sort(faces.begin(), faces.end(),
                      [](const auto &a, const auto &b) { return a.first < b.first; });
 
@@ -274,7 +293,10 @@ private:
       return;
     const std::string example = place_of(fold->first) + " overlaps element " +
                                 std::to_string(elements[fold->second.cell].number);
-    const auto repair = untangle(mesh, interior_faces, boundary_faces);
+    const auto repair =
+        std::any_of(mesh.cells.begin(), mesh.cells.end(), std::mem_fn(&Cell::is_degenerate))
+            ? std::nullopt
+            : untangle(mesh, interior_faces, boundary_faces);
     if (!repair)
       fail("folds over itself: " + example + ". Mesh that region again.");
     if (repair->largest_volume_change > tolerated_volume_change)
@@ -373,13 +395,14 @@ private:
                            titles(partly_inside) + ".");
     const auto is_only_0 = [](const Labels &labels)
     { return labels.groups.size() == 1 && labels.groups[0].number == 0; };
-    if (is_only_0(mesh.domain.boundaries))
-      mesh.notes.push_back(
-          std::string("No boundary face lies in a physical group, so conditions can be set only on "
-                      "\"all\".") +
-          (file.is_format_2 && !file.names.empty() && is_only_0(mesh.domain.materials)
-               ? " Format 2.2 loses its groups if it is saved with Mesh.SaveAll."
-               : ""));
+    if (!is_only_0(mesh.domain.boundaries))
+      return;
+    if (file.is_format_2 && is_only_0(mesh.domain.materials))
+      mesh.domain.lost_groups = " Format 2.2 loses its groups if it is saved with -save_all or "
+                                "Mesh.SaveAll; save it without, or in format 4.1.";
+    mesh.notes.push_back(
+        "No boundary face lies in a physical group, so conditions can be set only on \"all\"." +
+        (file.names.empty() ? "" : mesh.domain.lost_groups));
   }
 
   const GmshFile &file;

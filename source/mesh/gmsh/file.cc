@@ -21,15 +21,9 @@ bool is_binary(std::string_view bytes)
   return space != std::string_view::npos && space < start + 20 && bytes.substr(space, 3) == " 1 ";
 }
 
-bool is_prism_or_pyramid(std::int64_t type)
-{
-  static const std::set<std::int64_t> types{6, 13, 18, 90, 91, 106, 7, 14, 19, 118, 119, 120};
-  return types.count(type) > 0;
-}
-
 std::optional<GmshElementType> find_element_type(long type)
 {
-  // Up to order 5, complete and incomplete.
+  // Up to order 5, complete and incomplete; prisms and pyramids up to order 2.
   static const std::map<long, GmshElementType> types{
       {15, {0, 1, 1}},   {1, {1, 2, 2}},    {8, {1, 2, 3}},   {26, {1, 2, 4}},   {27, {1, 2, 5}},
       {28, {1, 2, 6}},   {2, {2, 3, 3}},    {9, {2, 3, 6}},   {20, {2, 3, 9}},   {21, {2, 3, 10}},
@@ -38,7 +32,9 @@ std::optional<GmshElementType> find_element_type(long type)
       {41, {2, 4, 20}},  {37, {2, 4, 25}},  {38, {2, 4, 36}}, {4, {3, 4, 4}},    {11, {3, 4, 10}},
       {137, {3, 4, 16}}, {29, {3, 4, 20}},  {32, {3, 4, 22}}, {33, {3, 4, 28}},  {30, {3, 4, 35}},
       {31, {3, 4, 56}},  {5, {3, 8, 8}},    {17, {3, 8, 20}}, {12, {3, 8, 27}},  {99, {3, 8, 32}},
-      {100, {3, 8, 44}}, {101, {3, 8, 56}}, {92, {3, 8, 64}}, {93, {3, 8, 125}}, {94, {3, 8, 216}}};
+      {100, {3, 8, 44}}, {101, {3, 8, 56}}, {92, {3, 8, 64}}, {93, {3, 8, 125}}, {94, {3, 8, 216}},
+      {6, {3, 6, 6}},    {18, {3, 6, 15}},  {13, {3, 6, 18}}, {7, {3, 5, 5}},    {19, {3, 5, 13}},
+      {14, {3, 5, 14}}};
   const auto known = types.find(type);
   return known == types.end() ? std::nullopt : std::optional(known->second);
 }
@@ -104,13 +100,12 @@ private:
 
   void read_section(const std::string &name)
   {
-    if (name == "PartitionedEntities")
-      cursor.fail("the mesh is partitioned. Save it without partitions; Tessera makes its own.");
     if (name == "ParametricNodes")
       cursor.fail("the nodes are parametric. Save the mesh with Mesh.SaveParametric = 0.");
     if (name == "PhysicalNames")
       read_names();
-    else if (name == "Nodes" || name == "Elements" || (name == "Entities" && !file.is_format_2))
+    else if (name == "Nodes" || name == "Elements" ||
+             ((name == "Entities" || name == "PartitionedEntities") && !file.is_format_2))
       read_mesh_section(name);
     else
     {
@@ -123,13 +118,13 @@ private:
 
   void read_mesh_section(const std::string &name)
   {
-    const unsigned rank = name == "Entities" ? 1 : name == "Nodes" ? 2 : 3;
+    const unsigned rank = name == "Entities" ? 1 : name == "Nodes" ? 3 : name == "Elements" ? 4 : 2;
     if (rank <= last_rank)
       cursor.fail("$" + name + " is repeated or out of order." + save_again);
     last_rank = rank;
 
-    if (name == "Entities")
-      read_entities();
+    if (rank <= 2)
+      read_entities(rank == 2);
     else if (name == "Nodes")
       file.is_format_2 ? read_nodes_2() : read_nodes_4();
     else
@@ -168,8 +163,15 @@ private:
     expect_end("PhysicalNames");
   }
 
-  void read_entities()
+  /// A @p partitioned file lists the parts of its entities after those.
+  void read_entities(bool partitioned)
   {
+    const std::size_t n_partitions =
+        partitioned ? cursor.integer<Size>("a count of partitions") : 0;
+    for (std::int64_t left = partitioned ? 2 * cursor.integer<Size>("a count of ghosts") : 0;
+         left > 0; --left)
+      cursor.integer<int>("a ghost entity");
+    std::set<int> partitions;
     std::array<std::int64_t, 4> counts{};
     for (std::int64_t &count : counts)
       count = cursor.integer<Size>("a count of entities");
@@ -180,14 +182,28 @@ private:
             groups_of_entity.try_emplace({dimension, cursor.integer<int>("an entity's number")});
         if (!is_new)
           cursor.fail_as_damaged("an entity is listed twice.");
+        const std::int64_t parent_dimension =
+            partitioned ? cursor.integer<int>("a dimension", 0, 3) : dimension;
+        if (partitioned)
+        {
+          cursor.integer<int>("an entity's number");
+          if (const std::vector<int> owners = read_numbers(); owners.size() == 1)
+            partitions.insert(owners[0]);
+        }
         for (unsigned k = 0; k < (dimension == 0 ? 3 : 6); ++k)
           cursor.skip_real("an entity's position");
         entity->second = read_numbers();
+        // A border between partitions has the groups of what it cuts.
+        if (parent_dimension != dimension)
+          entity->second.clear();
         // The entities that bound it.
         if (dimension > 0)
           read_numbers();
         cursor.end_record();
       }
+    if (partitions.size() == 1 && n_partitions > 1)
+      cursor.fail("the file holds one of " + std::to_string(n_partitions) +
+                  " partitions. Save the mesh as one file, without -part_split.");
   }
 
   /// A count and so many numbers, without their signs, which are orientations.
@@ -265,9 +281,6 @@ private:
   GmshElementType element_type()
   {
     const std::int64_t number = cursor.integer<int>("an element type");
-    if (is_prism_or_pyramid(number))
-      cursor.fail("the mesh has prisms or pyramids. Mesh it with tetrahedra only or hexahedra "
-                  "only; Mesh.SubdivisionAlgorithm = 2 turns prisms into hexahedra.");
     const std::optional<GmshElementType> type = find_element_type(number);
     if (!type)
       cursor.fail("elements of type " + std::to_string(number) +

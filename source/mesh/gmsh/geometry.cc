@@ -29,20 +29,6 @@ double unit_volume(const CoarseMesh &mesh, const Cell &cell, unsigned v,
   return determinant(edges);
 }
 
-/// Judges by the mean plane of each face.
-bool contains(const Geometry &cell, const Point<3> &p)
-{
-  for (const unsigned face : cell.shape.face_indices())
-  {
-    const Tensor<1, 3> normal = cell.area_vector(face);
-    const Tensor<1, 3> offset = p - cell.centre() - cell.to_face_centre(face);
-    // A point on the face between two cells must count for one of them.
-    if (normal * offset > 1e-9 * normal.norm() * offset.norm())
-      return false;
-  }
-  return true;
-}
-
 } // namespace
 
 Point<3> face_centre(const CoarseMesh &mesh, const CellFace &face)
@@ -69,44 +55,45 @@ void mirror(Cell &cell)
 
 std::optional<CellDefect> orient(const CoarseMesh &mesh, Cell &cell)
 {
+  unsigned n_corners = 0;
   unsigned n_negative = 0;
   for (unsigned v = 0; v < n_distinct_corners(cell.shape); ++v)
   {
+    if (cell.is_degenerate() &&
+        std::count(cell.vertices.begin(), cell.vertices.end(), cell.vertices[v]) > 1)
+      continue;
+    ++n_corners;
     const double volume = unit_volume(mesh, cell, v, edge_ends(cell.shape, v));
     if (std::abs(volume) < 1e-10)
       return CellDefect::degenerate;
     n_negative += volume < 0 ? 1 : 0;
   }
-  if (n_negative == n_distinct_corners(cell.shape))
+  if (n_negative == n_corners)
     mirror(cell);
   else if (n_negative > 0)
     return CellDefect::not_convex;
   return std::nullopt;
 }
 
+/// All cells have a positive Jacobian by now, so the order of the vertices tells the side.
 bool side_of_face(const CoarseMesh &mesh, const CellFace &face)
 {
   const Cell &cell = mesh.cells[face.cell];
   const unsigned dimension = cell.shape.get_dimension();
-  // The edges at the face's lowest vertex: those in the face in an order that both cells share,
-  // and then the one that leaves it.
-  std::array<unsigned, 4> corners{};
-  const FaceKey key = face_key(cell, face.face);
-  const unsigned n_corners = cell.shape.face_reference_cell(face.face).n_vertices();
-  for (unsigned i = 0; i < n_corners; ++i)
-    corners[i] =
-        std::find(cell.vertices.begin(), cell.vertices.end(), key[i]) - cell.vertices.begin();
-  std::array<unsigned, 3> ends{};
-  for (unsigned i = 1, n = 0; i < n_corners; ++i)
-  {
-    const unsigned directions = corners[i] ^ corners[0];
-    if (cell.shape.is_simplex() || (directions & (directions - 1)) == 0)
-      ends[n++] = corners[i];
-  }
-  ends[dimension - 1] = cell.shape.is_simplex()
-                            ? dimension * (dimension + 1) / 2 - corners[0] - corners[1] - corners[2]
-                            : corners[0] ^ (1U << (face.face / 2));
-  return unit_volume(mesh, cell, corners[0], ends) > 0;
+  const unsigned n = cell.shape.face_reference_cell(face.face).n_vertices();
+  // The corners of the face in turn, in a sense that is the same on all faces of a proper cell.
+  std::array<unsigned, 4> turn{};
+  for (unsigned i = 0; i < n; ++i)
+    turn[i] =
+        cell.vertices[cell.shape.face_to_cell_vertices(face.face, n == 4 ? i ^ (i / 2) : i, 1)];
+  const bool is_reversed =
+      cell.shape.is_hyper_cube() && (face.face % 2 == 0) != (dimension == 2 && face.face >= 2);
+  if (dimension == 2)
+    return (turn[0] < turn[1]) != is_reversed;
+  auto *end = std::unique(turn.begin(), turn.begin() + n);
+  end -= end[-1] == turn[0] ? 1 : 0;
+  std::rotate(turn.begin(), std::min_element(turn.begin(), end), end);
+  return (turn[1] < end[-1]) != (is_reversed || cell.shape.is_simplex());
 }
 
 std::vector<bool> find_covered_faces(const CoarseMesh &mesh, const std::vector<CellFace> &faces)
@@ -129,7 +116,7 @@ std::vector<bool> find_covered_faces(const CoarseMesh &mesh, const std::vector<C
     probes.clear();
     tree.query(boost::geometry::index::intersects(box), std::back_inserter(probes));
     for (const auto &[point, number] : probes)
-      if (faces[number].cell != c && contains(cell, point))
+      if (faces[number].cell != c && cell.contains(point - cell.centre()))
         covered[number] = true;
   }
   return covered;

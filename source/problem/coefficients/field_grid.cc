@@ -79,6 +79,18 @@ std::optional<FieldGrid::Counts> FieldGrid::parse_counts(const std::string &text
   return counts;
 }
 
+FieldGrid FieldSource::grid(const std::optional<FieldGrid::Counts> &stated) const
+{
+  require(cells || stated, "The list of values in \"" + path +
+                               "\" does not give its grid. Set Problem/Coefficient/File cells, "
+                               "such as \"60, 220, 85\".");
+  const FieldGrid result(stated ? *stated : *cells, layers);
+  require(!cells || *cells == result.cells,
+          "The file \"" + path + "\" has " + result.title() +
+              " cells. Correct Problem/Coefficient/File cells, or leave it empty.");
+  return result;
+}
+
 std::string FieldGrid::title() const
 {
   return std::to_string(cells[0]) + " x " + std::to_string(cells[1]) + " x " +

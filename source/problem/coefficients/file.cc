@@ -1,6 +1,7 @@
 #include "tessera/problem/coefficients/field_file.h"
 #include "tessera/problem/coefficients/sources.h"
 #include "tessera/support/errors.h"
+#include "tessera/support/permeability.h"
 #include "tessera/support/text.h"
 
 #include <limits>
@@ -20,14 +21,13 @@ FieldFile read_field_file(const CoefficientSettings &settings, unsigned dimensio
   const std::size_t size_limit = grid ? base_size + size_per_cell * grid->size() : 16 * base_size;
 
   const std::string entry = "Problem/Coefficient/File";
-  const std::string text = read_text_file(settings.file, entry, size_limit);
-  if (is_eclipse_text(text, settings.file))
-    return parse_eclipse(text, settings.file, cells, settings.file_layers);
-  if (!grid)
-    throw InputError("The list of values in \"" + settings.file +
-                     "\" does not give its grid. Set Problem/Coefficient/File cells, such as "
-                     "\"60, 220, 85\".");
-  return parse_value_list(text, settings.file, *grid, dimension);
+  std::string text = read_text_file(settings.file, entry, size_limit);
+  unwrap_table(text);
+  const FieldSource source{text, settings.file, cells, settings.file_layers, dimension};
+  for (const auto parse : {parse_raster, parse_eclipse, parse_gslib})
+    if (std::optional<FieldFile> file = parse(source))
+      return std::move(*file);
+  return parse_value_list(source);
 }
 
 /// A 2D problem takes several layers only from a grid that is a vertical section.
@@ -50,17 +50,27 @@ public:
       : boxes(domain, {file.grid.cells[0], section ? file.grid.n_layers : file.grid.cells[1],
                        section ? 1 : file.grid.n_layers})
   {
-    const auto &k = file.permeability;
-    const auto given_or = [&k](unsigned d, const CellProperty *other)
-    { return k[d].values.empty() ? other : &k[d]; };
-    const CellProperty *along_x = k.data(), *along_y = given_or(1, along_x);
-    const Directions directions{along_x, section ? given_or(2, along_y) : along_y,
-                                domain.dimension == 3 ? given_or(2, along_x) : along_x};
+    // The file's direction along each of the mesh's. The last of a 2D mesh repeats the first.
+    const std::array<unsigned, 3> axes{0, section ? 2U : 1U, domain.dimension == 3 ? 2U : 0U};
+    const std::array counts{file.grid.cells[0], file.grid.cells[1], file.grid.n_layers};
+    Directions directions{};
+    for (unsigned d = 0; d < 3; ++d)
+      directions[d] = &file.permeability[file.permeability[axes[d]].values.empty() ? 0 : axes[d]];
     fill(file, directions, path);
 
-    for (const std::string &note : file.notes)
-      add_note(note);
+    notes = file.notes;
+    warnings = file.warnings;
     describe(file.grid, directions, domain.dimension, section);
+    for (unsigned d = 0; d < domain.dimension; ++d)
+    {
+      const double length = domain.upper[d] - domain.lower[d];
+      const double stated = file.spacing[axes[d]] * counts[axes[d]];
+      resolution[d] = counts[axes[d]] > 1 ? length / counts[axes[d]] : 0;
+      if (stated > 0 && std::abs(length / stated - 1) > 1e-3)
+        warnings.push_back("The coefficient file is " + to_text(stated, 6) + " long along " +
+                           "xyz"[d] + ", but is stretched over the mesh's " + to_text(length, 6) +
+                           ". Set Mesh/Size to the file's size, unless that is meant.");
+    }
   }
 
   Tensor<2, 3> value(const Point<3> &p, unsigned /*material*/) const override
@@ -69,8 +79,11 @@ public:
     return diagonal_tensor(k[0], k[1], k[2]);
   }
 
-  bool has_inactive_cells() const override { return n_inactive > 0; }
-  bool is_active(const Point<3> &p) const override { return active[boxes.number(boxes.locate(p))]; }
+  bool has_inactive_cells() const override { return left_out != std::array<std::size_t, 3>{}; }
+  bool is_active(const Point<3> &p, std::optional<unsigned> /*material*/) const override
+  {
+    return active[boxes.number(boxes.locate(p))];
+  }
 
 private:
   using Directions = std::array<const CellProperty *, 3>;
@@ -79,45 +92,50 @@ private:
                                   const FieldGrid &grid, const std::string &path)
   {
     const std::size_t row = cell / grid.cells[0];
-    throw InputError("Line " + std::to_string(property.lines[cell]) + " of \"" + path +
-                     "\": " + property.name + " is " + to_text(property.values[cell]) +
-                     " in cell (" + std::to_string(cell % grid.cells[0] + 1) + ", " +
-                     std::to_string(row % grid.cells[1] + 1) + ", " +
-                     std::to_string(row / grid.cells[1] + grid.first_layer + 1) +
-                     "). A coefficient must be positive: use a small value, or leave the cell out "
-                     "with ACTNUM in an Eclipse file.");
+    const double value = property.values[cell];
+    throw InputError(
+        (property.lines.empty() ? "In" : "Line " + std::to_string(property.lines[cell]) + " of") +
+        " \"" + path + "\": " + property.name + " is " +
+        (std::isnan(value) ? "not given" : to_text(value)) + " in cell (" +
+        std::to_string(cell % grid.cells[0] + 1) + ", " + std::to_string(row % grid.cells[1] + 1) +
+        ", " + std::to_string(row / grid.cells[1] + grid.first_layer + 1) +
+        "). A coefficient must be positive, or 0 where nothing flows.");
   }
 
-  /// Turns the layers over, so that the first is at the top. Inactive cells keep the identity.
+  /// Cells that are left out keep the identity.
   void fill(const FieldFile &file, const Directions &directions, const std::string &path)
   {
     const FieldGrid &grid = file.grid;
-    const std::size_t layer_size = grid.cells[0] * grid.cells[1];
+    const std::size_t nx = grid.cells[0], ny = grid.cells[1];
     diagonals.assign(grid.n_kept(), Point<3>(1, 1, 1));
-    active.assign(grid.n_kept(), true);
+    active.assign(grid.n_kept(), false);
     for (std::size_t cell = 0; cell < grid.n_kept(); ++cell)
     {
-      const std::size_t box =
-          cell % layer_size + (grid.n_layers - 1 - cell / layer_size) * layer_size;
-      if (!file.active.values.empty() && file.active.values[cell] == 0)
+      const Point<3> k(directions[0]->values[cell], directions[1]->values[cell],
+                       directions[2]->values[cell]);
+      const bool is_marked = !file.is_inactive.empty() && file.is_inactive[cell];
+      const bool is_undefined = is_no_data(k[0]) || is_no_data(k[1]) || is_no_data(k[2]);
+      if (is_marked || is_undefined || k == Point<3>())
       {
-        active[box] = false;
-        ++n_inactive;
+        ++left_out[is_marked ? 0 : (is_undefined ? 1 : 2)];
         continue;
       }
+      const std::size_t j = cell / nx % ny, layer = cell / nx / ny;
+      const std::size_t box =
+          cell % nx + nx * ((file.is_reversed[1] ? ny - 1 - j : j) +
+                            ny * (file.is_reversed[2] ? grid.n_layers - 1 - layer : layer));
+      active[box] = true;
+      diagonals[box] = without_zeros(k);
       for (unsigned d = 0; d < 3; ++d)
       {
-        const double k = directions[d]->values[cell];
-        if (k < std::numeric_limits<double>::min())
+        if (k[d] < 0 || std::isnan(k[d]) || diagonals[box][d] < std::numeric_limits<double>::min())
           refuse(*directions[d], cell, grid, path);
-        diagonals[box][d] = k;
-        smallest = std::min(smallest, k);
-        largest = std::max(largest, k);
+        smallest = std::min(smallest, k[d]);
+        largest = std::max(largest, k[d]);
       }
     }
-    if (n_inactive == grid.n_kept())
-      throw InputError("ACTNUM in \"" + path + "\" leaves no active cell in the chosen layers. " +
-                       "Check Problem/Coefficient/File layers.");
+    require(largest > 0, "The file \"" + path + "\" has no active and permeable cell in the " +
+                             "chosen layers. Check Problem/Coefficient/File layers.");
   }
 
   void describe(const FieldGrid &grid, const Directions &directions, unsigned dimension,
@@ -133,18 +151,25 @@ private:
     for (unsigned d = 0; d < dimension; ++d)
       uses.push_back(directions[d]->name + " along " + "xyz"[d]);
     const bool isotropic = std::count(directions.begin(), directions.end(), directions[0]) == 3;
-    add_note(note + ", with " +
-             (isotropic ? directions[0]->name + " in all directions" : join(uses)) + ", from " +
-             to_text(smallest) + " to " + to_text(largest) + ".");
-    if (n_inactive > 0)
-      add_note("ACTNUM makes " + std::to_string(n_inactive) + " of these " +
-               std::to_string(grid.n_kept()) + " cells inactive.");
+    notes.push_back(note + ", with " +
+                    (isotropic ? directions[0]->name + " in all directions" : join(uses)) +
+                    ", from " + to_text(smallest) + " to " + to_text(largest) + ".");
+    for (std::size_t i = 0; i < left_out.size(); ++i)
+      if (left_out[i] > 0)
+        notes.push_back(std::to_string(left_out[i]) + " of these " + std::to_string(grid.n_kept()) +
+                        " cells leave the mesh, as they " +
+                        std::array{"are inactive or have no pore volume", "have a no-data value",
+                                   "are impermeable"}[i] +
+                        ".");
+    if (smallest == 0)
+      notes.push_back(blocked_note);
   }
 
   StretchedGrid boxes;
   std::vector<Point<3>> diagonals;
   std::vector<bool> active;
-  std::size_t n_inactive = 0;
+  /// By the file's marks, for a no-data value, and for a zero.
+  std::array<std::size_t, 3> left_out{};
   double smallest = std::numeric_limits<double>::max(), largest = 0;
 };
 } // namespace

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <utility>
 
 namespace tessera
 {
@@ -276,16 +277,46 @@ private:
 };
 } // namespace
 
-NumberTable::NumberTable(std::string_view text, const std::string &path, ColumnFilter *is_wanted)
+void unwrap_table(std::string &text)
 {
-  unsigned line_number = 1;
+  for (const char *fence : {"```", "~~~"})
+    for (std::size_t at = text.find(fence); at != nowhere; at = text.find(fence, at + 1))
+      if (at == 0 || text[at - 1] == '\n')
+        text.erase(at, text.find('\n', at) - at);
+
+  const auto is_border = [&](std::size_t at)
+  { return at >= text.size() || std::string_view(",;\t\n").find(text[at]) != nowhere; };
+  std::size_t n_breaks = 0;
+  for (std::size_t open = text.find('"'); open != nowhere;)
+  {
+    std::size_t close = text.find('"', open + 1);
+    while (close != nowhere && text[close + 1] == '"')
+      close = text.find('"', close + 2);
+    const bool is_field = close != nowhere && is_border(open - 1) && is_border(close + 1);
+    for (std::size_t at = open + 1; is_field && at < close; ++at)
+      if (text[at] == '\n' || (text[at] == '#' && at > open + 1))
+        n_breaks += std::exchange(text[at], ' ') == '\n' ? 1 : 0;
+    const std::size_t end = is_field ? close : open;
+    open = text.find('"', end + 1);
+    if (const std::size_t row_end = n_breaks > 0 ? text.find('\n', end) : nowhere; row_end < open)
+    {
+      text.insert(row_end, n_breaks, '\n');
+      open += open == nowhere ? 0 : n_breaks;
+      n_breaks = 0;
+    }
+  }
+}
+
+NumberTable::NumberTable(std::string_view text, const std::string &path, ColumnFilter *is_wanted,
+                         unsigned line_number)
+{
   std::vector<std::string_view> heading_lines;
   for (std::string_view rest = text; !rest.empty(); text = rest, ++line_number)
   {
     const std::string_view line = take_line(rest);
     if (is_empty_row(line))
       continue;
-    if (!is_heading(line))
+    if (is_wanted == nullptr || !is_heading(line))
       break;
     heading_lines.push_back(line);
     for (const char separator : {';', '\t', ','})

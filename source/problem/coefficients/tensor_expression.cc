@@ -1,6 +1,7 @@
 #include "tessera/problem/coefficients/tensor_expression.h"
 
 #include "tessera/support/errors.h"
+#include "tessera/support/permeability.h"
 #include "tessera/support/text.h"
 
 namespace tessera
@@ -20,7 +21,7 @@ bool is_positive_definite(const Tensor<2, 3> &t)
 } // namespace
 
 TensorExpression::TensorExpression(const std::string &text, std::string entry, unsigned dimension,
-                                   const Constants &constants)
+                                   const Constants &constants, bool may_be_zero)
     : entry(std::move(entry)), dimension(dimension)
 {
   std::vector<std::string> parts = split(text, ';');
@@ -40,8 +41,21 @@ TensorExpression::TensorExpression(const std::string &text, std::string entry, u
                      " expressions. Give 1, or " + std::to_string(dimension) +
                      " for a diagonal, or " + std::to_string(full) +
                      " for a full tensor row by row, with semicolons between them.");
-  if (!varies)
+  if (varies)
+    return;
+  Point<3> k;
+  for (unsigned d = 0; d < 3 && may_be_zero && parts.size() != full; ++d)
+  {
+    k[d] = components[d % parts.size()](Point<3>());
+    n_zeros += d < dimension && k[d] == 0 ? 1 : 0;
+  }
+  if (n_zeros == 0 || std::min({k[0], k[1], k[2]}) < 0)
     constant = evaluate(Point<3>());
+  else
+  {
+    k = n_zeros == dimension ? Point<3>(1, 1, 1) : without_zeros(k);
+    constant = diagonal_tensor(k[0], k[1], k[2]);
+  }
 }
 
 Tensor<2, 3> TensorExpression::evaluate(const Point<3> &p) const

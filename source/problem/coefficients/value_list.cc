@@ -4,6 +4,7 @@
 #include "tessera/support/text.h"
 
 #include <algorithm>
+#include <regex>
 
 namespace tessera
 {
@@ -42,6 +43,29 @@ std::optional<unsigned> direction_of(const std::string &name)
           return d;
     }
   return std::nullopt;
+}
+
+/// A line that gives the grid, a scale or a no-data value, or speaks of logarithms, is no title.
+/// The heading of a column that is not used may do so.
+void require_plain_titles(const NumberTable &table, const std::string &path)
+{
+  static const std::regex meaningful(
+      R"(\b(ncols|nrows|rows|cols|north|south|east|west|[xy]ll\w+|cellsize|no_?data\w*|missing|)"
+      R"(null|scale\w*|factor|multiplier|offset)[ :=]+-?[.0-9]|\bdsaa\b|)"
+      R"((\b|_)(ln|log|log10)([ _(]*(of )?(k[xyz]?\b|perm|cond|hydr)|\(|$))");
+  for (const std::vector<std::string> &fields : table.headings)
+  {
+    const bool names_columns =
+        fields.size() > 1 && !table.rows.empty() && fields.size() == table.row_size(0);
+    const auto is_used = [](const std::string &name) { return direction_of(plain_name(name)); };
+    std::vector<std::string> words;
+    std::copy_if(fields.begin(), fields.end(), std::back_inserter(words), is_used);
+    const std::string line = join(names_columns && !words.empty() ? words : fields, " ");
+    require(!std::regex_search(to_lower(line.substr(0, 500)), meaningful),
+            "The file \"" + path + "\" has the header " + in_quotes(line) +
+                ", which may change what its values mean and is not applied. Give the " +
+                "coefficients themselves, and remove the line or begin it with #.");
+  }
 }
 
 class LayoutFinder
@@ -229,15 +253,21 @@ CellProperty extract(const NumberTable &table, const FieldGrid &grid, std::size_
 }
 } // namespace
 
-FieldFile parse_value_list(std::string_view text, const std::string &path, const FieldGrid &grid,
-                           unsigned dimension)
+FieldFile parse_value_list(const FieldSource &source)
 {
-  const NumberTable table(text, path,
-                          [](const std::string &heading)
-                          { return direction_of(plain_name(heading)).has_value(); });
-  const Layout layout = LayoutFinder(table, grid, dimension, path).find();
+  const FieldGrid grid = source.grid();
+  return to_field({source.text, source.path,
+                   [](const std::string &heading)
+                   { return direction_of(plain_name(heading)).has_value(); }},
+                  grid, source);
+}
+
+FieldFile to_field(const NumberTable &table, const FieldGrid &grid, const FieldSource &source)
+{
+  require_plain_titles(table, source.path);
+  const Layout layout = LayoutFinder(table, grid, source.dimension, source.path).find();
   const bool isotropic = !layout.starts[1] && !layout.starts[2];
-  FieldFile file{grid, {}, {}, {}};
+  FieldFile file(grid);
   for (unsigned d = 0; d < 3; ++d)
     if (layout.starts[d])
     {

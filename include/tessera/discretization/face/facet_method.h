@@ -49,8 +49,7 @@ private:
   /// The nodes on the reference face, and their Lagrange polynomials.
   const QGauss<dim - 1> face_nodes;
   const TensorProductPolynomials<dim - 1> face_functions;
-  /// A plain grid has none.
-  std::unique_ptr<Dofs<dim>> dofs;
+  Dofs<dim> dofs;
   /// The quadrature points for boundary data, on the reference face.
   std::vector<Point<dim - 1>> data_points;
   mutable PerThread<ElementValues<dim>> face_values;

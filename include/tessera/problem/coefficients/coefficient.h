@@ -23,16 +23,18 @@ public:
   /// If false, a cell takes the value at its centre throughout.
   virtual bool varies_inside_cells() const { return false; }
 
-  /// Whether the data marks cells as inactive (ACTNUM). Those leave the mesh.
+  /// Whether some cells are inactive or impermeable. Those leave the mesh.
   virtual bool has_inactive_cells() const { return false; }
-  virtual bool is_active(const Point<3> & /*p*/) const { return true; }
+  /// Without a @p material, the point alone decides.
+  virtual bool is_active(const Point<3> & /*p*/, std::optional<unsigned> /*material*/) const
+  {
+    return true;
+  }
 
+  /// The sides of the data's own cells, which a mesh should not exceed; 0 for any.
+  Tensor<1, 3> resolution;
   /// What the user should be told about how the input was understood, in full sentences.
-  virtual std::vector<std::string> notes() const { return added_notes; }
-  void add_note(const std::string &note) { added_notes.push_back(note); }
-
-private:
-  std::vector<std::string> added_notes;
+  std::vector<std::string> notes, warnings;
 };
 
 /// Creates the coefficient that `settings.source` names. Throws InputError.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "tessera/problem/coefficients/number_table.h"
 #include <array>
 #include <cstddef>
 #include <optional>
@@ -35,7 +36,7 @@ struct FieldGrid
   std::size_t n_layers;
 };
 
-/// One number for each kept cell, with the line that it was read from; empty if the file has none.
+/// One number for each kept cell; empty if the file has none. Lists give the line of each too.
 struct CellProperty
 {
   std::string name;
@@ -43,25 +44,45 @@ struct CellProperty
   std::vector<unsigned> lines;
 };
 
-/// What a coefficient file holds for the kept layers. Values are finite, but not yet known to be
-/// positive.
+/// What a coefficient file holds for the kept layers. Values are not yet known to be valid.
 struct FieldFile
 {
+  explicit FieldFile(const FieldGrid &grid) : grid(grid) {}
+
   FieldGrid grid;
   /// Along x, y and z; the first is never empty.
   std::array<CellProperty, 3> permeability;
-  CellProperty active;
-  std::vector<std::string> notes;
+  /// Empty, or whether the file itself leaves each cell out.
+  std::vector<bool> is_inactive;
+  /// Whether the file runs against x, y and z.
+  std::array<bool, 3> is_reversed{false, false, true};
+  /// The size of a cell, or 0 where the file states none.
+  std::array<double, 3> spacing{};
+  std::vector<std::string> notes, warnings;
 };
 
-/// Whether @p text holds Eclipse keywords, and not a list of values.
-bool is_eclipse_text(std::string_view text, const std::string &path);
+/// A file, and the entries that say how to read it.
+struct FieldSource
+{
+  std::string_view text;
+  std::string path;
+  std::optional<FieldGrid::Counts> cells;
+  std::string layers;
+  unsigned dimension;
 
-/// Without @p cells, the text must give its grid with SPECGRID or DIMENS. Throws InputError.
-FieldFile parse_eclipse(std::string_view text, const std::string &path,
-                        const std::optional<FieldGrid::Counts> &cells, const std::string &layers);
+  /// The grid of `cells`, or the one that the file has @p stated, which must agree. Throws
+  /// InputError.
+  FieldGrid grid(const std::optional<FieldGrid::Counts> &stated = {}) const;
+};
 
-/// Reads a plain or CSV list with 1, @p dimension or 3 values for each cell. Throws InputError.
-FieldFile parse_value_list(std::string_view text, const std::string &path, const FieldGrid &grid,
-                           unsigned dimension);
+/// Each returns nothing if the text is not of its format, and throws InputError.
+std::optional<FieldFile> parse_eclipse(const FieldSource &source);
+std::optional<FieldFile> parse_raster(const FieldSource &source);
+std::optional<FieldFile> parse_gslib(const FieldSource &source);
+
+/// Reads a plain or CSV list with 1, 2 (in 2D) or 3 values for each cell. Throws InputError.
+FieldFile parse_value_list(const FieldSource &source);
+
+/// The same for a table that is already read.
+FieldFile to_field(const NumberTable &table, const FieldGrid &grid, const FieldSource &source);
 } // namespace tessera

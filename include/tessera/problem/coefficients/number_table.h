@@ -7,6 +7,10 @@
 
 namespace tessera
 {
+/// Blanks the lines of a Markdown code fence, and puts each row with a line break in quotes on one
+/// line. The other lines keep their numbers.
+void unwrap_table(std::string &text);
+
 /// The numbers of a plain or CSV file, in rows of any length.
 struct NumberTable
 {
@@ -21,8 +25,9 @@ struct NumberTable
 
   /// Skips comments, empty rows, and the lines of text above the first number. Throws InputError
   /// for a field that is not a finite number. If the headings of a CSV file name a wanted column,
-  /// text in the other columns is read as 0.
-  NumberTable(std::string_view text, const std::string &path, ColumnFilter *is_wanted);
+  /// text in the other columns is read as 0. Without @p is_wanted there are no headings.
+  NumberTable(std::string_view text, const std::string &path, ColumnFilter *is_wanted,
+              unsigned line_number = 1);
 
   std::size_t row_size(std::size_t row) const
   {

@@ -13,13 +13,16 @@ namespace tessera
 class TensorExpression
 {
 public:
+  /// Where it @p may_be_zero, a constant diagonal may have zeros; see without_zeros().
   TensorExpression(const std::string &text, std::string entry, unsigned dimension,
-                   const Constants &constants);
+                   const Constants &constants, bool may_be_zero = false);
 
   /// Throws InputError, with the point, unless the value is symmetric and positive definite.
   Tensor<2, 3> operator()(const Point<3> &p) const { return constant ? *constant : evaluate(p); }
 
   bool is_constant() const { return constant.has_value(); }
+  /// The directions in which zero was given. If that is all, the value is the identity.
+  unsigned n_zeros = 0;
 
 private:
   Tensor<2, 3> evaluate(const Point<3> &p) const;

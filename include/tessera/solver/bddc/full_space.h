@@ -11,7 +11,8 @@ class FullSpace : public Preconditioner
 public:
   FullSpace(const SetUp &from, const substructuring::Options &options)
       : Preconditioner(from.system), interface(from.interface),
-        bddc(interface, system.subdomains, options, system.start.residual.data())
+        bddc(interface, system.subdomains, options,
+             from.is_reused ? nullptr : system.start.residual.data())
   {
   }
 

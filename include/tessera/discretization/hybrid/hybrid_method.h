@@ -1,0 +1,78 @@
+#pragma once
+
+#include "tessera/discretization/hybrid/inner_products.h"
+#include "tessera/discretization/hybrid/mapped_rule.h"
+#include "tessera/discretization/method.h"
+
+#include <tbb/enumerable_thread_specific.h>
+
+#include <unordered_map>
+
+namespace tessera
+{
+/// The hybrid method of lowest order on any cells and faces; it asks nothing of a triangulation.
+/// A cell's outward fluxes are W (p - lambda), with an InnerProduct W, and sum to its source. That
+/// gives its pressure p, so the unknowns are the facets' pressures lambda.
+class HybridMethod : public Method
+{
+public:
+  HybridMethod(const MethodContext &context, InnerProduct *product);
+
+  unsigned keys_per_cell() const final { return n_keys; }
+  void local_form(unsigned cell, LocalForm &form) const override;
+
+  /// The pressure, the mean flux, and then the gradient of the pressure with the mimetic product,
+  /// or the divergence of the flux along each pair of faces with that of Raviart and Thomas.
+  unsigned n_coefficients() const final { return 7; }
+  void recover(unsigned cell, const double *unknowns, double *coefficients) const override;
+  Sampler sampler(const Rule &rule) const final;
+  unsigned degree() const final { return 0; }
+
+protected:
+  /// Valid until this thread's next call.
+  const HybridCell &describe(unsigned cell) const;
+
+  /// The two-point transmissibility from an owned or a ghost cell to a part of one of its faces.
+  double transmissibility(unsigned cell, unsigned face, const Tensor<1, 3> &area_vector) const;
+
+  /// The integral over the cell, with its wells.
+  double source(unsigned cell) const;
+
+  /// Gives @p unknown, a facet's pressure, its key, and its boundary data or its trace.
+  void name_unknown(unsigned cell, const Facet &facet, const Polygon &face, unsigned unknown,
+                    LocalForm &form) const;
+
+  /// The Neumann data of a facet, if it has any, and the same as a load on @p unknown.
+  double outflow(unsigned cell, const Facet &facet, const Polygon &face) const;
+  void add_outflow(unsigned cell, const Facet &facet, const Polygon &face, unsigned unknown,
+                   LocalForm &form) const;
+
+  const ProblemOnMesh &data;
+  const Mesh &mesh;
+
+private:
+  struct Scratch
+  {
+    unsigned congruence_class = ~0U;
+    Polyhedron shape;
+    HybridCell cell;
+    dealii::FullMatrix<double> w;
+    std::vector<double> row_sums;
+    MappedRule for_source{gauss(2)};
+  };
+
+  const Polyhedron &shape_of(unsigned cell) const;
+  /// Fills this thread's cell, its W, and the row sums of that.
+  const Scratch &prepare(unsigned cell) const;
+  Key key_of(unsigned cell, const Facet &facet) const;
+  double boundary_mean(unsigned cell, const Facet &facet, const Polygon &face) const;
+
+  InnerProduct *product;
+  unsigned n_keys;
+  std::unordered_map<unsigned, double> well_rates;
+  mutable tbb::enumerable_thread_specific<Scratch> scratch;
+};
+
+/// Collective. Throws parallel::SharedFailure unless all cells are bricks that meet face to face.
+std::unique_ptr<Method> create_raviart_thomas_on_bricks(const MethodContext &context);
+} // namespace tessera

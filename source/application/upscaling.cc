@@ -1,0 +1,118 @@
+// The part of Simulation that runs the experiments of `Problem/Upscaling`.
+
+#include "tessera/application/simulation.h"
+#include "tessera/output/quantities.h"
+#include "tessera/support/text.h"
+
+namespace tessera
+{
+namespace
+{
+/// Makes @p all say the worst of itself and of one more solve.
+void include(Convergence &all, const Convergence &one)
+{
+  if (all.converged && (!one.converged || one.flux_digits < all.flux_digits))
+    all.accuracy_limit = one.accuracy_limit;
+  all.converged = all.converged && one.converged;
+  all.iterations = std::max(all.iterations, one.iterations);
+  all.relative_residual = std::max(all.relative_residual, one.relative_residual);
+  all.flux_digits = std::min(all.flux_digits, one.flux_digits);
+}
+} // namespace
+
+void Simulation::run_experiment(Upscaling conditions, bool is_first)
+{
+  if (conditions == Upscaling::fixed || is_first)
+  {
+    state->preconditioner.reset();
+    state->result = {};
+    state->system = {};
+    discretize();
+    assemble_system();
+    if (conditions != Upscaling::fixed)
+      return solve(parameters.solver, true);
+    // The tensor comes from the energy, whose error is at most the flux's times the solution's.
+    SolverSettings settings = parameters.solver;
+    const bool bounds_both = settings.criterion == SolverSettings::Criterion::error;
+    if (bounds_both)
+      settings.tolerance = std::max(settings.tolerance, std::sqrt(settings.tolerance) / 100);
+    solve(settings);
+    if (SolveResult &result = state->result; bounds_both && result.balance.rounding > 0)
+      result.flux_digits = std::clamp(-std::log10(result.balance.rounding / result.balance.flow),
+                                      1.0 * result.flux_digits, 2.0 * result.flux_digits);
+    return;
+  }
+  // A method may hold boundary values. What the first one had to say is in the log.
+  std::ostream nowhere(nullptr);
+  const Discretization &discretization =
+      state->discretization.emplace(*model, *state->decomposition, state->partition, nowhere);
+  System loads = assemble(*discretization.method, discretization.data, state->choice.hints);
+  loads.subdomains = std::move(state->system.subdomains);
+  state->system = std::move(loads);
+  charge(report.seconds.assembly);
+  solve(parameters.solver, true);
+}
+
+/// The report describes the first experiment, but for the tensors, the times and the convergence.
+/// The picture has all directions of the first conditions.
+void Simulation::upscale(const ResultSink &sink)
+{
+  const unsigned dimension = parameters.dimension;
+  std::optional<RunReport> first;
+  Picture picture;
+  ResultSink collector = sink;
+  collector.picture = [&](const Picture &latest)
+  {
+    if (!first)
+      picture = latest;
+    for (std::size_t i = 0; first && i < 2; ++i)
+    {
+      picture.point_fields.push_back(latest.point_fields[i]);
+      picture.point_fields.back().name += std::string("_") + "xyz"[*model->problem.drop_direction];
+    }
+  };
+
+  for (const Upscaling conditions : {Upscaling::fixed, Upscaling::linear, Upscaling::periodic})
+  {
+    if (!parameters.problem.asks_for(conditions))
+      continue;
+    if (conditions == Upscaling::periodic && first)
+    {
+      read_model(true);
+      create_mesh(0);
+    }
+    const Domain &domain = model->mesh_builder.domain();
+    std::vector rows(dimension, std::vector<double>(dimension));
+    for (unsigned d = 0; d < dimension; ++d)
+    {
+      log << "Upscaling: " << name_of(conditions) << " conditions along "
+          << "xyz"[d] << std::endl;
+      model->problem.impose(conditions, d, domain);
+      run_experiment(conditions, d == 0);
+      log << "  " << counted(state->result.iterations, "iteration") << std::endl;
+      const Tensor<1, 3> column =
+          effective_column(*domain.sides, conditions, d, state->result.balance);
+      for (unsigned i = 0; i < dimension; ++i)
+        rows[i][d] = column[i];
+
+      if (!first)
+      {
+        output_results(collector);
+        first = report;
+      }
+      else if (first->effective_tensor.empty() && parameters.output.write_vtu)
+        output_solution(collector);
+      include(*first, state->result);
+      charge(report.seconds.output);
+    }
+    if (first->effective_tensor.empty() && parameters.output.write_vtu)
+      sink.picture(std::exchange(picture, {}));
+    first->effective_tensor.emplace_back(name_of(conditions), rows);
+  }
+  charge(report.seconds.output);
+  first->seconds = report.seconds;
+  first->porosity = model->mesh_builder.reservoir_means().porosity;
+  first->boundary_flux.clear();
+  report = std::move(*first);
+}
+} // namespace tessera

@@ -1,0 +1,290 @@
+#include "tessera/discretization/hybrid/hybrid_method.h"
+
+#include "tessera/support/parallel/failure.h"
+
+namespace tessera
+{
+HybridMethod::HybridMethod(const MethodContext &context, InnerProduct *product)
+    : data(context.data), mesh(data.mesh), product(product), n_keys(2 * mesh.dimension)
+{
+  if (mesh.rock && parallel::any(mesh.communicator, !mesh.rock->parts.empty()))
+    n_keys += 2 * mesh.grid_cells[2];
+  // The cell's own pressure.
+  n_keys += product == two_point_product ? 1 : 0;
+  for (const PointSource &well : data.problem.point_sources)
+  {
+    const auto holds = [&](unsigned c)
+    { return mesh.geometry(c).contains(well.position - mesh.centre(c)); };
+    if (const std::optional<unsigned> cell = data.cell_of(well, holds))
+      well_rates[*cell] += well.rate;
+  }
+}
+
+double HybridMethod::transmissibility(unsigned cell, unsigned face,
+                                      const Tensor<1, 3> &area_vector) const
+{
+  // Eclipse's formula, with the means of the corners and the permeability along the grid.
+  const Geometry &geometry = mesh.geometry(cell);
+  const unsigned d = face / 2;
+  Tensor<1, 3> to_face;
+  for (unsigned v = 0; v < 1U << mesh.dimension; ++v)
+    if ((v >> d) % 2 == 1)
+      to_face += geometry.vertices[v] - geometry.vertices[v ^ (1U << d)];
+  return (mesh.rock ? mesh.rock->permeabilities[cell][d] : data.coefficient(cell)[d][d]) *
+         std::abs(area_vector * to_face) / to_face.norm_square() * (1U << mesh.dimension);
+}
+
+const Polyhedron &HybridMethod::shape_of(unsigned cell) const
+{
+  Scratch &own = scratch.local();
+  const unsigned congruence_class = mesh.cells[cell].congruence_class;
+  if (std::exchange(own.congruence_class, congruence_class) != congruence_class)
+    own.shape = Polyhedron(mesh.geometry(cell));
+  return own.shape;
+}
+
+const HybridCell &HybridMethod::describe(unsigned cell) const
+{
+  const Polyhedron &shape = shape_of(cell);
+  HybridCell &result = scratch.local().cell;
+  result.dimension = mesh.dimension;
+  result.coefficient = data.coefficient(cell);
+  result.faces.clear();
+  bool has_parts = false;
+  const bool has_multipliers = mesh.rock && !mesh.rock->multipliers.empty();
+  for (const Facet &facet : mesh.facets(cell))
+  {
+    HybridCell::Face &face = result.faces.emplace_back(HybridCell::Face{shape.faces[facet.face]});
+    Polygon &polygon = face;
+    const auto place = static_cast<unsigned>(&facet - mesh.facet_list.data());
+    if (facet.kind == Facet::Kind::to_finer)
+    {
+      polygon = Polygon(mesh.geometry(facet.neighbor), facet.neighbor_face);
+      face.area_vector *= -1;
+      face.centroid += mesh.centre(facet.neighbor) - mesh.centre(cell);
+    }
+    else if (mesh.rock && facet.kind != Facet::Kind::matching)
+      if (const auto part = mesh.rock->parts.find(place); part != mesh.rock->parts.end())
+      {
+        polygon = part->second;
+        has_parts = true;
+      }
+    if (has_multipliers)
+      face.multiplier = mesh.rock->multipliers[place];
+    if (has_multipliers || product == two_point_product)
+      face.transmissibility = transmissibility(cell, facet.face, face.area_vector);
+  }
+  std::optional<Polyhedron> remeasured;
+  if (has_parts)
+  {
+    Tensor<1, 3> sum;
+    for (const HybridCell::Face &face : result.faces)
+      sum += face.centroid;
+    remeasured.emplace(shape).measure(mesh.geometry(cell),
+                                      sum / static_cast<double>(result.faces.size()));
+  }
+  result.volume = (remeasured ? *remeasured : shape).volume;
+  result.centroid = (remeasured ? *remeasured : shape).centroid;
+  for (HybridCell::Face &face : result.faces)
+    face.centroid -= result.centroid;
+  return result;
+}
+
+const HybridMethod::Scratch &HybridMethod::prepare(unsigned cell) const
+{
+  const HybridCell &shape = describe(cell);
+  Scratch &own = scratch.local();
+  const std::size_t n = shape.faces.size();
+  if (own.w.m() != n)
+    own.w.reinit(n, n);
+  product(shape, own.w);
+  apply_multipliers(shape, own.w);
+  own.row_sums.resize(n);
+  for (std::size_t i = 0; i < n; ++i)
+    own.row_sums[i] = std::accumulate(&own.w(i, 0), &own.w(i, 0) + n, 0.0);
+  return own;
+}
+
+double HybridMethod::source(unsigned cell) const
+{
+  const auto well = well_rates.find(cell);
+  double sum = well == well_rates.end() ? 0 : well->second;
+  if (data.problem.source.is_constant() && data.source(cell, {}) == 0)
+    return sum;
+  MappedRule &rule = scratch.local().for_source;
+  rule.reinit(mesh.geometry(cell));
+  for (const Sample &sample : rule.samples)
+    sum += sample.weight * data.source(cell, mesh.cells[cell].origin + sample.offset);
+  return sum;
+}
+
+Key HybridMethod::key_of(unsigned cell, const Facet &facet) const
+{
+  const auto key = [&](unsigned c, unsigned slot)
+  { return data.decomposition.number(c) * n_keys + slot; };
+  if (facet.kind == Facet::Kind::overlap)
+  {
+    const auto [before, beyond] =
+        facet.face % 2 == 1 ? std::pair(cell, facet.neighbor) : std::pair(facet.neighbor, cell);
+    return key(before, 6 + 2 * mesh.index(beyond)[2] + facet.face / 2);
+  }
+  if (facet.kind == Facet::Kind::matching)
+    return std::min(key(cell, facet.face), key(facet.neighbor, facet.neighbor_face));
+  const auto [finer, face] = mesh.finer_side(cell, facet);
+  return key(finer, face);
+}
+
+/// Gauss's rule on a parallelogram. On other faces, it is moved to be exact for linear data.
+double HybridMethod::boundary_mean(unsigned cell, const Facet &facet, const Polygon &face) const
+{
+  const Expression &value = data.condition(facet)->value;
+  const auto c = mesh.geometry(cell).face_corners(facet.face);
+  const Point<3> centroid = mesh.centre(cell) + (scratch.local().cell.centroid + face.centroid);
+  const double step = 1 / std::sqrt(48.0);
+  const Tensor<1, 3> a = step * (c[1] - c[0] + (c[3] - c[2]));
+  const Tensor<1, 3> b = step * (mesh.dimension - 2) * (c[2] - c[0] + (c[3] - c[1]));
+  return (value(centroid + a + b) + value(centroid - a - b) +
+          (value(centroid + a - b) + value(centroid - a + b))) /
+         4;
+}
+
+double HybridMethod::outflow(unsigned cell, const Facet &facet, const Polygon &face) const
+{
+  const BoundaryCondition *condition = data.condition(facet);
+  return condition == nullptr || condition->value.is_zero()
+             ? 0
+             : face.area * boundary_mean(cell, facet, face);
+}
+
+void HybridMethod::add_outflow(unsigned cell, const Facet &facet, const Polygon &face,
+                               unsigned unknown, LocalForm &form) const
+{
+  if (const double flux = outflow(cell, facet, face); flux != 0)
+  {
+    form.rhs[unknown] -= flux;
+    form.prescribed_fluxes.push_back({facet.label(), flux});
+  }
+}
+
+void HybridMethod::name_unknown(unsigned cell, const Facet &facet, const Polygon &face,
+                                unsigned unknown, LocalForm &form) const
+{
+  form.keys[unknown] = key_of(cell, facet);
+  if (data.is_dirichlet(facet))
+    return form.set_boundary_value(unknown, facet.label(), boundary_mean(cell, facet, face));
+  add_outflow(cell, facet, face, unknown, form);
+  if (mesh.wraps(cell, facet) && data.problem.drop_direction)
+    form.set_jump(unknown, facet.face, facet.face / 2U == *data.problem.drop_direction ? -1 : 0);
+  if (const Tensor<1, 3> &n = face.area_vector; data.decomposition.is_interface(cell, facet))
+    form.traces.push_back({unknown, n * data.coefficient(cell) * n / n.norm_square(),
+                           data.decomposition.subdomain(facet.neighbor), face.area});
+}
+
+void HybridMethod::local_form(unsigned cell, LocalForm &form) const
+{
+  const Scratch &own = prepare(cell);
+  const std::vector<double> &sums = own.row_sums;
+  const double total = std::accumulate(sums.begin(), sums.end(), 0.0);
+  const double load = source(cell);
+  form.reset(sums.size());
+  for (unsigned i = 0; i < form.size(); ++i)
+  {
+    const double share = sums[i] / total;
+    for (unsigned j = 0; j <= i; ++j)
+      form(i, j) = own.w(i, j) - share * sums[j];
+    form.rhs[i] = share * load;
+    name_unknown(cell, mesh.facets(cell)[i], own.cell.faces[i], i, form);
+  }
+}
+
+void HybridMethod::recover(unsigned cell, const double *unknowns, double *coefficients) const
+{
+  const Scratch &own = prepare(cell);
+  const std::vector<double> &sums = own.row_sums;
+  const double pressure = std::inner_product(sums.begin(), sums.end(), unknowns, source(cell)) /
+                          std::accumulate(sums.begin(), sums.end(), 0.0);
+  Tensor<1, 3> mean_flux;
+  Tensor<1, 3> slope;
+  for (unsigned i = 0; i < sums.size(); ++i)
+  {
+    const HybridCell::Face &face = own.cell.faces[i];
+    double flux = 0;
+    for (unsigned j = 0; j < sums.size(); ++j)
+      flux += own.w(i, j) * (pressure - unknowns[j]);
+    mean_flux += flux * face.centroid;
+    // The pressure before a multiplier's resistance.
+    const double inner =
+        unknowns[i] +
+        (face.multiplier == 1 ? 0 : flux * (1 / face.multiplier - 1) / face.transmissibility);
+    if (product == mimetic_product)
+      slope += (inner - pressure) * face.area_vector;
+    else
+      slope[i / 2] += flux;
+  }
+  coefficients[0] = pressure;
+  for (unsigned d = 0; d < 3; ++d)
+  {
+    coefficients[1 + d] = mean_flux[d] / own.cell.volume;
+    coefficients[4 + d] = slope[d] / own.cell.volume;
+  }
+}
+
+Sampler HybridMethod::sampler(const Rule &rule) const
+{
+  return [this, own = std::make_shared<MappedRule>(rule)](
+             const CellPart &part, const double *coefficients, std::vector<Sample> &samples)
+  {
+    assert(!part.face);
+    const Geometry &geometry = mesh.geometry(part.cell);
+    own->reinit(geometry);
+    samples = own->samples;
+    const Point<3> mean_flux(coefficients[1], coefficients[2], coefficients[3]);
+    const Tensor<1, 3> slope({coefficients[4], coefficients[5], coefficients[6]});
+    const Tensor<2, 3> resistance = invert(data.coefficient(part.cell));
+    const bool is_mimetic = product == mimetic_product;
+    const Tensor<1, 3> centroid =
+        is_mimetic ? geometry.to_centre + shape_of(part.cell).centroid : Tensor<1, 3>();
+    for (unsigned q = 0; q < samples.size(); ++q)
+    {
+      Sample &sample = samples[q];
+      sample.point = mesh.cells[part.cell].origin + sample.offset;
+      sample.value = coefficients[0] + (is_mimetic ? slope * (sample.offset - centroid) : 0);
+      sample.flux = mean_flux;
+      for (unsigned d = 0; d < mesh.dimension && !is_mimetic; ++d)
+        sample.flux += slope[d] * (own->reference.point(q)[d] - 0.5) *
+                       (geometry.vertices[1U << d] - geometry.vertices[0]);
+      sample.gradient = is_mimetic ? slope : -(resistance * sample.flux);
+    }
+  };
+}
+
+std::unique_ptr<Method> create_raviart_thomas_on_bricks(const MethodContext &context)
+{
+  const Mesh &mesh = context.data.mesh;
+  const auto is_brick = std::mem_fn(&Geometry::is_affine);
+  if (parallel::any(mesh.communicator,
+                    !std::all_of(mesh.geometries.begin(), mesh.geometries.end(), is_brick) ||
+                        (mesh.rock && !mesh.rock->parts.empty()) ||
+                        mesh.facet_list.size() != 2UL * mesh.dimension * mesh.n_owned()))
+    throw parallel::SharedFailure(parallel::SharedFailure::Cause::input,
+                                  "Discretization/Method: raviart-thomas needs a reservoir of "
+                                  "bricks that meet face to face. Use mimetic or two-point.");
+  return std::make_unique<HybridMethod>(context, raviart_thomas_product);
+}
+
+MethodInfo mimetic_method()
+{
+  MethodInfo info{"mimetic",
+                  "the hybrid method of OPM's upscaling, for reservoirs, prisms and pyramids too",
+                  MethodInfo::Family::facet,
+                  [](const MethodContext &context)
+                  { return std::make_unique<HybridMethod>(context, mimetic_product); },
+                  {0, 0, 0, 0}};
+  info.is_conservative = info.takes_plain_grid = true;
+  info.has_elements = false;
+  // The trace in its inner product couples a cell's faces across flat layers too. Subdomains that
+  // follow the anisotropy took four times as long on SPE10.
+  info.cubic_subdomain_width = 5.3;
+  return info;
+}
+} // namespace tessera

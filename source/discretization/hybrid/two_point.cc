@@ -1,0 +1,109 @@
+#include "tessera/discretization/hybrid/hybrid_method.h"
+
+namespace tessera
+{
+namespace
+{
+/// With a diagonal inner product, a facet's pressure can be eliminated in place of the cell's,
+/// which leaves the cell-centred scheme of reservoir simulators. Only facets between subdomains, on
+/// a Dirichlet side or on a periodic one keep theirs.
+///
+/// A form has the cell's pressure, and then the one beyond each facet through which anything flows.
+/// Two cells that are joined directly hold half of their transmissibility each.
+class TwoPoint : public HybridMethod
+{
+public:
+  explicit TwoPoint(const MethodContext &context) : HybridMethod(context, two_point_product) {}
+
+  void local_form(unsigned cell, LocalForm &form) const override
+  {
+    const HybridCell &shape = describe(cell);
+    const auto facets = mesh.facets(cell);
+    form.reset(1 + std::count_if(facets.begin(), facets.end(),
+                                 [&](const Facet &facet) { return conducts(facet); }));
+    form.first_sparse = 0;
+    form.keys[0] = key_of_cell(cell);
+    form.rhs[0] = source(cell);
+    for (unsigned f = 0, i = 0; f < facets.size(); ++f)
+    {
+      const HybridCell::Face &face = shape.faces[f];
+      if (!conducts(facets[f]))
+      {
+        add_outflow(cell, facets[f], face, 0, form);
+        continue;
+      }
+      const bool is_direct = joins_directly(cell, facets[f]);
+      const double share = conductance(cell, facets[f], face) / (is_direct ? 2 : 1);
+      ++i;
+      form(0, 0) += form(i, i) = share;
+      form(i, 0) = -share;
+      if (is_direct)
+        form.keys[i] = key_of_cell(facets[f].neighbor);
+      else
+        name_unknown(cell, facets[f], face, i, form);
+    }
+  }
+
+  void recover(unsigned cell, const double *unknowns, double *coefficients) const override
+  {
+    const HybridCell &shape = describe(cell);
+    Tensor<1, 3> moment;
+    for (unsigned f = 0, i = 0; f < shape.faces.size(); ++f)
+    {
+      const Facet &facet = mesh.facets(cell)[f];
+      const HybridCell::Face &face = shape.faces[f];
+      moment += face.centroid *
+                (conducts(facet) ? conductance(cell, facet, face) * (unknowns[0] - unknowns[++i])
+                                 : outflow(cell, facet, face));
+    }
+    std::fill_n(coefficients, n_coefficients(), 0.0);
+    coefficients[0] = unknowns[0];
+    (moment / shape.volume).unroll(coefficients + 1, coefficients + 4);
+  }
+
+private:
+  Key key_of_cell(unsigned cell) const
+  {
+    return (data.decomposition.number(cell) + 1) * keys_per_cell() - 1;
+  }
+
+  bool conducts(const Facet &facet) const
+  {
+    return !facet.at_boundary() || data.is_dirichlet(facet);
+  }
+
+  bool joins_directly(unsigned cell, const Facet &facet) const
+  {
+    return !facet.at_boundary() && !data.decomposition.is_interface(cell, facet) &&
+           !mesh.wraps(cell, facet) &&
+           !mesh.wraps(facet.neighbor, {cell, facet.kind, facet.neighbor_face});
+  }
+
+  /// From the cell's pressure to the one beyond a facet.
+  double conductance(unsigned cell, const Facet &facet, const HybridCell::Face &face) const
+  {
+    if (!joins_directly(cell, facet))
+      return face.multiplier * face.transmissibility;
+    // Blocks, and cells across a gap, have faces of their own.
+    const double other =
+        transmissibility(facet.neighbor, facet.neighbor_face,
+                         mesh.rock && facet.kind == Facet::Kind::matching
+                             ? mesh.geometry(facet.neighbor).area_vector(facet.neighbor_face)
+                             : face.area_vector);
+    return face.multiplier / (1 / face.transmissibility + 1 / other);
+  }
+};
+} // namespace
+
+MethodInfo two_point_method()
+{
+  MethodInfo info{"two-point",
+                  "the cell-centred scheme of reservoir simulators, on a box or a reservoir",
+                  MethodInfo::Family::facet,
+                  [](const MethodContext &context) { return std::make_unique<TwoPoint>(context); },
+                  {0, 0, 0, 0}};
+  info.takes_plain_grid = info.is_cell_centred = true;
+  info.has_elements = false;
+  return info;
+}
+} // namespace tessera

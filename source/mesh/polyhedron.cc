@@ -1,0 +1,99 @@
+#include "tessera/mesh/polyhedron.h"
+
+#include <numeric>
+
+namespace tessera
+{
+namespace
+{
+std::array<Tensor<1, 3>, 4> corners_in_turn(const Geometry &cell, unsigned face)
+{
+  auto corners = cell.face_corners(face);
+  std::swap(corners[2], corners[3]);
+  return corners;
+}
+} // namespace
+
+Polygon::Polygon(dealii::ArrayView<const Tensor<1, 3>> corners, const Tensor<1, 3> &outward)
+{
+  const unsigned n = corners.size();
+  centroid = std::accumulate(corners.begin(), corners.end(), Tensor<1, 3>()) / n;
+  Tensor<1, 3> normal;
+  // Around the mean of the corners, and then around the centroid that this gives.
+  for (const bool moves : {true, false})
+  {
+    Tensor<1, 3> moment;
+    normal.clear();
+    area = 0;
+    for (unsigned i = 0; i < n; ++i)
+    {
+      const Tensor<1, 3> a = corners[i] - centroid;
+      const Tensor<1, 3> b = corners[(i + 1) % n] - centroid;
+      const Tensor<1, 3> triangle = cross_product_3d(a, b) / 2;
+      const double size = triangle.norm();
+      area += size;
+      normal += size * triangle;
+      moment += size / 3 * (a + b);
+    }
+    if (normal.norm_square() == 0)
+      return;
+    if (moves)
+      centroid += moment / area;
+  }
+  area_vector = normal * ((normal * outward < 0 ? -area : area) / normal.norm());
+}
+
+Polygon::Polygon(const Geometry &cell, unsigned face)
+{
+  const auto corners = corners_in_turn(cell, face);
+  *this = Polygon({corners.data(), 4}, corners[0] + corners[1] + corners[2] + corners[3]);
+  centroid[2] *= cell.dimension() - 2;
+}
+
+void Polygon::add(const Polygon &other)
+{
+  area_vector += other.area_vector;
+  area += other.area;
+  centroid += other.area / area * (other.centroid - centroid);
+}
+
+Polyhedron::Polyhedron(const Geometry &cell)
+{
+  const unsigned n = cell.shape.n_faces();
+  Tensor<1, 3> inner;
+  unsigned n_proper = 0;
+  for (unsigned face = 0; face < n; ++face)
+    if (faces[face] = Polygon(cell, face); faces[face].area > 0)
+    {
+      inner += faces[face].centroid;
+      ++n_proper;
+    }
+  measure(cell, inner / n_proper);
+}
+
+void Polyhedron::measure(const Geometry &cell, const Tensor<1, 3> &inner)
+{
+  Tensor<1, 3> moment;
+  volume = 0;
+  for (const unsigned face : cell.shape.face_indices())
+  {
+    const Tensor<1, 3> apex = faces[face].centroid - inner;
+    if (cell.dimension() == 2)
+    {
+      volume += apex * faces[face].area_vector / 2;
+      moment += apex * faces[face].area_vector / 3 * apex;
+      continue;
+    }
+    const auto corners = corners_in_turn(cell, face);
+    for (unsigned i = 0; i < 4; ++i)
+    {
+      const Tensor<1, 3> a = corners[i] - inner;
+      const Tensor<1, 3> b = corners[(i + 1) % 4] - inner;
+      const double size = std::abs(cross_product_3d(a, b) * apex) / 6;
+      volume += size;
+      moment += size / 4 * (a + b + apex);
+    }
+  }
+  centroid = inner + moment / volume;
+}
+} // namespace tessera

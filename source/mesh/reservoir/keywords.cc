@@ -1,0 +1,138 @@
+#include "tessera/mesh/reservoir/keywords.h"
+
+#include "tessera/mesh/reservoir/scanner.h"
+#include "tessera/support/text.h"
+
+#include <opm/input/eclipse/Parser/Parser.hpp>
+#include <opm/input/eclipse/Parser/ParserKeyword.hpp>
+
+#include <map>
+#include <regex>
+
+namespace tessera
+{
+namespace
+{
+using Role = KeywordRole;
+
+const std::map<std::string, Role> &listed_roles()
+{
+  static const std::map<std::string, Role> roles = []
+  {
+    std::map<std::string, Role> result;
+    for (const auto &[role, names] : std::initializer_list<std::pair<Role, const char *>>{
+             {Role::array, "PERMX PERMY PERMZ PORO NTG MULTPV PORV MULTX MULTY MULTZ MULTX- "
+                           "MULTY- MULTZ- DX DY DZ TOPS"},
+             {Role::whole_array, "ACTNUM FLUXNUM MULTNUM OPERNUM"},
+             {Role::geometry, "COORD ZCORN DXV DYV DZV"},
+             {Role::operation, "EQUALS ADD MULTIPLY MINVALUE MAXVALUE COPY EQUALREG ADDREG "
+                               "MULTIREG COPYREG"},
+             {Role::records, "FAULTS MULTFLT MULTREGT"},
+             {Role::record, "BOX PINCH MINPV MINPORV GRIDOPTS"},
+             {Role::flag, "ENDBOX"},
+             {Role::dimensions, "SPECGRID DIMENS"},
+             {Role::units, "METRIC FIELD LAB PVT-M GRIDUNIT"},
+             {Role::orientation, "GDORIENT"},
+             {Role::include, "INCLUDE"},
+             {Role::paths, "PATHS"},
+             {Role::section, "RUNSPEC GRID EDIT PROPS REGIONS SOLUTION SUMMARY SCHEDULE"},
+             {Role::title, "TITLE"},
+             {Role::skip, "SKIP"},
+             {Role::end, "END ENDINC"},
+             {Role::refused, "RADIAL SPIDER DUALPORO DUALPERM NONNC"}})
+      for (const std::string &name : split(names, ' '))
+        result[name] = role;
+    return result;
+  }();
+  return roles;
+}
+
+const Opm::ParserKeyword *known_to_opm(const std::string &keyword)
+{
+  return opm_parser().isRecognizedKeyword(keyword)
+             ? &opm_parser().getParserKeywordFromDeckName(keyword)
+             : nullptr;
+}
+} // namespace
+
+const Opm::Parser &opm_parser()
+{
+  static const Opm::Parser parser;
+  return parser;
+}
+
+KeywordRole role_of(const std::string &keyword)
+{
+  if (const auto listed = listed_roles().find(keyword); listed != listed_roles().end())
+    return listed->second;
+  // Those of the grid's keywords that concern reports, maps, heat, diffusion, capillarity, analytic
+  // aquifers or the simulator's own work.
+  static const std::regex harmless(
+      "(RPT|DIFF|THC|HEATCR|JFUNC|MAP|MESSAGE|SOLV|ROCK).*|(NO)?(ECHO|WARN)|(NEW|OLD)TRAN|"
+      "AQU(ANCON|CT)|(ISOL|PINCH|RESV|COAL)NUM|INIT|NOGGF|GRIDFILE|FILEUNIT|COORDSYS|DEPTH|RHO|"
+      "PERMJFUN|DEBUG|ENDSKIP|EXTRAPMS|FORMFEED|COLUMNS|BOUNDARY|DOMAINS|DUMPFLUX|MULTREG[DH]");
+  // What other programs call permeabilities and transmissibilities.
+  static const std::regex foreign("(PERM|MULT|TRANS?)[XYZIJK]{1,2}-?");
+  const std::string name = keyword.substr(0, 20);
+  const Opm::ParserKeyword *known = known_to_opm(name);
+  if (known == nullptr)
+    return std::regex_match(name, foreign) ? Role::refused : Role::unknown;
+  const bool acts_on_grid = known->isValidSection("GRID") || known->isValidSection("EDIT");
+  return acts_on_grid && !std::regex_match(name, harmless) ? Role::refused : Role::skipped;
+}
+
+std::size_t n_records_of(const std::string &keyword)
+{
+  const Opm::ParserKeyword *known = known_to_opm(keyword.substr(0, 20));
+  return known != nullptr && known->hasFixedSize() ? std::min<std::size_t>(known->getFixedSize(), 1)
+                                                   : 0;
+}
+
+std::string misspelt_array(const std::string &keyword)
+{
+  for (const auto &[name, role] : listed_roles())
+    if ((role == Role::array || role == Role::whole_array) &&
+        std::is_permutation(name.begin(), name.end(), keyword.begin(), keyword.end()))
+      return name;
+  return "";
+}
+
+std::string carrier_of(const std::string &array)
+{
+  static const std::map<std::string, std::string> carriers{{"DX", "THCOIL"},
+                                                           {"DY", "THCGAS"},
+                                                           {"DZ", "THCWATER"},
+                                                           {"TOPS", "THCROCK"},
+                                                           {"PORV", "THCONR"}};
+  if (const auto found = carriers.find(array); found != carriers.end())
+    return found->second;
+  const Role role = role_of(array);
+  return role == Role::array || role == Role::whole_array ? array : "THCONSF";
+}
+
+bool is_eclipse_text(std::string_view text, const std::string &path)
+{
+  const bool named_as_table = to_lower(path).find(".csv", path.rfind('/') + 1) != std::string::npos;
+  DeckScanner scanner(text);
+  for (std::string_view word = scanner.next(); !word.empty(); word = scanner.next())
+  {
+    const auto known = DeckScanner::is_name(word) ? listed_roles().find(DeckScanner::name_of(word))
+                                                  : listed_roles().end();
+    if (known != listed_roles().end() && known->second != Role::section &&
+        known->second != Role::units)
+    {
+      // A table's heading may be a keyword too, but no slash ends a table.
+      const unsigned line = scanner.line();
+      std::string_view next = scanner.next();
+      const bool in_heading = scanner.line() == line && DeckScanner::is_name(next);
+      if (!named_as_table && !in_heading && known->first.rfind("PERM", 0) == 0)
+        return true;
+      while (!next.empty() && (next != "/" || (in_heading && scanner.line() == line)))
+        next = scanner.next();
+      return !next.empty();
+    }
+    scanner.skip_line();
+  }
+  return false;
+}
+} // namespace tessera
