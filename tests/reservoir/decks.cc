@@ -4,6 +4,8 @@
 #include "support/trial.h"
 #include "tessera/support/text.h"
 
+#include <filesystem>
+
 using namespace tessera;
 using namespace tessera::testing;
 

@@ -92,7 +92,7 @@ def tensors_in(text):
 class Upscaling(ProgramTest):
     def assert_tensors(self, found, wanted, tolerance):
         self.assertEqual(len(found), len(wanted))
-        for tensor, expected in zip(found, wanted):
+        for tensor, expected in zip(np.array(found), np.array(wanted)):
             scale = np.minimum.outer(np.diag(expected), np.diag(expected))
             np.testing.assert_array_less(abs(tensor - expected), tolerance * scale)
 

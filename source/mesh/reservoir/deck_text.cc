@@ -219,7 +219,8 @@ private:
     return (keyword == "ZCORN" ? 8 : 1) * nx * ny * nz;
   }
 
-  /// The count and the value of a word such as 20*1.5. An empty value is a default.
+  /// The count and the value of a word such as 20*1.5. An empty value is a default, which OPM
+  /// would take as 0 in PERMX, PORO and their kin.
   std::pair<std::size_t, std::string> read_run(std::string_view word, Role role) const
   {
     const std::size_t star = word.find('*');
@@ -230,7 +231,7 @@ private:
     const bool is_whole = role == Role::whole_array;
     if (count < 1 || count > std::int64_t{1} << 40 ||
         (value ? is_whole && (*value != std::floor(*value) || std::abs(*value) > 1e9)
-               : !text.empty() || role == Role::geometry))
+               : !text.empty() || role == Role::geometry || keyword[0] == 'P'))
       throw InputError(place(scanner.line()) + ": " + in_quotes(word) + " in " + keyword +
                        " is not a " + (is_whole ? "whole" : "finite") +
                        " number or a repeat such as 20*1.");
