@@ -38,17 +38,19 @@ set_target_properties(tessera_library PROPERTIES
   EXPORT_NAME tessera
   VERSION ${PROJECT_VERSION}
   SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
-set_target_properties(tessera_library_application PROPERTIES OUTPUT_NAME tessera-application)
 add_library(tessera::tessera ALIAS tessera_library)
 
-add_executable(tessera source/application/main.cc)
-tessera_set_options(tessera ${TESSERA_FLAVOUR})
-target_link_libraries(tessera PRIVATE tessera_library_application)
-# Optional, and only for the program: a library must not choose its caller's allocator.
-find_library(TESSERA_JEMALLOC_LIBRARY jemalloc)
-if(TESSERA_JEMALLOC_LIBRARY)
-  target_link_options(tessera PRIVATE
-    LINKER:--push-state,--no-as-needed,${TESSERA_JEMALLOC_LIBRARY},--pop-state)
+if(TARGET tessera_library_application)
+  set_target_properties(tessera_library_application PROPERTIES OUTPUT_NAME tessera-application)
+  add_executable(tessera source/application/main.cc)
+  tessera_set_options(tessera ${TESSERA_FLAVOUR})
+  target_link_libraries(tessera PRIVATE tessera_library_application)
+  # Optional, and only for the program: a library must not choose its caller's allocator.
+  find_library(TESSERA_JEMALLOC_LIBRARY jemalloc)
+  if(TESSERA_JEMALLOC_LIBRARY)
+    target_link_options(tessera PRIVATE
+      LINKER:--push-state,--no-as-needed,${TESSERA_JEMALLOC_LIBRARY},--pop-state)
+  endif()
 endif()
 
 include(cmake/install.cmake)

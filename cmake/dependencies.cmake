@@ -53,8 +53,12 @@ tessera_require(tessera_dependencies camd camd.h libsuitesparse-dev)
 tessera_require(tessera_dependencies amd amd.h libsuitesparse-dev)
 tessera_require(tessera_dependencies metis metis.h libmetis-dev)
 tessera_require(tessera_dependencies muparser muParser.h libmuparser-dev)
-# Only the program reads Eclipse decks.
-add_library(tessera_opm INTERFACE)
-tessera_require(tessera_opm opmcommon opm/input/eclipse/Parser/Parser.hpp libopm-common-dev)
 target_link_libraries(tessera_dependencies INTERFACE
   MPI::MPI_CXX TBB::tbb Boost::iostreams ZLIB::ZLIB nlohmann_json::nlohmann_json)
+
+# Only the program reads Eclipse decks, so a project that builds the library can do without OPM.
+find_library(TESSERA_opmcommon_LIBRARY opmcommon)
+if(PROJECT_IS_TOP_LEVEL OR TESSERA_BUILD_TESTS OR TESSERA_opmcommon_LIBRARY)
+  add_library(tessera_opm INTERFACE)
+  tessera_require(tessera_opm opmcommon opm/input/eclipse/Parser/Parser.hpp libopm-common-dev)
+endif()

@@ -3,13 +3,15 @@
 include(CMakePackageConfigHelpers)
 
 set(package_directory ${CMAKE_INSTALL_LIBDIR}/cmake/tessera)
-file(RELATIVE_PATH library_from_binary ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
-set_target_properties(tessera PROPERTIES INSTALL_RPATH "$ORIGIN/${library_from_binary}")
-set_target_properties(tessera_library_application PROPERTIES INSTALL_RPATH "$ORIGIN")
-set_target_properties(tessera tessera_library tessera_library_application PROPERTIES
-  INSTALL_RPATH_USE_LINK_PATH ON)
+if(TARGET tessera)
+  file(RELATIVE_PATH library_from_binary ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+  set_target_properties(tessera tessera_library_application PROPERTIES
+    INSTALL_RPATH "$ORIGIN/${library_from_binary};$ORIGIN"
+    INSTALL_RPATH_USE_LINK_PATH ON)
+  install(TARGETS tessera tessera_library_application)
+endif()
 
-install(TARGETS tessera tessera_library_application)
+set_target_properties(tessera_library PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 install(TARGETS tessera_library EXPORT tessera INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(EXPORT tessera NAMESPACE tessera:: FILE tessera-targets.cmake
   DESTINATION ${package_directory})

@@ -29,18 +29,12 @@ void Simulation::run_experiment(Upscaling conditions, bool is_first)
     state->system = {};
     discretize();
     assemble_system();
-    if (conditions != Upscaling::fixed)
-      return solve(parameters.solver, true);
-    // The tensor comes from the energy, whose error is at most the flux's times the solution's.
     SolverSettings settings = parameters.solver;
-    const bool bounds_both = settings.criterion == SolverSettings::Criterion::error;
-    if (bounds_both)
-      settings.tolerance = std::max(settings.tolerance, std::sqrt(settings.tolerance) / 100);
-    solve(settings);
-    if (SolveResult &result = state->result; bounds_both && result.balance.rounding > 0)
-      result.flux_digits = std::clamp(-std::log10(result.balance.rounding / result.balance.flow),
-                                      1.0 * result.flux_digits, 2.0 * result.flux_digits);
-    return;
+    // The tensor then comes from the energy, and no picture needs the rest of the solution.
+    if (conditions == Upscaling::fixed && settings.criterion == SolverSettings::Criterion::error &&
+        preconditioner_info.iterates_on_interface && !parameters.output.write_vtu)
+      settings.criterion = SolverSettings::Criterion::energy;
+    return solve(settings, conditions != Upscaling::fixed);
   }
   // A method may hold boundary values. What the first one had to say is in the log.
   std::ostream nowhere(nullptr);
@@ -58,6 +52,7 @@ void Simulation::run_experiment(Upscaling conditions, bool is_first)
 void Simulation::upscale(const ResultSink &sink)
 {
   const unsigned dimension = parameters.dimension;
+  const dense::Arena::Recycling recycling;
   std::optional<RunReport> first;
   Picture picture;
   ResultSink collector = sink;

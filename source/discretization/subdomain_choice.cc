@@ -21,14 +21,16 @@ double preferred_subdomain_size(const Model &model)
   const double trace = model.unknown_counts().per_interface_facet;
   if (model.settings.dimension == 2)
     return std::pow(trace <= 2 ? 20 : (trace <= 4 ? 16 : (trace <= 6 ? 10 : 8)), 2);
-  return std::pow(
-      model.method.cubic_subdomain_width.value_or(trace <= 1 ? 4.6 : (trace <= 12 ? 4 : 3)), 3);
+  if (model.method.has_isotropic_stabilization)
+    return std::pow(5.7, 3);
+  return std::pow(trace <= 1 ? 4.6 : (trace <= 12 ? 4 : 3), 3);
 }
 
 /// The sides of a grid's cells in the metric in which the mean coefficient is isotropic.
 Tensor<1, 3> effective_spacing(const Model &model)
 {
-  if (model.settings.dimension == 3 && model.method.cubic_subdomain_width)
+  // Boxes that follow the anisotropy then took four times as long on SPE10.
+  if (model.settings.dimension == 3 && model.method.has_isotropic_stabilization)
     return Point<3>(1, 1, 1);
   if (model.mesh_builder.is_reservoir())
     return model.mesh_builder.reservoir_means().spacing;

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <limits>
+#include <utility>
 
 namespace tessera
 {
@@ -13,6 +14,9 @@ using Criterion = SolverSettings::Criterion;
 /// difference of inflow and outflow. With the default tolerance they make five digits certain, at
 /// no more than four further iterations on the layers of SPE10.
 constexpr double bound_per_tolerance = 1000, imbalance_per_tolerance = 50;
+/// What Criterion::energy allows, over the tolerance. By default six printed digits are right.
+constexpr double energy_error_per_tolerance = 20;
+
 /// PCG aims at this share of what is allowed, as it has only estimates of that. A correction aims
 /// lower, since an iteration costs less than another correction.
 constexpr double first_aim = 0.9, later_aim = 0.1;
@@ -80,19 +84,38 @@ private:
     return std::abs(result.solution[i] - Unknowns::Value{system.datum[i], 0});
   }
 
-  /// Estimates the largest error of an unknown, over the largest that is asked for, from a residual
-  /// of the iterated system.
-  double solution_excess(const double *iterated_residual) const
+  /// Estimates the error of the iterated system from its residual.
+  std::vector<double> error_of(const double *iterated_residual) const
   {
     std::vector<double> error(preconditioner.range().local_size());
     preconditioner.vmult(error.data(), iterated_residual);
-    double largest = 0;
-    for (const double entry : error)
-      largest = std::max(largest, std::abs(entry));
     const double limit = preconditioner.eigenvalue_limit();
     const double eigenvalue =
         result.eigenvalues ? std::min(limit, result.eigenvalues->first) : limit;
-    return parallel::maximum(system.communicator, largest) / eigenvalue / (accuracy * variation);
+    for (double &entry : error)
+      entry /= eigenvalue;
+    return error;
+  }
+
+  /// The largest error of an unknown, over the largest that is asked for.
+  double solution_excess(const double *iterated_residual) const
+  {
+    double largest = 0;
+    for (const double entry : error_of(iterated_residual))
+      largest = std::max(largest, std::abs(entry));
+    return parallel::maximum(system.communicator, largest) / (accuracy * variation);
+  }
+
+  /// With BDDC on the interface, this is a bound.
+  double energy_error_of(const double *iterated_residual) const
+  {
+    const std::vector<double> error = error_of(iterated_residual);
+    return parallel::dot(system.communicator, error.size(), error.data(), iterated_residual);
+  }
+
+  double energy_excess(double error, double energy) const
+  {
+    return error / (energy_error_per_tolerance * settings.tolerance * energy);
   }
 
   /// By what factor the errors exceed those that are asked for.
@@ -102,6 +125,8 @@ private:
       return 0;
     if (settings.criterion == Criterion::full)
       return residual_norm / (settings.tolerance * reference);
+    if (settings.criterion == Criterion::energy)
+      return energy_excess(energy_error, state.energy);
     return std::max(flux_excess(defect, state.flow, state.rounding),
                     solution_excess(preconditioner.restricted(state.residual).data()));
   }
@@ -119,18 +144,30 @@ private:
     const unsigned done = result.iterations;
     const double attainable = greatest_reduction * sums(rhs.data(), rhs.size()).larger();
 
-    // The flow that Dirichlet data drive falls with the energy, of which PCG has removed b . x.
+    // PCG has lowered the energy by b . x, and the flow that Dirichlet data drive falls with it.
+    const auto energy = [&](const double *x)
+    {
+      return std::max(0.0, state.energy - interior_energy -
+                               parallel::dot(system.communicator, rhs.size(), rhs.data(), x));
+    };
     const auto flow = [&](const double *x)
     {
-      const double removed =
-          interior_energy + parallel::dot(system.communicator, rhs.size(), rhs.data(), x);
       return std::max(state.given_flow,
-                      removed < state.energy ? (1 - removed / state.energy) * state.flow : 0);
+                      state.energy > 0 ? energy(x) / state.energy * state.flow : 0);
     };
+    double last_energy = INFINITY;
     const double aim = is_first ? first_aim : later_aim;
     const auto is_done = [&](const PcgState &pcg)
     {
       progress(done + pcg.iteration, pcg.residual_norm * scale);
+      if (settings.criterion == Criterion::energy)
+      {
+        // Less is left than the last step took, unless PCG is slow; measure() will tell.
+        const double now = energy(pcg.solution);
+        return (is_first && energy_excess(std::exchange(last_energy, now) - now, now) <= 1) ||
+               (!is_first && energy_excess(energy_error_of(pcg.residual), state.energy) <= aim) ||
+               sums(pcg.residual, rhs.size()).larger() <= attainable;
+      }
       if ((is_first || settings.criterion == Criterion::full) &&
           !(pcg.residual_norm <= settings.tolerance * reference))
         return false;
@@ -169,6 +206,8 @@ private:
     const std::vector<double> residual = interface.assembled(state.residual.data());
     residual_norm = norm(residual);
     defect = sums(residual.data(), residual.size());
+    if (settings.criterion == Criterion::energy)
+      energy_error = energy_error_of(preconditioner.restricted(state.residual).data());
     variation = 0;
     for (std::size_t i = 0; i < system.datum.size(); ++i)
       variation = std::max(variation, height(i));
@@ -185,14 +224,21 @@ private:
     return std::numeric_limits<double>::epsilon() * norm(interface.assembled(local.data()));
   }
 
+  bool bounds_errors() const
+  {
+    return settings.criterion == Criterion::error || settings.criterion == Criterion::energy;
+  }
+
   const char *limit() const
   {
     if (!result.converged)
       return "Raise Solver/Maximum iterations or Solver/Tolerance, or choose a stronger "
              "preconditioner.";
-    if (defect.larger() > state.rounding && settings.criterion != Criterion::error)
+    if (defect.larger() > state.rounding && !bounds_errors())
       return "Solver/Stopping criterion bounds only the residual. Set it to error for more.";
-    if (defect.larger() > state.rounding && defect.larger() <= accuracy * state.flow)
+    if (defect.larger() > state.rounding &&
+        (settings.criterion == Criterion::energy ? energy_error > state.rounding
+                                                 : defect.larger() <= accuracy * state.flow))
       return "Lower Solver/Tolerance for more.";
     return "Rounding allows no more at this contrast and with cells of this shape. Less flat cells "
            "or a lower contrast would give more.";
@@ -200,18 +246,19 @@ private:
 
   void judge()
   {
-    const double error = defect.larger() + state.rounding;
+    // Under a drop of 1, the energy is the flux.
+    const bool by_energy = settings.criterion == Criterion::energy;
+    const double error = (by_energy ? energy_error : defect.larger()) + state.rounding;
     while (result.flux_digits < std::numeric_limits<double>::digits10 &&
            error * (1 + std::pow(10.0, result.flux_digits + 1)) <= state.flow)
       ++result.flux_digits;
 
     // PCG sees an updated residual, which may part from the true one.
     result.relative_residual = residual_norm / (result.rhs_norm > 0 ? result.rhs_norm : 1);
-    if (result.converged && !(residual_norm <= 10 * settings.tolerance * reference))
+    if (result.converged && !by_energy && !(residual_norm <= 10 * settings.tolerance * reference))
       result.converged = result.is_residual_rounded = residual_norm <= 1e3 * rounding_level();
     result.accuracy_limit = limit();
-    if (settings.criterion == Criterion::error && result.flux_digits == 0 &&
-        !(error <= accuracy * state.flow))
+    if (bounds_errors() && result.flux_digits == 0 && !(error <= accuracy * state.flow))
       result.converged = false;
   }
 
@@ -230,6 +277,7 @@ private:
   /// Of the assembled residual.
   double residual_norm = 0;
   SignedSums defect;
+  double energy_error = 0;
   /// The largest height().
   double variation = 0;
 };

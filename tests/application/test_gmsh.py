@@ -84,8 +84,8 @@ class Gmsh(ProgramTest):
         for recombine in "", "Mesh.RecombineAll = 1;\nTransfinite Surface{:};\n":
             self.mesh(STRIPS + GROUPS + recombine)
             for method in "sipg", "raviart-thomas", "mimetic":
-                sets = source, f"Discretization/Method={method}"
-                self.assert_flow(2, *sets, "Problem/Coefficient/Materials=sand: 4; clay: 0", ranks=2)
+                materials = "Problem/Coefficient/Materials=sand: 4; clay: 0"
+                self.assert_flow(2, source, materials, f"Discretization/Method={method}", ranks=2)
                 self.assertIn('leave the mesh: "clay"', self.last.stdout)
         self.assert_flow(2, source, "Problem/Coefficient/Materials=sand: 4; clay: (0; 1)")
         self.rejects(CASE, "impermeable", sets=[source, "Problem/Coefficient/Materials=all: 0"])

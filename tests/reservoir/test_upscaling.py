@@ -115,7 +115,8 @@ class Upscaling(ProgramTest):
         self.assert_tensors(found, tensors_in(TENSORS["faulted"].strip()), 1e-4)
         self.assertIn('Name="flux_z"', (self.output / "solution-0000.pvtu").read_text())
         self.tessera("output/parameters.prm")
-        self.assert_tensors(list(self.summary()["runs"][0]["effective_tensor"].values()), found, 1e-5)
+        (again,) = self.summary()["runs"]
+        self.assert_tensors(list(again["effective_tensor"].values()), found, 1e-5)
 
     def test_holes(self):
         for array, options in ("ACTNUM", []), ("PERMX", []), ("PERMX", ["-minPerm", "0"]):
@@ -149,6 +150,11 @@ class Upscaling(ProgramTest):
         for tensor in tensors_in(self.tessera("upscale", "-bc", "fp", deck).stdout):
             self.assertLess(abs(tensor[0][0]), 1e-12)
             self.assertGreater(tensor[1][1], 90)
+
+    def test_the_least_permeability_keeps_its_digits(self):
+        deck = self.write("a.grdecl", CUBES.format("ACTNUM") + "EQUALS\nPERMX 0 5 5 /\n/\n")
+        for tensor in tensors_in(self.tessera("upscale", "-bc", "fp", deck).stdout):
+            self.assertAlmostEqual(tensor[0][0] / 5e-9, 1, delta=1e-5)
 
     def test_refusals(self):
         self.write("k.txt", "kept")

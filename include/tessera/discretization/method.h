@@ -117,8 +117,8 @@ struct MethodInfo
   bool has_elements = true;
   /// Whether a cell has one unknown. Its faces must then be numbered along the axes.
   bool is_cell_centred = false;
-  /// If set, automatic subdomains in 3D are this many cells wide in every direction.
-  std::optional<double> cubic_subdomain_width = {};
+  /// Whether a term in the coefficient's trace couples a cell's faces across flat layers too.
+  bool has_isotropic_stabilization = false;
   bool is_stable_without_penalty = false;
   /// Whether only one side's trace lies on the interface.
   bool has_one_sided_trace = false;

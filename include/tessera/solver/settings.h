@@ -13,7 +13,9 @@ struct SolverSettings
   {
     error,
     full,
-    interface
+    interface,
+    /// In place of `error` where nothing but the energy is wanted; no entry names it.
+    energy
   };
 
   std::string preconditioner = "bddc";

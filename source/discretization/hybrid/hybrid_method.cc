@@ -282,9 +282,7 @@ MethodInfo mimetic_method()
                   {0, 0, 0, 0}};
   info.is_conservative = info.takes_plain_grid = true;
   info.has_elements = false;
-  // The trace in its inner product couples a cell's faces across flat layers too. Subdomains that
-  // follow the anisotropy took four times as long on SPE10.
-  info.cubic_subdomain_width = 5.3;
+  info.has_isotropic_stabilization = true;
   return info;
 }
 } // namespace tessera

@@ -15,9 +15,11 @@ using Scaling = BddcSettings::Scaling;
 constexpr double facet_threshold = 4;
 
 /// The traces of DG in 3D have many modes just above the lower threshold, which would triple the
-/// coarse problem.
+/// coarse problem. An isotropic stabilization has some too; this value was fastest on SPE10.
 double automatic_threshold(const Model &model)
 {
+  if (model.settings.dimension == 3 && model.method.has_isotropic_stabilization)
+    return 8;
   return model.settings.dimension == 3 && model.method.family != Family::facet ? 10
                                                                                : facet_threshold;
 }

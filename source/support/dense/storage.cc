@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <utility>
 
 namespace tessera::dense
 {
@@ -14,7 +15,39 @@ namespace
 {
 constexpr std::size_t huge_page = std::size_t{2} << 20;
 constexpr std::size_t largest_block = 32 * huge_page / sizeof(double);
+
+/// The blocks of the largest size that Arena::Recycling keeps.
+struct
+{
+  std::mutex mutex;
+  unsigned n_keepers = 0;
+  std::vector<double *> blocks;
+} spare;
+
+double *new_block(std::size_t alignment, std::size_t bytes)
+{
+  const std::lock_guard lock(spare.mutex);
+  if (spare.blocks.empty() || bytes != largest_block * sizeof(double))
+    return static_cast<double *>(std::aligned_alloc(alignment, bytes));
+  double *const block = spare.blocks.back();
+  spare.blocks.pop_back();
+  return block;
+}
 } // namespace
+
+Arena::Recycling::Recycling()
+{
+  const std::lock_guard lock(spare.mutex);
+  ++spare.n_keepers;
+}
+
+Arena::Recycling::~Recycling()
+{
+  const std::lock_guard lock(spare.mutex);
+  if (--spare.n_keepers == 0)
+    for (double *block : std::exchange(spare.blocks, {}))
+      std::free(block);
+}
 
 void prefer_huge_pages([[maybe_unused]] void *begin, [[maybe_unused]] std::size_t bytes)
 {
@@ -26,7 +59,11 @@ void prefer_huge_pages([[maybe_unused]] void *begin, [[maybe_unused]] std::size_
 
 void Arena::Free::operator()(double *block) const
 {
-  std::free(block);
+  const std::lock_guard lock(spare.mutex);
+  if (spare.n_keepers > 0 && bytes == largest_block * sizeof(double))
+    spare.blocks.push_back(block);
+  else
+    std::free(block);
 }
 
 double *Arena::allocate(std::size_t n)
@@ -41,10 +78,10 @@ double *Arena::allocate(std::size_t n)
     const std::size_t wanted = std::max(n, std::min(cursor.allocated, largest_block));
     const std::size_t alignment = wanted * sizeof(double) >= huge_page ? huge_page : 64;
     const std::size_t bytes = (wanted * sizeof(double) + alignment - 1) / alignment * alignment;
-    cursor.next = static_cast<double *>(std::aligned_alloc(alignment, bytes));
+    cursor.next = new_block(alignment, bytes);
     if (cursor.next == nullptr)
       throw std::bad_alloc();
-    blocks.emplace_back(cursor.next);
+    blocks.emplace_back(cursor.next, Free{bytes});
     prefer_huge_pages(cursor.next, bytes);
     cursor.left = bytes / sizeof(double);
     cursor.allocated += cursor.left;

@@ -51,6 +51,16 @@ void prefer_huge_pages(void *begin, std::size_t bytes);
 class Arena
 {
 public:
+  /// While one of these exists, arenas leave their large blocks to later ones. An allocator would
+  /// give many back to the system, and writing to new pages is a fifth of a set-up.
+  struct Recycling
+  {
+    Recycling();
+    ~Recycling();
+    Recycling(const Recycling &) = delete;
+    Recycling &operator=(const Recycling &) = delete;
+  };
+
   /// @p n uninitialized, aligned entries.
   double *allocate(std::size_t n);
 
@@ -58,6 +68,7 @@ private:
   struct Free
   {
     void operator()(double *block) const;
+    std::size_t bytes;
   };
 
   /// Threads fill different blocks, so that they do not wait for each other's page faults.
