@@ -137,22 +137,26 @@ void mutate_coefficient_files(Mutator &mutator)
   const std::string eclipse =
       "-- rock\nSPECGRID\n2 1 2 1 F /\nDX\n4*2 /\nTOPS\n2*9 /\nPERMX\n2*1.5D+1 3 4/ mD\n"
       "PERMZ\n4*2 /\nACTNUM\n1 0 2*1 /\nGDORIENT\nINC INC INC DOWN RIGHT /\n";
-  mutator.run("coefficient files", 15000,
-              {eclipse,
-               "PERMX\n4*1 /\nBOX\n1 2 1 1 2 2 /\nCOPY\nPERMX PERMZ /\n/\nENDBOX\nEQUALS\nPERMZ 2 "
-               "1 2 1 1 1 1 /\n/\nFAULTS\n'F' 1 1 1 1 1 2 X /\n/\nPINCH\n0.1 /\n",
-               "title\n2 2 1 2 0 0 0 1 1 1\nkx\nky\n1 2\n3 4\n5 6\n-999 8\n",
-               "\xFF\xFE" + widened(eclipse, 2, false), "# k\n1 2 3 4 5 6\n7 8 9 1.0-001 1 2\n",
+  const auto read = [](const std::string &text)
+  {
+    ProblemSettings settings;
+    settings.coefficient.source = "file";
+    settings.coefficient.file = write_file("mutant.txt", text);
+    settings.coefficient.file_cells = "2, 1, 2";
+    evaluate(settings, 2 + text.size() % 2);
+  };
+  mutator.run("coefficient files", 12000,
+              {"# k\n1 2 3 4 5 6\n7 8 9 1.0-001 1 2\n",
                "Title\nid,\"kx (mD)\",kz\na,1.5,2\n2,3,4\n3,5,6\n4,7,8\n",
-               "1,5;2\r\n\"3,25\";4\r\n"},
-              [](const std::string &text)
-              {
-                ProblemSettings settings;
-                settings.coefficient.source = "file";
-                settings.coefficient.file = write_file("mutant.txt", text);
-                settings.coefficient.file_cells = "2, 1, 2";
-                evaluate(settings, 2 + text.size() % 2);
-              });
+               "1,5;2\r\n\"3,25\";4\r\n",
+               "title\n2 2 1 2 0 0 0 1 1 1\nkx\nky\n1 2\n3 4\n5 6\n-999 8\n"},
+              read);
+  mutator.run("Eclipse files", 6000,
+              {eclipse, "\xFF\xFE" + widened(eclipse, 2, false),
+               "PERMX\n4*1 /\nBOX\n1 2 1 1 2 2 /\nCOPY\nPERMX PERMZ /\n/\nENDBOX\nEQUALS\nPERMZ 2 "
+               "1 2 1 1 1 1 "
+               "/\n/\nFAULTS\n'F' 1 1 1 1 1 2 X /\n/\nPINCH\n0.1 /\n"},
+              read);
 }
 
 void mutate_meshes(Mutator &mutator)

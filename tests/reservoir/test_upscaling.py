@@ -156,6 +156,9 @@ class Upscaling(ProgramTest):
         for tensor in tensors_in(self.tessera("upscale", "-bc", "fp", deck).stdout):
             self.assertAlmostEqual(tensor[0][0] / 5e-9, 1, delta=1e-5)
 
+    def test_another_python_does_no_harm(self):
+        self.tessera("upscale", FAULTED, wrapper=["env", "PYTHONHOME=/nowhere"])
+
     def test_refusals(self):
         self.write("k.txt", "kept")
         self.fails(["upscale"], "No model")

@@ -6,6 +6,7 @@
 #include <opm/input/eclipse/Parser/Parser.hpp>
 #include <opm/input/eclipse/Parser/ParserKeyword.hpp>
 
+#include <cstdlib>
 #include <map>
 #include <regex>
 
@@ -57,7 +58,13 @@ const Opm::ParserKeyword *known_to_opm(const std::string &keyword)
 
 const Opm::Parser &opm_parser()
 {
-  static const Opm::Parser parser;
+  static const Opm::Parser parser = []
+  {
+    // Debian's parser starts a Python of its own, which the paths of another would make abort.
+    unsetenv("PYTHONHOME");
+    unsetenv("PYTHONPATH");
+    return Opm::Parser();
+  }();
   return parser;
 }
 

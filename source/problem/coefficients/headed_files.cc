@@ -149,7 +149,8 @@ std::optional<FieldFile> parse_gslib(const FieldSource &source)
     else
       return {};
   // A list with one bad value is no GSLIB file.
-  if (names.empty() || std::regex_match(to_lower(names[0]), std::regex("nan|inf|n/?a|null")))
+  static const std::regex bad_value("nan|inf|n/?a|null");
+  if (names.empty() || std::regex_match(to_lower(names[0]), bad_value))
     return {};
 
   const auto is_number = [](const std::string &word) { return parse_double(word).has_value(); };
