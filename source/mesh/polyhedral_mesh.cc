@@ -74,7 +74,7 @@ Mesh distribute_polyhedra(const CoarseMesh &coarse, MPI_Comm communicator)
   const auto add_facets = [&](std::uint64_t c)
   {
     const CoarseMesh::Cell &cell = coarse.cells[c];
-    for (std::uint8_t face = 0; face < cell.shape.n_faces(); ++face)
+    for (std::uint8_t face = 0, n_faces = cell.shape.n_faces(); face < n_faces; ++face)
     {
       const FaceKey key = face_key(cell, face);
       if (is_collapsed(key, 3))
