@@ -181,7 +181,12 @@ Model::Model(const ModelSettings &given, bool splits_space, bool periodic)
     refine_where.emplace(given.mesh.refine_where, "Mesh/Refine where", given.dimension,
                          problem.constants);
   if (!given.problem.upscaling.empty())
+  {
+    require(mesh_builder.domain().sides.has_value(),
+            "Problem/Upscaling needs the areas of all six sides, but the cells along one have "
+            "none. Crop the grid to its active cells.");
     problem.impose(Upscaling::fixed, 0, mesh_builder.domain());
+  }
   check_method(*this);
 }
 

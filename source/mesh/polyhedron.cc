@@ -60,10 +60,12 @@ void Polygon::add(const Polygon &other)
 Polyhedron::Polyhedron(const Geometry &cell)
 {
   const unsigned n = cell.shape.n_faces();
+  // What rounding gives a face that has collapsed.
+  const double noise = 1e-14 * cell.to_centre.norm_square();
   Tensor<1, 3> inner;
   unsigned n_proper = 0;
   for (unsigned face = 0; face < n; ++face)
-    if (faces[face] = Polygon(cell, face); faces[face].area > 0)
+    if (faces[face] = Polygon(cell, face); faces[face].area > noise)
     {
       inner += faces[face].centroid;
       ++n_proper;

@@ -84,6 +84,23 @@ end
 CUBES = "DIMENS\n5 5 5 /\nEQUALS\nDX 1 /\nDY 1 /\nDZ 1 /\nPERMX 100 /\n{} 0 6*3 /\n/\n"
 
 
+def warped_grid():
+    """4 x 3 x 5 cells in a box, on skew pillars, with warped layers that pinch out."""
+    j, i = np.mgrid[:4, :5]
+    x, y, inside = 10.0 * i, 8.0 * j, (i % 4 > 0) * (j % 3 > 0)
+    feet = x + 3 * inside * np.sin(i + 2 * j), y + 2 * inside * np.cos(3 * i + j)
+    steps = [np.maximum(0, 1 + 2 * np.sin(i * k + j + k * k)) for k in range(6)]
+    depths = np.clip(np.cumsum(steps, axis=0), 0, 10)
+    depths[0], depths[-1] = 0, 10
+    arrays = {
+        "COORD": np.stack([x, y, 0 * x, *feet, 0 * x + 10], axis=-1),
+        "ZCORN": depths[np.ix_(*[(np.arange(2 * n) + 1) // 2 for n in (5, 3, 4)])],
+        "PERMX": np.exp(3 + 2 * np.sin(np.arange(60) ** 2)),
+    }
+    records = [f"{name}\n{' '.join(map(str, a.ravel().round(4)))} /" for name, a in arrays.items()]
+    return "\n".join(["SPECGRID\n4 3 5 1 F /", "PORO\n60*0.2 /", *records, ""])
+
+
 def tensors_in(text):
     rows = [line.split() for line in text.splitlines() if not line.startswith("#")]
     return np.array(rows, dtype=float).reshape(-1, 3, 3)
@@ -106,6 +123,17 @@ class Upscaling(ProgramTest):
         for ranks in 1, 3:
             self.assert_as_opm(FAULTED, ranks)
         self.assertFalse(self.output.exists())
+
+    def test_warped_cells(self):
+        wanted = """
+            24.0266 0 0
+            0 24.409 0
+            0 0 15.1485
+            54.6767 -2.77138 7.76022
+            -1.74804 46.7779 -4.86079
+            1.64557 -1.12038 22.9769"""
+        result = self.tessera("upscale", "-bc", "fl", self.write("a.grdecl", warped_grid()))
+        self.assert_tensors(tensors_in(result.stdout), tensors_in(wanted.strip()), 1e-5)
 
     def test_tutorial(self):
         self.tessera(str(ROOT / "prm/tutorial/upscaling.prm"), ranks=2)
@@ -169,6 +197,8 @@ class Upscaling(ProgramTest):
         self.fails(["upscale", "-output", "k.txt", "absent.grdecl"], "does not exist", ranks=3)
         self.fails(["upscale", "-linsolver_max_iterations", "1", FAULTED], "converge", status=1)
         self.assertEqual((self.directory / "k.txt").read_text(), "kept")
+        flat = CUBES.format("ACTNUM") + "EQUALS\nDZ 0 1 1 /\n/\n"
+        self.fails(["upscale", self.write("a.grdecl", flat)], "all six sides")
         self.rejects(LAYERS, "periodic conditions need", sets=["Discretization/Method=sipg"])
         self.rejects(LAYERS, "a box or a reservoir", sets=["Mesh/Source=l-shape"])
 

@@ -34,8 +34,10 @@ Reservoir::Reservoir(const MeshSettings &settings, bool periodic)
 {
   if (periodic && !shapes.has_blocks() && shapes.clip())
     notes.emplace_back("For periodic conditions, the top and the bottom are cut flat.");
-  domain.sides = shapes.sides();
-  require(!periodic || (domain.sides->is_box && shapes.can_repeat()),
+  const Sides sides = shapes.sides();
+  domain.sides = std::count(sides.areas.begin(), sides.areas.end(), 0.0) == 0 ? std::optional(sides)
+                                                                              : std::nullopt;
+  require(!periodic || (sides.is_box && shapes.can_repeat()),
           "Problem/Upscaling: periodic conditions need a box with vertical pillars that match on "
           "opposite sides, which \"" +
               deck.path + "\" is not. Use fixed or linear ones.");
