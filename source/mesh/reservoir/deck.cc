@@ -28,7 +28,7 @@ namespace
 {
 using Array = Deck::Array;
 
-/// Measured on SPE10 as a corner-point file.
+/// An estimate of what reading a corner-point file takes.
 constexpr double bytes_per_cell = 600;
 
 constexpr std::array<std::array<Opm::FaceDir::DirEnum, 2>, 3> face_directions{

@@ -15,7 +15,8 @@ using Scaling = BddcSettings::Scaling;
 constexpr double facet_threshold = 4;
 
 /// The traces of DG in 3D have many modes just above the lower threshold, which would triple the
-/// coarse problem. An isotropic stabilization has some too; this value was fastest on SPE10.
+/// coarse problem. An isotropic stabilization has some too. On SPE10, 6 suits one solve and 10
+/// the several of upscaling; 8 lies between.
 double automatic_threshold(const Model &model)
 {
   if (model.settings.dimension == 3 && model.method.has_isotropic_stabilization)
