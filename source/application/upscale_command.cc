@@ -33,7 +33,7 @@ UpscaleCommand::UpscaleCommand(const std::vector<std::string> &arguments)
   };
   const std::string place = "tessera upscale";
   set("Mesh/Source", "reservoir", place);
-  set("Mesh/Minimum permeability", minimum, place);
+  set("Mesh/Minimum permeability", "1e-9", place);
   set("Problem/Upscaling", "fixed", place);
   set("Output/Format", "none", place);
 
@@ -53,7 +53,7 @@ UpscaleCommand::UpscaleCommand(const std::vector<std::string> &arguments)
     if (option == "-bc")
       set("Problem/Upscaling", conditions_of(value), option);
     else if (option == "-minPerm")
-      set("Mesh/Minimum permeability", minimum = value, option);
+      set("Mesh/Minimum permeability", value, option);
     else if (option == "-output")
       output = value;
     else if (option == "-linsolver_tolerance")
@@ -87,6 +87,7 @@ UpscaleCommand::UpscaleCommand(const std::vector<std::string> &arguments)
 
 std::string UpscaleCommand::table(const RunReport &report) const
 {
+  const std::string &minimum = entries.value(get_entry("Mesh/Minimum permeability"));
   std::string text = std::string(79, '#') + "\n# Results from upscaling permeability.\n#\n" +
                      "# Eclipse file: " + file + "\n# Porosity : " + to_text(report.porosity, 6) +
                      "\n#\n# Options used:\n#                 minPerm: " + minimum +

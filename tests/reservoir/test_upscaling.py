@@ -152,6 +152,9 @@ class Upscaling(ProgramTest):
             self.assert_tensors(tensors_in(result.stdout), [98.3792 * np.eye(3)], 1e-5)
         result = self.tessera("upscale", "-minPerm", "100", "a.grdecl")
         self.assert_tensors(tensors_in(result.stdout), [100 * np.eye(3)], 1e-5)
+        self.assertIn("minPerm: 100\n", result.stdout)
+        result = self.tessera("upscale", "--set", "Mesh/Minimum permeability=100", "a.grdecl")
+        self.assertIn("minPerm: 100\n", result.stdout)
 
     def test_layers_on_a_box(self):
         along, across = 0.75 + 0.25e-8, 1 / (0.75 + 0.25e8)

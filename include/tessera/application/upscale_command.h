@@ -21,7 +21,7 @@ public:
 private:
   std::string table(const RunReport &report) const;
 
-  std::string file, output, minimum = "1e-9";
+  std::string file, output;
   ParameterSet entries{"tessera upscale"};
 };
 } // namespace tessera
