@@ -3,6 +3,7 @@ project(tessera VERSION 0.1.0 LANGUAGES CXX
   DESCRIPTION "BDDC solver for -div(rho grad u) = f on deal.II")
 
 option(TESSERA_BUILD_TESTS "Set up the tests" ${PROJECT_IS_TOP_LEVEL})
+option(TESSERA_BUILD_PROGRAM "Build the program beside the library" ${PROJECT_IS_TOP_LEVEL})
 option(TESSERA_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL)
@@ -35,10 +36,11 @@ endif()
 tessera_add_library(tessera_library ${TESSERA_FLAVOUR})
 set_target_properties(tessera_library PROPERTIES
   OUTPUT_NAME tessera
-  EXPORT_NAME tessera
-  VERSION ${PROJECT_VERSION}
-  SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
-add_library(tessera::tessera ALIAS tessera_library)
+  EXPORT_NAME library
+  SOVERSION 1)
+add_library(tessera_with_deal_ii INTERFACE)
+tessera_link_with_deal_ii(tessera_with_deal_ii tessera_library)
+add_library(tessera::tessera ALIAS tessera_with_deal_ii)
 
 if(TARGET tessera_library_application)
   set_target_properties(tessera_library_application PROPERTIES OUTPUT_NAME tessera-application)

@@ -1,35 +1,34 @@
-# Finds deal.II and the libraries that Tessera calls itself. The latter become the interface target
-# tessera_dependencies.
+# Finds deal.II and the libraries that Tessera calls itself. Those of the library become the
+# interface target tessera_dependencies, and those of the program tessera_program_dependencies.
 
 find_package(deal.II 9.4 QUIET HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
 if(NOT deal.II_FOUND)
-  message(FATAL_ERROR "Tessera needs deal.II 9.4 or later. On Debian 12, scripts/run installs it; "
+  message(FATAL_ERROR "Tessera needs deal.II 9.4. On Debian 12, scripts/run installs it; "
     "elsewhere, pass -DDEAL_II_DIR=<its prefix>.")
 endif()
+if(DEAL_II_VERSION VERSION_GREATER_EQUAL 9.5)
+  message(WARNING "Tessera is written for deal.II 9.4, and untested with ${DEAL_II_VERSION}.")
+endif()
+include(${CMAKE_CURRENT_LIST_DIR}/with-deal.II.cmake)
 
-set(missing_features "")
-foreach(feature MPI P4EST TRILINOS LAPACK TBB)
-  if(NOT DEAL_II_WITH_${feature})
-    list(APPEND missing_features DEAL_II_WITH_${feature})
+function(tessera_require_features)
+  set(missing "")
+  foreach(feature ${ARGN})
+    if(NOT DEAL_II_WITH_${feature})
+      list(APPEND missing DEAL_II_WITH_${feature})
+    endif()
+  endforeach()
+  if(missing)
+    list(JOIN missing ", " missing)
+    message(FATAL_ERROR "The deal.II in ${DEAL_II_PATH} was built without ${missing}. "
+      "Rebuild it with these options on, or point DEAL_II_DIR at another installation.")
   endif()
-endforeach()
-if(missing_features)
-  list(JOIN missing_features ", " missing_features)
-  message(FATAL_ERROR "The deal.II in ${DEAL_II_PATH} was built without ${missing_features}. "
-    "Rebuild it with these options on, or point DEAL_II_DIR at another installation.")
-endif()
+endfunction()
 
-if(NOT TARGET ${DEAL_II_TARGET_RELEASE} AND NOT TARGET ${DEAL_II_TARGET_DEBUG})
-  include(${DEAL_II_TARGET_CONFIG})
-endif()
-set(DEAL_II_TARGET_CONFIG_INCLUDED TRUE)
-
+tessera_require_features(MPI)
 set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI REQUIRED COMPONENTS CXX)
 find_package(TBB REQUIRED)
-find_package(Boost REQUIRED COMPONENTS iostreams)
-find_package(ZLIB REQUIRED)
-find_package(nlohmann_json 3.9 REQUIRED)
 
 add_library(tessera_dependencies INTERFACE)
 
@@ -52,13 +51,22 @@ tessera_require(tessera_dependencies cholmod cholmod.h libsuitesparse-dev)
 tessera_require(tessera_dependencies camd camd.h libsuitesparse-dev)
 tessera_require(tessera_dependencies amd amd.h libsuitesparse-dev)
 tessera_require(tessera_dependencies metis metis.h libmetis-dev)
-tessera_require(tessera_dependencies muparser muParser.h libmuparser-dev)
-target_link_libraries(tessera_dependencies INTERFACE
-  MPI::MPI_CXX TBB::tbb Boost::iostreams ZLIB::ZLIB nlohmann_json::nlohmann_json)
+target_link_libraries(tessera_dependencies INTERFACE MPI::MPI_CXX TBB::tbb)
 
-# Only the program reads Eclipse decks, so a project that builds the library can do without OPM.
-find_library(TESSERA_opmcommon_LIBRARY opmcommon)
-if(PROJECT_IS_TOP_LEVEL OR TESSERA_BUILD_TESTS OR TESSERA_opmcommon_LIBRARY)
-  add_library(tessera_opm INTERFACE)
-  tessera_require(tessera_opm opmcommon opm/input/eclipse/Parser/Parser.hpp libopm-common-dev)
+if(NOT TESSERA_BUILD_PROGRAM AND NOT TESSERA_BUILD_TESTS)
+  return()
 endif()
+tessera_require_features(P4EST TRILINOS LAPACK TBB)
+if(DEAL_II_WITH_64BIT_INDICES)
+  message(FATAL_ERROR "The program needs a deal.II with 32-bit indices. For the library alone, pass "
+    "-DTESSERA_BUILD_PROGRAM=OFF -DTESSERA_BUILD_TESTS=OFF.")
+endif()
+find_package(Boost REQUIRED COMPONENTS iostreams)
+find_package(ZLIB REQUIRED)
+find_package(nlohmann_json 3.9 REQUIRED)
+add_library(tessera_program_dependencies INTERFACE)
+target_link_libraries(tessera_program_dependencies INTERFACE
+  tessera_dependencies Boost::iostreams ZLIB::ZLIB nlohmann_json::nlohmann_json)
+tessera_require(tessera_program_dependencies muparser muParser.h libmuparser-dev)
+tessera_require(tessera_program_dependencies opmcommon opm/input/eclipse/Parser/Parser.hpp
+  libopm-common-dev)

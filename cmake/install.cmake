@@ -15,17 +15,19 @@ set_target_properties(tessera_library PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 install(TARGETS tessera_library EXPORT tessera INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(EXPORT tessera NAMESPACE tessera:: FILE tessera-targets.cmake
   DESTINATION ${package_directory})
-# The other headers are internal.
+# PreconditionBDDC is inline, and needs two headers of library/. The others are internal.
 install(FILES include/tessera/precondition_bddc.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/tessera)
+install(FILES include/tessera/library/access.h include/tessera/library/engine.h
+  DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/tessera/library)
 install(DIRECTORY prm DESTINATION ${CMAKE_INSTALL_DATADIR}/tessera OPTIONAL)
 install(PROGRAMS scripts/render TYPE BIN RENAME tessera-render)
 install(FILES LICENSE TYPE DOC RENAME copyright)
 install(DIRECTORY docs/ TYPE DOC)
 
-set(TESSERA_DEAL_II_TARGET ${DEAL_II_TARGET_${TESSERA_FLAVOUR}})
 configure_file(cmake/tessera-config.cmake.in tessera-config.cmake @ONLY)
 write_basic_package_version_file(tessera-config-version.cmake COMPATIBILITY SameMinorVersion)
 install(FILES
+  cmake/with-deal.II.cmake
   ${PROJECT_BINARY_DIR}/tessera-config.cmake
   ${PROJECT_BINARY_DIR}/tessera-config-version.cmake
   DESTINATION ${package_directory})

@@ -53,8 +53,8 @@ endfunction()
 # Adds the shared library of PreconditionBDDC, and the program's own as ${target}_application.
 # Further arguments, such as EXCLUDE_FROM_ALL, go to add_library().
 function(tessera_add_library target flavour)
-  set(algebra_folders "substructuring|support/dense|support/parallel")
-  tessera_add_source_options("(${algebra_folders}|discretization|solver/bddc)/"
+  set(library_folders "library|substructuring|support/dense|support/parallel")
+  tessera_add_source_options("(${library_folders}|discretization|solver/bddc)/"
     "$<$<STREQUAL:$<TARGET_PROPERTY:TESSERA_FLAVOUR>,RELEASE>:-O3>")
   tessera_add_source_options("support/dense/" -ffp-contract=fast -fno-math-errno)
   if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
@@ -64,29 +64,25 @@ function(tessera_add_library target flavour)
   endif()
   tessera_add_source_options("output/version" "-DTESSERA_VERSION=\"${PROJECT_VERSION}\"")
 
-  # The algebraic solver is compiled without deal.II's include directories.
-  tessera_select_sources(algebra "(${algebra_folders})/")
-  add_library(${target}_substructuring OBJECT EXCLUDE_FROM_ALL ${algebra})
-  tessera_set_options(${target}_substructuring ${flavour})
-  target_link_libraries(${target}_substructuring PRIVATE tessera_dependencies)
-
-  tessera_select_sources(library "library/")
-  add_library(${target} SHARED ${ARGN} ${library} $<TARGET_OBJECTS:${target}_substructuring>)
+  # The library is compiled without deal.II, which only its installed headers include.
+  tessera_select_sources(library "(${library_folders})/")
+  add_library(${target} SHARED ${ARGN} ${library})
   tessera_set_options(${target} ${flavour})
-  target_link_libraries(${target} PRIVATE tessera_dependencies PUBLIC ${DEAL_II_TARGET_${flavour}})
+  target_link_libraries(${target} PRIVATE tessera_dependencies)
   target_compile_features(${target} PUBLIC cxx_std_17)
-  target_compile_definitions(${target} PUBLIC ${DEAL_II_USER_DEFINITIONS})
   target_include_directories(${target} INTERFACE
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
-  target_include_directories(${target} SYSTEM PUBLIC "$<BUILD_INTERFACE:${DEAL_II_INCLUDE_DIRS}>")
 
-  if(NOT TARGET tessera_opm)
+  if(NOT TARGET tessera_program_dependencies)
     return()
   endif()
   set(others ${TESSERA_SOURCES})
-  list(REMOVE_ITEM others ${algebra} ${library})
+  list(REMOVE_ITEM others ${library})
   add_library(${target}_application SHARED ${ARGN} ${others})
   tessera_set_options(${target}_application ${flavour})
   target_precompile_headers(${target}_application PRIVATE ${TESSERA_COMMON_HEADERS})
-  target_link_libraries(${target}_application PRIVATE tessera_dependencies tessera_opm PUBLIC ${target})
+  target_link_libraries(${target}_application PRIVATE tessera_program_dependencies
+    PUBLIC ${target} ${DEAL_II_TARGET_${flavour}})
+  target_compile_definitions(${target}_application PUBLIC ${DEAL_II_USER_DEFINITIONS})
+  target_include_directories(${target}_application SYSTEM PUBLIC ${DEAL_II_INCLUDE_DIRS})
 endfunction()

@@ -35,7 +35,7 @@ foreach(flavour RELEASE DEBUG)
     add_library(${support} STATIC EXCLUDE_FROM_ALL data_directory.cc ${support_sources})
     tessera_set_options(${support} ${flavour})
     target_include_directories(${support} PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-    target_link_libraries(${support} PUBLIC ${TESSERA_LIBRARY_${flavour}} tessera_dependencies)
+    target_link_libraries(${support} PUBLIC ${TESSERA_LIBRARY_${flavour}} tessera_program_dependencies)
     set(TEST_LIBRARIES_${flavour} ${support})
 
     string(TOLOWER solve_parameter_file_${flavour} solver)

@@ -1,5 +1,6 @@
 """Measures Tessera: against its peers (compare), on ten times the unknowns (scaling), on more
-and more ranks with fixed work for each (ranks), or against OPM's upscale_perm (upscale)."""
+and more ranks with fixed work for each (ranks), against OPM's upscale_perm (upscale), or as
+a preconditioner in a deal.II program (library)."""
 
 import argparse
 import json
@@ -13,6 +14,7 @@ from . import growth
 from .cases import OUTPUT, Case, read_cases
 from .comparison import Comparison, compare
 from .launch import BenchmarkError, available_cores, describe_machine, progress
+from .library import library
 from .plot import draw_comparisons
 from .programs import Peers, Tessera
 from .report import comparison_data, comparison_markdown
@@ -36,7 +38,8 @@ def parse_arguments(cases: dict[str, Case]) -> argparse.Namespace:
     peers = sorted({peer.name for case in cases.values() for peer in case.peers}) + ["none"]
     parser = argparse.ArgumentParser(prog="benchmarks/run", description=__doc__)
     add = parser.add_argument
-    add("mode", nargs="?", choices=["compare", "scaling", "ranks", "upscale"], default="compare")
+    modes = ["compare", "scaling", "ranks", "upscale", "library"]
+    add("mode", nargs="?", choices=modes, default="compare")
     add("--cases", nargs="+", choices=cases, metavar="CASE", help=f"of {', '.join(cases)}")
     add("--peers", nargs="+", choices=peers, metavar="PEER", help=f"of {', '.join(peers)}")
     add("--cores", nargs="+", type=positive, metavar="N", help="for compare (default: 1 2)")
@@ -58,11 +61,14 @@ def parse_arguments(cases: dict[str, Case]) -> argparse.Namespace:
         parser.error(f"--cores asks for more than the {available} that there are")
     if not (arguments.tessera.is_file() and os.access(arguments.tessera, os.X_OK)):
         parser.error(f"{arguments.tessera} is no program: build it with scripts/run --version")
+    if arguments.mode == "library" and (arguments.cases or arguments.set):
+        parser.error("library has its own cases, and takes no --cases or --set")
     known: dict[str, Collection[str]] = {
         "compare": cases,
         "scaling": growth.SCALING_SIZES,
         "ranks": growth.BLOCK_CELLS,
         "upscale": ["spe10-full"],
+        "library": [],
     }
     if not set(arguments.cases or []) <= set(known[arguments.mode]):
         parser.error(f"{arguments.mode} takes the cases {', '.join(known[arguments.mode])}")
@@ -120,6 +126,8 @@ def main() -> int:
         report = growth.scaling(tessera, arguments.cases, arguments.repeats)
     elif arguments.mode == "upscale":
         report = upscale(tessera, arguments.repeats)
+    elif arguments.mode == "library":
+        report = library(tessera.program, arguments.repeats)
     else:
         report = growth.weak_scaling(tessera, arguments.cases, arguments.ranks)
     print(write_report(arguments, report, []))

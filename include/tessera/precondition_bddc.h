@@ -1,19 +1,21 @@
 #pragma once
 
+#include "tessera/library/access.h"
+
 #include <deal.II/base/subscriptor.h>
 #include <deal.II/lac/affine_constraints.h>
 #include <deal.II/lac/full_matrix.h>
-#include <deal.II/lac/trilinos_sparse_matrix.h>
-#include <deal.II/lac/trilinos_vector.h>
 
 #include <cstdint>
 #include <memory>
+#include <optional>
+#include <stdexcept>
 #include <vector>
 
 namespace tessera
 {
-/// Adaptive multilevel BDDC for a symmetric positive definite Trilinos matrix that is a sum of
-/// positive semidefinite cell matrices. It takes the place of TrilinosWrappers::PreconditionAMG:
+/// Adaptive multilevel BDDC for a symmetric positive semidefinite matrix that is a sum of cell
+/// matrices. It takes the place of algebraic multigrid:
 ///
 ///     tessera::PreconditionBDDC preconditioner;
 ///     for (each locally owned cell)
@@ -25,7 +27,8 @@ namespace tessera
 ///     preconditioner.initialize(matrix);
 ///     solver.solve(matrix, solution, rhs, preconditioner);
 ///
-/// Each rank's cells are split into many small subdomains. One object serves one call at a time.
+/// Each rank's cells are split into many small subdomains. Several threads may call add_cell() at
+/// once; otherwise one object serves one call at a time.
 class PreconditionBDDC : public dealii::Subscriptor
 {
 public:
@@ -36,53 +39,130 @@ public:
     /// Above 1. The condition number stays near this value, whatever the coefficient; a lower one
     /// gives fewer iterations and a larger coarse problem. With 0 no eigenproblems are solved, and
     /// the coarse space has vertices and means over edges and faces.
-    double adaptive_threshold = 3;
-    /// At least 2, or 0 to add levels until the last has at most 5,000 unknowns.
+    double adaptive_threshold = 4;
+    /// At least 2, or 0 to add levels until the last has at most 20,000 unknowns.
     unsigned levels = 0;
   };
 
-  PreconditionBDDC();
-  PreconditionBDDC(PreconditionBDDC &&other) noexcept;
-  PreconditionBDDC &operator=(PreconditionBDDC &&other) noexcept;
-  ~PreconditionBDDC() override;
+  PreconditionBDDC() = default;
+  PreconditionBDDC(PreconditionBDDC &&other) noexcept { std::swap(parts, other.parts); }
+  PreconditionBDDC &operator=(PreconditionBDDC &&other) noexcept
+  {
+    clear();
+    std::swap(parts, other.parts);
+    return *this;
+  }
 
   /// Records what AffineConstraints::distribute_local_to_global() adds to the matrix for the same
-  /// arguments. The constraints must be closed. Errors are reported by initialize().
+  /// arguments: a cell's matrix, or that of a face on the unknowns of its cells. The constraints
+  /// must be closed. Errors are reported by initialize().
   void add_cell(const dealii::FullMatrix<double> &cell_matrix,
                 const std::vector<dealii::types::global_dof_index> &indices,
-                const dealii::AffineConstraints<double> &constraints);
+                const dealii::AffineConstraints<double> &constraints)
+  {
+    const std::size_t n = indices.size();
+    thread_local std::vector<internal::Engine::Term> terms;
+    terms.clear();
+    for (unsigned i = 0; i < n; ++i)
+      if (const auto *line = constraints.get_constraint_entries(indices[i]);
+          line == nullptr || line->empty())
+        terms.push_back({indices[i], i, line == nullptr ? 1.0 : 0.0});
+      else
+        for (const auto &[master, weight] : *line)
+          terms.push_back({master, i, weight});
+    if (const bool fits = cell_matrix.m() == n && cell_matrix.n() == n; n > 0 || !fits)
+      parts->engine.add(n, fits ? &cell_matrix(0, 0) : nullptr, terms);
+  }
 
   /// Collective. Builds the preconditioner from the cells added since the last call, and forgets
-  /// them. Each rank must own one range of rows, in the order of the ranks. The matrix is not used
-  /// afterwards.
+  /// them. @p matrix is a SparseMatrix or BlockSparseMatrix: deal.II's own, Trilinos's or PETSc's.
+  /// It is not used afterwards.
   ///
-  /// Throws std::runtime_error on all ranks if the cell matrices are not symmetric positive
-  /// semidefinite or do not sum to @p matrix.
-  void initialize(const dealii::TrilinosWrappers::SparseMatrix &matrix, const AdditionalData &data);
-  void initialize(const dealii::TrilinosWrappers::SparseMatrix &matrix);
+  /// Throws std::runtime_error on all ranks if the cells do not sum to @p matrix, or if that is not
+  /// symmetric positive semidefinite.
+  template <typename Matrix>
+  void initialize(const Matrix &matrix, const AdditionalData &data)
+  {
+    parts->engine.initialize([&] { return internal::describe(matrix); },
+                             {data.cells_per_subdomain, data.adaptive_threshold, data.levels});
+#ifdef DEAL_II_WITH_TRILINOS
+    if constexpr (std::is_base_of_v<dealii::TrilinosWrappers::SparseMatrix, Matrix>)
+    {
+      if (!parts->as_trilinos)
+        parts->as_trilinos.emplace(parts->engine);
+      parts->as_trilinos->follow(matrix);
+    }
+#endif
+  }
 
-  /// Collective. The vectors have the matrix's rows and no ghost entries.
-  void vmult(dealii::TrilinosWrappers::MPI::Vector &dst,
-             const dealii::TrilinosWrappers::MPI::Vector &src) const;
+  template <typename Matrix>
+  void initialize(const Matrix &matrix)
+  {
+    initialize(matrix, AdditionalData());
+  }
+
+  /// Collective. The vectors have the matrix's rows: any of deal.II's serial, distributed, Trilinos
+  /// and PETSc vectors, with or without blocks. Trilinos's must have no ghost entries.
+  template <typename Vector>
+  void vmult(Vector &dst, const Vector &src) const
+  {
+    std::vector<double> &values = parts->values;
+    internal::read(src, values);
+    parts->engine.apply(values, internal::local_size(dst));
+    internal::write(values.data(), dst);
+  }
+
   /// The same, as the preconditioner is symmetric.
-  void Tvmult(dealii::TrilinosWrappers::MPI::Vector &dst,
-              const dealii::TrilinosWrappers::MPI::Vector &src) const;
+  template <typename Vector>
+  void Tvmult(Vector &dst, const Vector &src) const
+  {
+    vmult(dst, src);
+  }
+
+#ifdef DEAL_II_WITH_TRILINOS
+  /// For Trilinos's own solvers and TrilinosWrappers::linear_operator().
+  operator const dealii::TrilinosWrappers::PreconditionBase &() const
+  {
+    if (!parts->as_trilinos)
+      throw std::logic_error(
+          "PreconditionBDDC was used before initialize() with a Trilinos matrix.");
+    return *parts->as_trilinos;
+  }
+#endif
 
   /// Over all ranks.
-  std::uint64_t n_subdomains() const;
+  std::uint64_t n_subdomains() const
+  {
+    return parts->engine.n_subdomains();
+  }
   /// The number of unknowns on each coarse level.
-  std::vector<std::uint64_t> coarse_sizes() const;
+  std::vector<std::uint64_t> coarse_sizes() const
+  {
+    return parts->engine.coarse_sizes();
+  }
+  /// The bytes that this rank holds, for the preconditioner and for the cells added since.
+  std::size_t memory_consumption() const
+  {
+    return sizeof(*this) + parts->engine.memory() + parts->values.capacity() * sizeof(double);
+  }
 
   /// Forgets the cells and frees the preconditioner.
-  void clear();
+  void clear()
+  {
+    parts->engine.clear();
+    parts->values = std::vector<double>();
+  }
 
 private:
-  class Cells;
-  class Solver;
+  struct Parts
+  {
+    internal::Engine engine;
+    std::vector<double> values;
+#ifdef DEAL_II_WITH_TRILINOS
+    std::optional<internal::AsTrilinos> as_trilinos;
+#endif
+  };
 
-  const Solver &initialized() const;
-
-  std::unique_ptr<Cells> cells;
-  std::unique_ptr<Solver> solver;
+  std::unique_ptr<Parts> parts = std::make_unique<Parts>();
 };
 } // namespace tessera

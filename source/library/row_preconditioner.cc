@@ -1,5 +1,6 @@
 #include "tessera/library/row_preconditioner.h"
 
+#include "tessera/library/splitting.h"
 #include "tessera/support/parallel/failure.h"
 
 #include <cmath>
@@ -7,68 +8,151 @@
 namespace tessera
 {
 using namespace substructuring;
+using parallel::SharedFailure;
 
-RowPreconditioner::RowPreconditioner(MPI_Comm communicator, const CellStore &cells,
-                                     const std::vector<double> &diagonal,
-                                     unsigned cells_per_subdomain, Options options)
+namespace
 {
-  const parallel::Ranges rows(communicator, diagonal.size());
-  std::vector<Subdomain> subdomains;
-  std::vector<double> local_diagonal;
-  const auto make_subdomains = [&]
-  {
-    subdomains = cells.make_subdomains(cells_per_subdomain);
-    for (const Subdomain &subdomain : subdomains)
-      for (unsigned i = 0; i < subdomain.size(); ++i)
-      {
-        if (subdomain.keys[i] >= rows.size())
-          throw std::invalid_argument("A cell has the index " + std::to_string(subdomain.keys[i]) +
-                                      ", but the matrix has " + std::to_string(rows.size()) +
-                                      " rows.");
-        local_diagonal.push_back(subdomain.matrix.diagonal(i));
-      }
-  };
-  parallel::collectively(communicator, make_subdomains);
-  const parallel::Ranges ids(communicator, subdomains.size());
-  for (Subdomain &subdomain : subdomains)
-    subdomain.id += ids.first();
-  subdomain_count = ids.size();
-  if (subdomain_count == 0)
-    throw parallel::SharedFailure(parallel::SharedFailure::Cause::input,
-                                  "No cells were added before the preconditioner was initialized.");
+constexpr unsigned most_stiffenings = 4;
 
-  on_rows.emplace(communicator, rows, substructuring::local_keys(subdomains));
-  std::vector<double> summed(diagonal.size());
-  on_rows->scatter().gather(local_diagonal.data(), summed.data());
-  const auto compare = [&]
-  {
-    for (std::size_t i = 0; i < diagonal.size(); ++i)
-    {
-      const bool in_cells = on_rows->holds(i);
-      if (in_cells ? !(std::abs(summed[i] - diagonal[i]) <= 1e-8 * diagonal[i])
-                   : !(diagonal[i] > 0))
-        throw std::invalid_argument(
-            "The matrix and the sum of the cells differ on the diagonal of row " +
-            std::to_string(rows.first() + i) +
-            ", or are not positive there. Add every cell once, with the constraints of the "
-            "assembly.");
+const std::string likely_causes = "Likely causes are a DG penalty that is too small, a negative "
+                                  "coefficient or mass term, and a saddle point system.";
 
-      jacobi.push_back(in_cells ? 0 : 1 / diagonal[i]);
-    }
-  };
-  parallel::collectively(communicator, compare);
+Options options_for(const internal::Engine::Settings &settings, std::uint64_t n_subdomains)
+{
+  if (settings.levels == 1 ||
+      !(settings.adaptive_threshold == 0 || settings.adaptive_threshold > 1))
+    throw std::invalid_argument("PreconditionBDDC needs levels of 0 or at least 2, and an "
+                                "adaptive_threshold of 0 or above 1.");
+  Options options;
+  options.dimension = 3;
+  options.threshold = settings.adaptive_threshold;
+  options.coarse_threshold = std::min(settings.adaptive_threshold, 2.0);
+  options.edges = options.faces = options.threshold == 0;
+  options.levels = settings.levels;
+  // Up to here, CHOLMOD measured faster than one more level on the dense coarse problems of 3D.
+  options.largest_last_level = 20000;
+  options.may_be_singular = true;
+  options.grid = {static_cast<unsigned>(n_subdomains), 1, 1};
+  return options;
+}
+} // namespace
 
-  from_cells.resize(n_rows());
-  options.grid = {static_cast<unsigned>(subdomain_count), 1, 1};
-  interface.emplace(communicator, subdomains, rows);
-  bddc.emplace(*interface, subdomains, options);
+RowPreconditioner::Communicator::Communicator(MPI_Comm original)
+{
+  if (parallel::n_ranks(original) > 1)
+    MPI_Comm_dup(original, &handle);
 }
 
-void RowPreconditioner::apply(const double *in, double *out) const
+RowPreconditioner::Communicator::~Communicator()
 {
+  int finalized = 0;
+  MPI_Finalized(&finalized);
+  if (handle != MPI_COMM_SELF && finalized == 0)
+    MPI_Comm_free(&handle);
+}
 
-  on_rows->apply(*bddc, in, from_cells.data());
+RowPreconditioner::RowPreconditioner(const Matrix &matrix, CellStore cells,
+                                     const internal::Engine::Settings &settings)
+    : communicator(matrix.communicator), rows(communicator.handle, matrix.rows)
+{
+  const MPI_Comm comm = communicator.handle;
+  Splitting splitting(comm, rows, std::move(cells), settings.cells_per_subdomain);
+  std::vector<Subdomain> subdomains = splitting.subdomains();
+  subdomain_count = parallel::sum<std::uint64_t>(comm, subdomains.size());
+  if (subdomain_count == 0)
+    throw SharedFailure(SharedFailure::Cause::input,
+                        "No cells were added before the preconditioner was initialized.");
+  Options options;
+  parallel::collectively(comm, [&] { options = options_for(settings, subdomain_count); });
+
+  on_rows.emplace(comm, rows.ranges(), local_keys(subdomains));
+  std::vector<double> diagonal = compare(matrix, subdomains);
+  interface.emplace(comm, subdomains, rows.ranges());
+  for (unsigned attempt = 0; !bddc; ++attempt)
+    try
+    {
+      bddc.emplace(*interface, subdomains, options);
+    }
+    catch (const SharedFailure &failure)
+    {
+      if (failure.cause != SharedFailure::Cause::indefinite)
+        throw;
+      if (attempt == most_stiffenings || !splitting.stiffen())
+        throw SharedFailure(
+            failure.cause,
+            "The cells of a subdomain do not sum to a positive semidefinite matrix. " +
+                likely_causes);
+      // They have the same unknowns and pattern as before.
+      subdomains = splitting.subdomains();
+    }
+
+  const auto precondition = [this](std::vector<double> &x)
+  {
+    work.resize(x.size());
+    on_rows->apply(*bddc, x.data(), work.data());
+    for (const auto &[row, inverse] : jacobi)
+      work[row] = inverse * x[row];
+    x.swap(work);
+  };
+  deflation.emplace(comm, rows.ranges().first(), std::move(diagonal), matrix.multiply,
+                    precondition);
+}
+
+/// Compares their products with a random vector.
+std::vector<double> RowPreconditioner::compare(const Matrix &matrix,
+                                               const std::vector<Subdomain> &subdomains)
+{
+  const auto random = [](Key key) { return 2 + seeded_value(key); };
+  const std::vector<std::size_t> offsets = local_offsets(subdomains);
+  std::vector<double> local_product(offsets.back());
+  std::vector<double> local_diagonal;
+  std::vector<double> x;
+  for (std::size_t s = 0; s < subdomains.size(); ++s)
+  {
+    x.resize(subdomains[s].size());
+    std::transform(subdomains[s].keys.begin(), subdomains[s].keys.end(), x.begin(), random);
+    subdomains[s].matrix.multiply_add(x.data(), &local_product[offsets[s]]);
+    for (unsigned i = 0; i < x.size(); ++i)
+      local_diagonal.push_back(subdomains[s].matrix.diagonal(i));
+  }
+  std::vector<double> expected(n_rows());
+  std::vector<double> diagonal(n_rows());
+  on_rows->scatter().gather(local_product.data(), expected.data());
+  on_rows->scatter().gather(local_diagonal.data(), diagonal.data());
+
+  const std::uint64_t first = rows.ranges().first();
+  std::vector<double> product(n_rows());
   for (std::size_t i = 0; i < n_rows(); ++i)
-    out[i] = from_cells[i] + jacobi[i] * in[i];
+    product[i] = random(first + i);
+  matrix.multiply(product);
+
+  const auto check = [&]
+  {
+    for (std::size_t i = 0; i < n_rows(); ++i)
+    {
+      const auto row = [&] { return "row " + std::to_string(rows.index(first + i)); };
+      if (!on_rows->holds(i))
+      {
+        diagonal[i] = (expected[i] = product[i]) / random(first + i);
+        jacobi.emplace_back(i, 1 / diagonal[i]);
+      }
+      if (!(std::abs(product[i] - expected[i]) <= 1e-7 * std::abs(diagonal[i])))
+        throw std::invalid_argument(
+            "The matrix and the sum of the cells differ in " + row() +
+            ". Was the matrix changed after assembly, as by MatrixTools::apply_boundary_values()? "
+            "Put boundary values into the AffineConstraints instead. Otherwise, add every cell and "
+            "face once, with the constraints of the assembly.");
+      if (!(diagonal[i] > 0))
+        throw std::invalid_argument("The matrix is not positive on the diagonal of " + row() +
+                                    ". " + likely_causes);
+    }
+  };
+  parallel::collectively(communicator.handle, check);
+  return diagonal;
+}
+
+std::size_t RowPreconditioner::memory() const
+{
+  return bddc->memory() + on_rows->memory() + deflation->memory() + dense::memory_of(jacobi, work);
 }
 } // namespace tessera

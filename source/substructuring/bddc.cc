@@ -202,6 +202,16 @@ std::vector<std::uint64_t> Bddc::coarse_sizes() const
   return sizes;
 }
 
+std::size_t Bddc::memory() const
+{
+  std::size_t bytes =
+      arena.memory() + interface.memory() + rules->memory() + coarse_solver->memory() +
+      dense::memory_of(schur, constrained, coarse_keys, ghosted, coarse_vector, owned);
+  for (std::size_t s = 0; s < schur.size(); ++s)
+    bytes += schur[s].memory() + constrained[s].memory();
+  return bytes;
+}
+
 std::size_t Bddc::n_primal(std::size_t subdomain, std::size_t part) const
 {
   return rules->of(subdomain)[part].constraints->pivots.size();

@@ -15,7 +15,7 @@ target_compile_options(input_mutation PRIVATE ${sanitizers} -O0 -g1 -Wall -Wextr
 target_compile_definitions(input_mutation PRIVATE _GLIBCXX_ASSERTIONS)
 target_include_directories(input_mutation PRIVATE ${PROJECT_SOURCE_DIR}/include)
 target_link_options(input_mutation PRIVATE ${sanitizers} LINKER:--as-needed)
-target_link_libraries(input_mutation PRIVATE tessera_dependencies tessera_opm ${DEAL_II_TARGET_RELEASE})
+target_link_libraries(input_mutation PRIVATE tessera_program_dependencies ${DEAL_II_TARGET_RELEASE})
 target_include_directories(input_mutation SYSTEM PRIVATE ${DEAL_II_INCLUDE_DIRS})
 target_compile_definitions(input_mutation PRIVATE ${DEAL_II_USER_DEFINITIONS})
 target_precompile_headers(input_mutation PRIVATE ${TESSERA_COMMON_HEADERS})

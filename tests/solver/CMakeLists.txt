@@ -1,1 +1,1 @@
-tessera_pickup_tests(DEBUG library)
+tessera_pickup_tests()

@@ -1,28 +1,66 @@
 #pragma once
 
+#include "tessera/library/engine.h"
 #include "tessera/substructuring/subdomain.h"
+
+#include <string>
 
 namespace tessera
 {
-/// One rank's cell matrices, until they are grouped into subdomains.
+/// A symmetric matrix and its unknowns.
+struct KeyedMatrix
+{
+  std::vector<substructuring::Key> keys;
+  dense::Matrix matrix;
+};
+
+/// The matrices of one rank's cells and faces, on unconstrained unknowns, until they are summed
+/// into subdomains.
 class CellStore
 {
 public:
-  /// @p matrix is dense and symmetric, with a row for each key.
-  void add(const std::vector<substructuring::Key> &keys, const dense::Matrix &matrix);
+  struct Cell
+  {
+    /// The matrix has the first `size` keys. The others have prescribed values, and tell only who
+    /// the cell's neighbours are.
+    const substructuring::Key *keys;
+    /// The lower triangle, row by row.
+    double *values;
+    unsigned size, n_keys;
+  };
 
-  /// Partitions the cells with METIS and sums each part's matrices. The ids start at 0. With
-  /// @p cells_per_subdomain 0, a subdomain has a few hundred unknowns.
-  std::vector<substructuring::Subdomain> make_subdomains(unsigned cells_per_subdomain) const;
+  /// Stores C^T K C, for the matrix K and the terms C of Engine::add().
+  void add(std::size_t n, const double *entries, const std::vector<internal::Engine::Term> &terms);
+  void replace(std::size_t c, const dense::Matrix &matrix);
+  /// If two cells have the same keys, adds the second to the first and empties it.
+  bool merge(std::size_t first, std::size_t second);
+
+  std::size_t size() const { return cells.size(); }
+  const Cell &operator[](std::size_t c) const { return cells[c]; }
+  KeyedMatrix keyed(std::size_t c) const;
+  std::size_t memory() const { return arena->memory() + dense::memory_of(cells); }
+
+  /// Throws std::invalid_argument if add() was given something wrong for a matrix of this size.
+  void check(std::uint64_t n_rows) const;
+
+  /// The sum of some cells and of other matrices.
+  substructuring::Subdomain sum(const std::vector<unsigned> &members,
+                                const std::vector<KeyedMatrix> &others) const;
 
 private:
-  std::size_t n_cells() const { return first_unknown.size() - 1; }
-  std::vector<int> partition(unsigned cells_per_subdomain) const;
+  /// Starts a cell with `keys`, and returns its values, which are zero.
+  double *append(unsigned size);
 
-  substructuring::KeyMap keys;
-  /// Each cell's unknowns as numbers in `keys`, and its lower triangle row by row.
-  std::vector<unsigned> unknowns;
-  std::vector<double> values;
-  std::vector<std::size_t> first_unknown{0}, first_value{0};
+  std::vector<Cell> cells;
+  std::unique_ptr<dense::Arena> arena = std::make_unique<dense::Arena>();
+  /// What is left of the last piece of the arena.
+  double *room = nullptr;
+  std::size_t room_size = 0;
+  std::uint64_t largest_key = 0;
+  std::string error;
+
+  /// Workspace of add().
+  std::vector<substructuring::Key> keys;
+  std::vector<unsigned> rows;
 };
 } // namespace tessera

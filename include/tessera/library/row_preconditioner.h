@@ -1,36 +1,58 @@
 #pragma once
 
 #include "tessera/library/cell_store.h"
+#include "tessera/library/deflation.h"
+#include "tessera/library/rows.h"
 #include "tessera/substructuring/bddc.h"
 #include "tessera/substructuring/interface/scatter.h"
 
 namespace tessera
 {
-/// BDDC on vectors that are distributed by ranges of rows, where a row's number is its key.
+/// BDDC on vectors that are distributed by rows.
 class RowPreconditioner
 {
 public:
-  /// Collective. @p diagonal holds this rank's rows of the matrix. Rows that no cell has, such as
-  /// those of constrained unknowns, are divided by it. Throws parallel::SharedFailure, also if the
-  /// cells do not sum to that diagonal.
-  RowPreconditioner(MPI_Comm communicator, const CellStore &cells,
-                    const std::vector<double> &diagonal, unsigned cells_per_subdomain,
-                    substructuring::Options options);
+  using Matrix = internal::Engine::Matrix;
+
+  /// Collective. Rows that no cell has, such as those of constrained unknowns, are divided by their
+  /// diagonal. Throws parallel::SharedFailure, also if the cells do not sum to the matrix.
+  RowPreconditioner(const Matrix &matrix, CellStore cells,
+                    const internal::Engine::Settings &settings);
 
   /// Collective.
-  void apply(const double *in, double *out) const;
+  void apply(std::vector<double> &values) const { deflation->apply(values); }
 
-  std::size_t n_rows() const { return jacobi.size(); }
+  std::size_t n_rows() const { return rows.ranges().local_size(); }
   std::uint64_t n_subdomains() const { return subdomain_count; }
   std::vector<std::uint64_t> coarse_sizes() const { return bddc->coarse_sizes(); }
+  std::size_t memory() const;
 
 private:
+  /// A communicator of its own keeps the preconditioner's messages from the caller's. A single rank
+  /// needs none, nor MPI.
+  struct Communicator
+  {
+    explicit Communicator(MPI_Comm original);
+    ~Communicator();
+    Communicator(const Communicator &) = delete;
+    Communicator &operator=(const Communicator &) = delete;
+
+    MPI_Comm handle = MPI_COMM_SELF;
+  };
+
+  /// Returns the matrix's diagonal.
+  std::vector<double> compare(const Matrix &matrix,
+                              const std::vector<substructuring::Subdomain> &subdomains);
+
+  Communicator communicator;
+  Rows rows;
   std::uint64_t subdomain_count = 0;
   std::optional<substructuring::Interface> interface;
   std::optional<substructuring::Bddc> bddc;
   std::optional<substructuring::KeyedSolver> on_rows;
-  /// One over the diagonal for rows that no subdomain has, else zero.
-  std::vector<double> jacobi;
-  mutable std::vector<double> from_cells;
+  std::optional<Deflation> deflation;
+  /// The rows that no subdomain has, and one over their diagonal.
+  std::vector<std::pair<std::size_t, double>> jacobi;
+  mutable std::vector<double> work;
 };
 } // namespace tessera

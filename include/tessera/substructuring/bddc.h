@@ -40,6 +40,7 @@ public:
   void solve(double *local) const override;
 
   std::vector<std::uint64_t> coarse_sizes() const override;
+  std::size_t memory() const override;
 
   /// The number of primal constraints on a part of a subdomain's boundary. Not collective.
   std::size_t n_primal(std::size_t subdomain, std::size_t part) const;

@@ -35,6 +35,9 @@ struct Options
   /// The number of levels, counting the finest, or 0 to add levels until the last is small.
   unsigned levels = 0;
   std::uint64_t largest_last_level = 5000;
+  /// Whether the whole matrix may have a kernel. The result then amplifies that by one over the
+  /// rounding errors.
+  bool may_be_singular = false;
   /// Subdomain ids number the boxes of this grid in BoxOrder. Subdomains along a curve form a grid
   /// with one row. Regions of the grid are the subdomains of the next level.
   BoxOrder::Index grid{1, 1, 1};

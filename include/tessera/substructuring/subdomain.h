@@ -129,5 +129,7 @@ public:
   virtual void solve(double *local) const = 0;
   /// The number of unknowns on each level below this one.
   virtual std::vector<std::uint64_t> coarse_sizes() const { return {}; }
+  /// The bytes that this rank holds, or 0 if they are not counted. Not collective.
+  virtual std::size_t memory() const { return 0; }
 };
 } // namespace tessera::substructuring

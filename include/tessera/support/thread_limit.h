@@ -1,5 +1,7 @@
 #pragma once
 
+#include "tessera/support/dense/blas_threads.h"
+
 #include <mpi.h>
 #include <tbb/global_control.h>
 
@@ -21,8 +23,6 @@ public:
 private:
   tbb::global_control control;
   unsigned n_threads;
+  dense::BlasThreads blas{1};
 };
-
-/// Sets the threads of OpenBLAS, which must be one while our own threads call it.
-void set_blas_threads(unsigned threads);
 } // namespace tessera

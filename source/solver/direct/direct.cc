@@ -1,7 +1,7 @@
 #include "tessera/solver/memory.h"
 #include "tessera/solver/on_whole_system.h"
 #include "tessera/substructuring/coarse/direct_solver.h"
-#include "tessera/support/thread_limit.h"
+#include "tessera/support/dense/blas_threads.h"
 
 namespace tessera
 {
@@ -23,10 +23,8 @@ private:
 
 std::unique_ptr<Preconditioner> set_up(const SetUp &from)
 {
-  set_blas_threads(from.threads);
-  auto direct = std::make_unique<Direct>(from);
-  set_blas_threads(1);
-  return direct;
+  const dense::BlasThreads threads(from.threads);
+  return std::make_unique<Direct>(from);
 }
 
 PreconditionerChoice choose(const SolverContext & /*context*/,

@@ -165,6 +165,10 @@ public:
   }
 
   std::vector<std::uint64_t> coarse_sizes() const override { return bddc->coarse_sizes(); }
+  std::size_t memory() const override
+  {
+    return bddc->memory() + scatter.memory() + dense::memory_of(vector);
+  }
 
 private:
   std::optional<Interface> interface;
@@ -185,6 +189,6 @@ std::unique_ptr<LocalVectorSolver> make_coarse_solver(MPI_Comm communicator,
                                            : options.levels > 2 && n_unknowns > 0;
   if (recurse)
     return std::make_unique<CoarseLevel>(communicator, directory, coarse, options);
-  return std::make_unique<DirectSolver>(communicator, coarse);
+  return std::make_unique<DirectSolver>(communicator, coarse, options.may_be_singular);
 }
 } // namespace tessera::substructuring

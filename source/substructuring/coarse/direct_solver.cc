@@ -1,6 +1,7 @@
 #include "tessera/substructuring/coarse/direct_solver.h"
 
 #include "tessera/substructuring/interface/scatter.h"
+#include "tessera/substructuring/local/local_schur.h"
 #include "tessera/substructuring/metis_turn.h"
 #include "tessera/support/parallel/communication.h"
 #include "tessera/support/parallel/failure.h"
@@ -57,6 +58,11 @@ struct Gathered
     if (parallel::sum<std::uint64_t>(communicator, list.size()) > INT_MAX)
       throw parallel::SharedFailure(parallel::SharedFailure::Cause::other,
                                     "The matrix has too many entries for the direct solver.");
+    if (counts.size() == 1)
+    {
+      values = list;
+      return;
+    }
     const int count = static_cast<int>(list.size());
     MPI_Gather(&count, 1, MPI_INT, counts.data(), 1, MPI_INT, 0, communicator);
     std::partial_sum(counts.begin(), counts.end(), starts.begin() + 1);
@@ -95,13 +101,12 @@ struct DirectSolver::Cholmod
 
   void check_status() const
   {
-    if (common.status == CHOLMOD_NOT_POSDEF)
-      throw std::domain_error("The matrix is not positive definite.");
     if (common.status < CHOLMOD_OK)
       throw std::bad_alloc();
   }
 
-  void factorize(std::size_t n, const std::vector<unsigned> &rows,
+  /// Returns false if the matrix is not positive definite.
+  bool factorize(std::size_t n, const std::vector<unsigned> &rows,
                  const std::vector<unsigned> &columns, const std::vector<double> &values)
   {
     cholmod_triplet *triplets =
@@ -126,6 +131,7 @@ struct DirectSolver::Cholmod
     cholmod_l_free_sparse(&matrix, &common);
     common.status = status;
     check_status();
+    return status != CHOLMOD_NOT_POSDEF;
   }
 
   void solve(std::vector<double> &x)
@@ -143,7 +149,8 @@ struct DirectSolver::Cholmod
   cholmod_dense *solution = nullptr, *work_y = nullptr, *work_e = nullptr;
 };
 
-DirectSolver::DirectSolver(MPI_Comm communicator, const std::vector<Subdomain> &subdomains)
+DirectSolver::DirectSolver(MPI_Comm communicator, const std::vector<Subdomain> &subdomains,
+                           bool may_be_singular)
     : communicator(communicator)
 {
   assert(
@@ -154,14 +161,17 @@ DirectSolver::DirectSolver(MPI_Comm communicator, const std::vector<Subdomain> &
   std::vector<unsigned> all_rows;
   for (const Key key : all_keys.values)
     all_rows.push_back(numbers.insert(key));
+  rows = all_rows;
   rows.resize(keys.size());
-  MPI_Scatterv(all_rows.data(), all_keys.counts.data(), all_keys.starts.data(), MPI_UNSIGNED,
-               rows.data(), static_cast<int>(rows.size()), MPI_UNSIGNED, 0, communicator);
+  if (parallel::n_ranks(communicator) > 1)
+    MPI_Scatterv(all_rows.data(), all_keys.counts.data(), all_keys.starts.data(), MPI_UNSIGNED,
+                 rows.data(), static_cast<int>(rows.size()), MPI_UNSIGNED, 0, communicator);
   whole.resize(parallel::maximum(communicator, numbers.size()));
 
   std::vector<unsigned> entry_rows;
   std::vector<unsigned> entry_columns;
   std::vector<double> values;
+  std::vector<double> magnitudes;
   const unsigned *row_of = rows.data();
   for (const Subdomain &subdomain : subdomains)
   {
@@ -172,22 +182,41 @@ DirectSolver::DirectSolver(MPI_Comm communicator, const std::vector<Subdomain> &
           entry_columns.push_back(std::max(row_of[i], row_of[j]));
           values.push_back(value);
         });
+    for (unsigned i = 0; i < subdomain.size() && may_be_singular; ++i)
+      magnitudes.push_back(subdomain.magnitude(i));
     row_of += subdomain.size();
   }
   entry_rows = Gathered<unsigned>(communicator, entry_rows).values;
   entry_columns = Gathered<unsigned>(communicator, entry_columns).values;
   values = Gathered<double>(communicator, values).values;
-  parallel::collectively(communicator,
-                         [&]
-                         {
-                           if (values.empty())
-                             return;
-                           cholmod = std::make_unique<Cholmod>();
-                           cholmod->factorize(whole.size(), entry_rows, entry_columns, values);
-                         });
+  magnitudes = Gathered<double>(communicator, magnitudes).values;
+  const auto factorize = [&]
+  {
+    // The limit is that of require_semidefinite().
+    for (double shift = zero_pivot; !values.empty(); shift *= 100)
+    {
+      cholmod = std::make_unique<Cholmod>();
+      if (cholmod->factorize(whole.size(), entry_rows, entry_columns, values))
+        return;
+      if (!may_be_singular || shift > 2e-6)
+        throw std::domain_error("The matrix is not positive definite.");
+      for (std::size_t i = 0; i < all_rows.size(); ++i)
+      {
+        entry_rows.push_back(all_rows[i]);
+        entry_columns.push_back(all_rows[i]);
+        values.push_back(shift * magnitudes[i]);
+      }
+    }
+  };
+  parallel::collectively(communicator, factorize);
 }
 
 DirectSolver::~DirectSolver() = default;
+
+std::size_t DirectSolver::memory() const
+{
+  return dense::memory_of(rows, whole) + (cholmod ? cholmod->common.memory_inuse : 0);
+}
 
 void DirectSolver::solve(double *local) const
 {
@@ -197,11 +226,14 @@ void DirectSolver::solve(double *local) const
   for (std::size_t i = 0; i < rows.size(); ++i)
     whole[rows[i]] += local[i];
   const int n = static_cast<int>(whole.size());
-  MPI_Reduce(cholmod ? MPI_IN_PLACE : whole.data(), whole.data(), n, MPI_DOUBLE, MPI_SUM, 0,
-             communicator);
+  const bool is_shared = parallel::n_ranks(communicator) > 1;
+  if (is_shared)
+    MPI_Reduce(cholmod ? MPI_IN_PLACE : whole.data(), whole.data(), n, MPI_DOUBLE, MPI_SUM, 0,
+               communicator);
   if (cholmod)
     cholmod->solve(whole);
-  MPI_Bcast(whole.data(), n, MPI_DOUBLE, 0, communicator);
+  if (is_shared)
+    MPI_Bcast(whole.data(), n, MPI_DOUBLE, 0, communicator);
   for (std::size_t i = 0; i < rows.size(); ++i)
     local[i] = whole[rows[i]];
 }

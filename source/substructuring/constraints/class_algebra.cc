@@ -83,6 +83,14 @@ Matrix parallel_sum(const Matrix &a, const Matrix &b, const std::vector<double> 
   dense::eliminate(factor, factor.rows(), magnitudes.data(), zero_pivot);
   Matrix result = dense::outer(dense::divide(a, factor), dense::divide(b, factor));
   result.symmetrize();
+  // The result lies between 0 and either matrix. Where both are rounding errors, which may cancel
+  // in their sum, it would otherwise grow with each further sharer.
+  std::vector<double> roots(a.rows());
+  for (std::size_t i = 0; i < roots.size(); ++i)
+    roots[i] = std::sqrt(std::max(0.0, std::min(a(i, i), b(i, i))));
+  for (std::size_t j = 0; j < roots.size(); ++j)
+    for (std::size_t i = 0; i < roots.size(); ++i)
+      result(i, j) = std::clamp(result(i, j), -roots[i] * roots[j], roots[i] * roots[j]);
   return result;
 }
 

@@ -280,6 +280,21 @@ ClassRules::ClassRules(const Interface &interface, const std::vector<Subdomain> 
   deliver(all, std::move(member_rules), true);
 }
 
+std::size_t ClassRules::memory() const
+{
+  std::size_t bytes = arena.memory();
+  for (const std::vector<PartRule> &parts : rules)
+    for (const PartRule &rule : parts)
+    {
+      const Constraints &c = *rule.constraints;
+      const std::size_t shared = sizeof(c) + dense::memory_of(c.pivots, c.rows, c.magnitudes) +
+                                 c.rows.size() * dense::memory_of(c.magnitudes);
+      bytes +=
+          sizeof(rule) + dense::memory_of(rule.weights) + shared / rule.constraints.use_count();
+    }
+  return bytes;
+}
+
 std::vector<unsigned> ClassRules::deliver(const std::vector<unsigned> &classes,
                                           std::vector<std::vector<PartRule>> member_rules,
                                           bool with_scaling)

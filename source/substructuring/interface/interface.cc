@@ -257,6 +257,15 @@ void Interface::find_classes(const std::vector<Subdomain> &subdomains,
   exchanger = parallel::Halo(comm, interface_numbers, copies);
 }
 
+std::size_t Interface::memory() const
+{
+  std::size_t bytes = dense::memory_of(boundaries, class_list, sources, source_starts, shares);
+  for (const Boundary &boundary : boundaries)
+    bytes += dense::memory_of(boundary.unknowns, boundary.parts) +
+             boundary.parts.size() * sizeof(Member);
+  return bytes;
+}
+
 void Interface::restrict_to(std::size_t subdomain, const double *interface, double *values) const
 {
   for (const Part &part : boundaries[subdomain].parts)

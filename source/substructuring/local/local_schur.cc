@@ -92,6 +92,14 @@ LocalSchur::LocalSchur(const Subdomain &subdomain, std::shared_ptr<const Elimina
     condensed_load.push_back(x[i]);
 }
 
+std::size_t LocalSchur::memory() const
+{
+  std::size_t shared = dense::memory_of(tree->fronts, tree->couplings);
+  for (const EliminationTree::Front &front : tree->fronts)
+    shared += dense::memory_of(front.rows, front.position, front.run, front.entries);
+  return shared / tree.use_count() + dense::memory_of(interface_magnitudes, condensed_load);
+}
+
 double *LocalSchur::surrender()
 {
   has_complement = false;

@@ -66,6 +66,14 @@ void Arena::Free::operator()(double *block) const
     std::free(block);
 }
 
+std::size_t Arena::memory() const
+{
+  std::size_t bytes = 0;
+  for (const auto &block : blocks)
+    bytes += block.get_deleter().bytes;
+  return bytes;
+}
+
 double *Arena::allocate(std::size_t n)
 {
   n = padded(n);

@@ -19,14 +19,16 @@ std::uint64_t message_count = 0;
 int this_rank(MPI_Comm communicator)
 {
   int rank = 0;
-  MPI_Comm_rank(communicator, &rank);
+  if (communicator != MPI_COMM_SELF)
+    MPI_Comm_rank(communicator, &rank);
   return rank;
 }
 
 int n_ranks(MPI_Comm communicator)
 {
-  int size = 0;
-  MPI_Comm_size(communicator, &size);
+  int size = 1;
+  if (communicator != MPI_COMM_SELF)
+    MPI_Comm_size(communicator, &size);
   return size;
 }
 
@@ -41,9 +43,9 @@ double dot(MPI_Comm communicator, std::size_t n, const double *a, const double *
 }
 
 Ranges::Ranges(MPI_Comm communicator, std::uint64_t local_size)
-    : starts(n_ranks(communicator) + 1), rank(this_rank(communicator))
+    : starts(gather_on_all(communicator, std::vector{local_size})), rank(this_rank(communicator))
 {
-  MPI_Allgather(&local_size, 1, MPI_UINT64_T, &starts[1], 1, MPI_UINT64_T, communicator);
+  starts.insert(starts.begin(), 0);
   std::partial_sum(starts.begin(), starts.end(), starts.begin());
 }
 
@@ -161,6 +163,8 @@ template <typename Number>
 void Halo::transfer(const std::vector<Run> &sent, const Number *from,
                     const std::vector<Run> &received, Number *to) const
 {
+  if (!has_neighbors())
+    return;
   MPI_Request *request = requests.data();
   for (const Run &run : received)
     MPI_Irecv(to + run.begin, static_cast<int>(run.size), datatype<Number>(), run.rank, halo_tag,

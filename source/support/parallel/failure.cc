@@ -40,10 +40,11 @@ void collectively(MPI_Comm communicator, const std::function<void()> &work)
   const int first = minimum(communicator, failed ? this_rank(communicator) : nobody);
   if (first == nobody)
     return;
-  std::array<int, 2> header{static_cast<int>(cause), static_cast<int>(message.size())};
-  MPI_Bcast(header.data(), 2, MPI_INT, first, communicator);
-  message.resize(header[1]);
-  MPI_Bcast(message.data(), header[1], MPI_CHAR, first, communicator);
-  throw SharedFailure(static_cast<Cause>(header[0]), message);
+  if (this_rank(communicator) != first)
+    message.clear();
+  const auto text = gather_on_all(communicator, std::vector(message.begin(), message.end()));
+  const int shared =
+      sum(communicator, this_rank(communicator) == first ? static_cast<int>(cause) : 0);
+  throw SharedFailure(static_cast<Cause>(shared), {text.begin(), text.end()});
 }
 } // namespace tessera::parallel

@@ -13,11 +13,14 @@ namespace tessera::substructuring
 class DirectSolver : public LocalVectorSolver
 {
 public:
-  /// Collective. Throws parallel::SharedFailure if the sum is not positive definite.
-  DirectSolver(MPI_Comm communicator, const std::vector<Subdomain> &subdomains);
+  /// Collective. Throws parallel::SharedFailure if the sum is not positive definite. One that
+  /// @p may_be_singular first has its diagonal raised by what rounding may have taken from it.
+  DirectSolver(MPI_Comm communicator, const std::vector<Subdomain> &subdomains,
+               bool may_be_singular = false);
   ~DirectSolver() override;
 
   void solve(double *local) const override;
+  std::size_t memory() const override;
 
 private:
   struct Cholmod;

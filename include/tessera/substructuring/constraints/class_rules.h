@@ -43,6 +43,7 @@ public:
 
   /// One for each of Interface::Boundary::parts.
   const std::vector<PartRule> &of(std::size_t subdomain) const { return rules[subdomain]; }
+  std::size_t memory() const;
 
   /// Collective. Makes unknowns primal; each subdomain names some by their place in its boundary.
   /// Returns the subdomains whose constraints have changed.

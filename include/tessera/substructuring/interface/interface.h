@@ -70,6 +70,7 @@ public:
   const parallel::Halo &halo() const { return exchanger; }
   /// See local_offsets().
   const std::vector<std::size_t> &offsets() const { return starts; }
+  std::size_t memory() const;
 
   /// Copies a subdomain's entries of an interface vector, in the order of Boundary::unknowns.
   void restrict_to(std::size_t subdomain, const double *interface, double *values) const;

@@ -20,6 +20,8 @@ public:
   /// The transpose of gather().
   void spread(const double *owned, double *local) const;
 
+  std::size_t memory() const { return dense::memory_of(entries, ghosted); }
+
 private:
   parallel::Halo halo;
   std::vector<std::uint64_t> entries;
@@ -39,6 +41,7 @@ public:
 
   const Scatter &scatter() const { return copies; }
   bool holds(std::size_t owned_entry) const { return shares[owned_entry] > 0; }
+  std::size_t memory() const { return copies.memory() + dense::memory_of(shares, local); }
 
   /// Collective. @p in and @p out may be the same.
   void apply(const LocalVectorSolver &solver, const double *in, double *out) const;

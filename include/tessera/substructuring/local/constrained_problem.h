@@ -36,6 +36,9 @@ public:
   /// Adds the weighted coarse basis functions with these coefficients.
   void add_coarse_correction(const double *coarse_solution, double *result) const;
 
+  /// The bytes outside the arena.
+  std::size_t memory() const { return dense::memory_of(order, blocks, coefficients, primal_block); }
+
 private:
   /// The constraints of one class: u[pivot] = primal - coefficients^T u[begin, begin + size).
   struct Block

@@ -32,6 +32,8 @@ public:
   /// See Subdomain::magnitudes; in the order of the interface.
   const std::vector<double> &magnitudes() const { return interface_magnitudes; }
   double largest_magnitude() const { return largest; }
+  /// The bytes outside the arena, with this object's share of its tree.
+  std::size_t memory() const;
 
   /// x_G -= A_GI A_II^-1 x_I on a vector of all local unknowns, which gives the right-hand side for
   /// S. Returns x_I . A_II^-1 x_I.

@@ -138,6 +138,13 @@ class KernelSet
     }
   }
 
+  /// Small pivots can magnify rounding errors until a later one is far below zero. With a spring
+  /// that is not much stiffer than that, the errors would then be squared at each step.
+  static double spring(double pivot, double magnitude)
+  {
+    return -1e6 * pivot > magnitude ? -1e6 * pivot : magnitude;
+  }
+
   static void factor_tile(Size k, double *a, Size lda, PivotRule rule, Triangle &l)
   {
     constexpr Size parts = tile / width;
@@ -161,7 +168,7 @@ class KernelSet
       }
       double pivot = rule.pivots[j] = v[j][j / width][j % width];
       if (!(pivot > rule.tolerance * rule.magnitude[j]))
-        pivot = rule.magnitude[j] > 0 ? rule.magnitude[j] : 1;
+        pivot = spring(pivot, rule.magnitude[j] > 0 ? rule.magnitude[j] : 1);
       // The update needs only the division, so the square root is off the critical path.
       const double inverse = 1 / pivot;
 #pragma GCC unroll 8

@@ -9,8 +9,9 @@ namespace tessera::dense
 constexpr std::size_t tile = 8;
 
 /// How a Cholesky factorization treats a semidefinite matrix. A pivot that is not above
-/// `tolerance * magnitude[j]` is replaced by `magnitude[j]`, as if a spring held that unknown.
-/// This gives a generalized inverse, and leaves Schur complements as they are.
+/// `tolerance * magnitude[j]` is replaced by `magnitude[j]`, as if a spring held that unknown,
+/// or by more if it is far below zero. This gives a generalized inverse, and leaves Schur
+/// complements as they are.
 struct PivotRule
 {
   const double *magnitude;

@@ -47,6 +47,13 @@ using AlignedVector = std::vector<double, AlignedAllocator<double>>;
 /// 4 KB costs as much as filling the array.
 void prefer_huge_pages(void *begin, std::size_t bytes);
 
+/// The bytes that these vectors hold.
+template <typename... Vectors>
+std::size_t memory_of(const Vectors &...vectors)
+{
+  return (... + (vectors.capacity() * sizeof(typename Vectors::value_type)));
+}
+
 /// Storage for factors, which are many, large in sum, and freed together. Thread safe.
 class Arena
 {
@@ -63,6 +70,8 @@ public:
 
   /// @p n uninitialized, aligned entries.
   double *allocate(std::size_t n);
+  /// The bytes of all blocks.
+  std::size_t memory() const;
 
 private:
   struct Free

@@ -15,6 +15,8 @@
 
 namespace tessera::parallel
 {
+// On MPI_COMM_SELF nothing here calls MPI, so a serial program need not initialize it.
+
 int this_rank(MPI_Comm communicator);
 int n_ranks(MPI_Comm communicator);
 
@@ -42,15 +44,17 @@ MPI_Datatype datatype()
 template <typename T>
 T reduce(MPI_Comm communicator, T value, MPI_Op operation)
 {
-  MPI_Allreduce(MPI_IN_PLACE, &value, 1, datatype<T>(), operation, communicator);
+  if (n_ranks(communicator) > 1)
+    MPI_Allreduce(MPI_IN_PLACE, &value, 1, datatype<T>(), operation, communicator);
   return value;
 }
 
 template <typename T>
 std::vector<T> reduce(MPI_Comm communicator, std::vector<T> values, MPI_Op operation)
 {
-  MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), datatype<T>(),
-                operation, communicator);
+  if (n_ranks(communicator) > 1)
+    MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), datatype<T>(),
+                  operation, communicator);
   return values;
 }
 
@@ -85,6 +89,8 @@ template <typename T>
 std::vector<T> gather_on_all(MPI_Comm communicator, const std::vector<T> &values)
 {
   static_assert(std::is_trivially_copyable_v<T>);
+  if (n_ranks(communicator) == 1)
+    return values;
   std::vector<int> sizes(n_ranks(communicator));
   const int size = sizes[this_rank(communicator)] = static_cast<int>(values.size() * sizeof(T));
   sizes = sum(communicator, std::move(sizes));

@@ -1,0 +1,62 @@
+#pragma once
+
+#include "tessera/library/cell_store.h"
+#include "tessera/library/lists.h"
+#include "tessera/library/rows.h"
+
+namespace tessera
+{
+/// Splits a rank's cells and faces into subdomains. All functions are collective.
+///
+/// A *face* is a matrix that has all the unknowns of a smaller one, and more. The faces of a DG
+/// method are indefinite, and only the energy of their cells makes up for that. So a face between
+/// subdomains goes to one of them, and borrows from the cell in the other; see loans().
+class Splitting
+{
+public:
+  /// @p rows must outlive this object.
+  Splitting(MPI_Comm communicator, const Rows &rows, CellStore cells, unsigned cells_per_subdomain);
+
+  /// Their keys are Rows::number().
+  std::vector<substructuring::Subdomain> subdomains();
+
+  /// Gives the cells more weight against the faces. A penalty that only just makes the whole
+  /// matrix definite may leave a subdomain indefinite; this makes a similar matrix that has room to
+  /// spare. Returns false if there are no faces.
+  bool stiffen();
+
+private:
+  struct CutFace;
+
+  std::size_t n_unknowns() const { return rows.ranges().local_size() + ghosts.size(); }
+  bool is_face(unsigned c) const { return cells_of[c].size() > 0; }
+
+  /// Matrices on the same unknowns, such as those of a cell and its boundary faces, become one.
+  void number_unknowns();
+  /// Calls @p visit for each cell or face with fewer than @p size unknowns, all of them @p given.
+  template <typename Range, typename Visitor>
+  void for_each_inside(const Range &given, std::size_t size, Visitor visit);
+  void find_faces();
+  /// What ties each cell to the others: its unknowns, and one more for each of its faces.
+  Lists links() const;
+  /// Puts the cells into subdomains, and each face into the first of its cells'.
+  void group(unsigned cells_per_subdomain);
+  std::vector<CutFace> cut_faces();
+  /// What each subdomain borrows, and the negative of what it lends.
+  std::vector<std::vector<KeyedMatrix>> lend();
+
+  MPI_Comm communicator;
+  const Rows &rows;
+  CellStore store;
+  /// Of each cell and face: this rank's rows from 0, and then the `ghosts`.
+  Lists unknowns;
+  substructuring::KeyMap ghosts;
+  /// For each unknown, a linked list of the cells and faces whose last unknown it is.
+  std::vector<unsigned> last_to_end_with, earlier;
+  std::vector<char> is_given;
+  /// What lies inside each face.
+  Lists cells_of;
+  std::vector<unsigned> subdomain_of;
+  std::vector<std::vector<unsigned>> members;
+};
+} // namespace tessera

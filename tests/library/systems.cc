@@ -1,0 +1,97 @@
+// PreconditionBDDC on systems that deal.II assembles, with a known solution: ten singular ones on
+// 1, 2 and 3 ranks, and then random ones. `systems FIRST COUNT` takes other seeds.
+
+#include "system.h"
+
+#include "support/dice.h"
+
+using namespace tessera::testing;
+
+namespace
+{
+void expect_solved(const std::string &what, const Recipe &recipe, MPI_Comm communicator,
+                   unsigned most_iterations)
+{
+  const Outcome outcome = solve(recipe, communicator);
+  expect(text(what, " is solved in at most ", most_iterations, " iterations"),
+         outcome.iterations <= most_iterations && outcome.error < 1e-6,
+         text(outcome.unknowns, " unknowns, ", outcome.iterations, " iterations, error ",
+              outcome.error));
+}
+
+std::string name_of(const Recipe &recipe)
+{
+  return text(recipe.kind, " of degree ", recipe.degree, " on ", recipe.cells, "^",
+              recipe.dimension, " cells");
+}
+
+void solve_singular_systems()
+{
+  const std::vector<Recipe> recipes{
+      {2, "laplace", 1, 3},     {2, "laplace", 1, 32},
+      {2, "laplace", 1, 192},   {2, "laplace", 2, 50},
+      {3, "laplace", 1, 20},    {2, "laplace", 3, 20, false, 1e6, 0.2, true},
+      {2, "elasticity", 1, 48}, {3, "elasticity", 1, 10},
+      {2, "dgq", 2, 24},        {3, "dgp", 1, 10}};
+  const int rank = tessera::parallel::this_rank(MPI_COMM_WORLD);
+  for (const int ranks : {1, 2, 3})
+  {
+    MPI_Comm communicator = MPI_COMM_NULL;
+    MPI_Comm_split(MPI_COMM_WORLD, rank < ranks ? 0 : MPI_UNDEFINED, rank, &communicator);
+    if (rank >= ranks)
+      continue;
+    for (const Recipe &recipe : recipes)
+      expect_solved(text("singular ", name_of(recipe), " and ", ranks, " ranks"), recipe,
+                    communicator, 25);
+    MPI_Comm_free(&communicator);
+  }
+}
+
+/// On this mesh, step-74's penalty makes the matrix definite, but not each subdomain's.
+void try_small_penalties()
+{
+  Recipe recipe{2, "dgq", 2, 18, true, 1, 0.2};
+  expect_solved("a penalty with nothing to spare", recipe, MPI_COMM_WORLD, 40);
+  recipe.distortion = 0;
+  recipe.penalty = 0.1;
+  try
+  {
+    solve(recipe, MPI_COMM_WORLD);
+  }
+  catch (const std::runtime_error &error)
+  {
+    print(error.what());
+  }
+}
+
+Recipe draw(Dice &dice)
+{
+  Recipe recipe{dice.between(2, 3), dice.among({"laplace", "elasticity", "dgq", "dgp"}), 0, 0};
+  recipe.degree = dice.between(1, recipe.dimension == 2 ? 3 : 2);
+  recipe.cells = dice.between(2, (recipe.dimension == 2 ? 40 : 10) / recipe.degree);
+  recipe.is_clamped = dice.between(0, 2) > 0;
+  recipe.contrast = dice.power_of_ten(0, 6);
+  recipe.distortion = 0.1 * dice.between(0, 2);
+  recipe.has_hanging_nodes = dice.between(0, 1) == 1;
+  recipe.penalty = dice.between(0, 1) == 0 && recipe.distortion < 0.2 ? 1 : 4;
+  recipe.cells_per_subdomain = dice.between(0, 3) == 0 ? dice.between(1, 40) : 0;
+  return recipe;
+}
+} // namespace
+
+int main(int argc, char **argv)
+{
+  const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
+  if (argc == 1)
+  {
+    solve_singular_systems();
+    try_small_penalties();
+  }
+  for_each_seed(argc, argv, 30,
+                [](unsigned seed, Dice &dice, MPI_Comm communicator)
+                {
+                  const Recipe recipe = draw(dice);
+                  expect_solved(text("seed ", seed, ", ", name_of(recipe), ","), recipe,
+                                communicator, 25);
+                });
+}
