@@ -60,4 +60,10 @@ int main(int, char **argv)
         "Decomposition/Subdomains", dimension == 2 ? "2, 2" : "2, 2, 2");
     test(" on nonmatching boxes", nonmatching, dimension, "composite-dg", 1, 4 - dimension);
   }
+  for (const auto &[method, order] : {std::pair{"mimetic", 2}, {"two-point", 1}})
+  {
+    const Orders orders(
+        (smooth_problem(3) + Entries{"Mesh/Cells=4"}).with("Discretization/Method", method), 1);
+    expect_at_least(text("the order of ", method, " on a box"), orders.l2, order - 0.2);
+  }
 }

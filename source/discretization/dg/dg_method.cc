@@ -1,5 +1,6 @@
 #include "tessera/discretization/dg/dg_method.h"
 
+#include "tessera/discretization/dg/liftings.h"
 #include "tessera/discretization/elements/physical.h"
 
 #include <deal.II/fe/fe_dgp.h>
@@ -308,61 +309,18 @@ private:
           [&](unsigned q) { return outer(side, q)[k]; });
   }
 
-  /// The Cholesky factor of (rho r, v) for vector fields, component by component.
-  dense::Matrix lifting_mass() const
-  {
-    dense::Matrix mass(dim * n, dim * n);
-    for (unsigned q = 0; q < inside->n_points(); ++q)
-      for (unsigned c = 0; c < dim; ++c)
-        for (unsigned e = 0; e <= c; ++e)
-        {
-          const double weight = coefficients[q][c][e] * inside->JxW[q];
-          for (unsigned j = 0; j < n && weight != 0; ++j)
-            for (unsigned i = 0; i < n; ++i)
-              mass(c * n + i, e * n + j) +=
-                  weight * inside->shape_value(i, q) * inside->shape_value(j, q);
-        }
-    return dense::cholesky(std::move(mass));
-  }
-
-  /// <rho j n, v>, with a row for each unknown and a column for each v.
-  dense::Matrix moments(const Side &side, unsigned n_unknowns) const
-  {
-    dense::Matrix result(n_unknowns, dim * n);
-    for (unsigned q = 0; q < side.own->n_points(); ++q)
-      for (unsigned v = 0; v < dim * n; ++v)
-      {
-        const double test =
-            conormals[side.first_point + q][v / n] * side.own->shape_value(v % n, q);
-        for (unsigned i = 0; i < n; ++i)
-          result(i, v) += test * side.own->shape_value(i, q);
-        for (unsigned k = 0; k < side.n_outer; ++k)
-          result(side.first_outer + k, v) -= test * outer(side, q)[k];
-      }
-    return result;
-  }
-
   void add_liftings(LocalForm &form) const
   {
     double face_factor = scheme.face_liftings ? 1 : 0;
     if (scheme.penalty == DgScheme::Penalty::face_lifting)
       face_factor = method.context.penalty.value_or(scheme.cell_lifting ? 1 : 1.25 * sides.size());
 
-    const dense::Matrix factor = lifting_mass();
-    dense::Matrix sum(form.size(), factor.rows());
-    dense::Matrix energy(form.size(), form.size());
+    Liftings<dim> liftings(*inside, coefficients, form.size());
     for (const Side &side : sides)
       if (side.n_outer > 0)
-      {
-        const dense::Matrix lifting = dense::divide(moments(side, form.size()), factor);
-        sum.add(1, lifting);
-        dense::add_outer(energy, face_factor, lifting, lifting);
-      }
-    if (scheme.cell_lifting)
-      dense::add_outer(energy, 1, sum, sum);
-    for (unsigned i = 0; i < form.size(); ++i)
-      for (unsigned j = 0; j <= i; ++j)
-        form(i, j) += energy(j, i);
+        liftings.add_face(*side.own, &conormals[side.first_point],
+                          {outer(side, 0), side.first_outer, side.n_outer}, face_factor);
+    liftings.add_to(form, scheme.cell_lifting);
   }
 
   const DgMethod &method;
