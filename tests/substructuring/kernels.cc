@@ -1,6 +1,7 @@
 // Compares the kernels of every instruction set that this processor has with plain loops.
 
 #include "support/checks.h"
+#include "tessera/substructuring/constraints/class_algebra.h"
 #include "tessera/support/dense/matrix.h"
 
 #include <cmath>
@@ -143,6 +144,31 @@ void test_springs(const Kernels &kernels)
   expected_pivots(0, 0) = expected_pivots(2, 0) = 1;
   compare("cholesky with zero pivots", pivots, expected_pivots);
 }
+
+bool has_growth = false;
+
+/// Rounding can leave a negative matrix behind small pivots. Its entries must not grow.
+void test_negative_pivots(const Kernels &kernels)
+{
+  constexpr std::size_t n = 64;
+  Matrix a(n, n);
+  for (std::size_t j = 0; j < n; ++j)
+    std::fill_n(a.column(j), n, -10.0);
+  const std::vector<double> magnitudes(n, 1.0);
+  std::vector<double> pivots(n);
+  kernels.cholesky(n, n, a.column(0), a.stride(), {magnitudes.data(), 1e-14, pivots.data()});
+  has_growth = has_growth || !(pivots.back() > -10.01);
+}
+
+/// Two matrices of rounding errors that nearly cancel.
+double parallel_sum_of_noise()
+{
+  Matrix a = Matrix::identity(1);
+  Matrix b = a;
+  a.scale(1e-9);
+  b.scale(-1e-9 + 1e-13);
+  return tessera::substructuring::parallel_sum(a, b, {1.0})(0, 0);
+}
 } // namespace
 
 int main()
@@ -159,7 +185,10 @@ int main()
       test_extend_add(*kernels, n);
     }
     test_springs(*kernels);
+    test_negative_pivots(*kernels);
   }
   for (const auto &[kernel, error] : errors)
     expect_at_most("the error of " + kernel, error, 1e-11);
+  expect("negative pivots do not grow", !has_growth);
+  expect_at_most("the parallel sum of errors of 1e-9", std::abs(parallel_sum_of_noise()), 1e-9);
 }
