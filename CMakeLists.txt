@@ -3,7 +3,7 @@ project(tessera VERSION 0.1.0 LANGUAGES CXX
   DESCRIPTION "BDDC solver for -div(rho grad u) = f on deal.II")
 
 option(TESSERA_BUILD_TESTS "Set up the tests" ${PROJECT_IS_TOP_LEVEL})
-option(TESSERA_BUILD_PROGRAM "Build the program beside the library" ${PROJECT_IS_TOP_LEVEL})
+option(TESSERA_BUILD_PROGRAM "Build the program beside the library" ON)
 option(TESSERA_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL)

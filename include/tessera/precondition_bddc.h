@@ -1,6 +1,7 @@
 #pragma once
 
 #include "tessera/library/access.h"
+#include "tessera/library/adapters.h"
 
 #include <deal.II/base/subscriptor.h>
 #include <deal.II/lac/affine_constraints.h>
@@ -93,6 +94,11 @@ public:
       parts->as_trilinos->follow(matrix);
     }
 #endif
+#ifdef DEAL_II_WITH_PETSC
+    parts->as_petsc.reset();
+    if constexpr (std::is_base_of_v<dealii::PETScWrappers::MatrixBase, Matrix>)
+      parts->petsc_matrix = matrix;
+#endif
   }
 
   template <typename Matrix>
@@ -130,6 +136,18 @@ public:
   }
 #endif
 
+#ifdef DEAL_II_WITH_PETSC
+  /// For PETSc's own solvers, which need the matrix of initialize() to exist still.
+  operator const dealii::PETScWrappers::PreconditionBase &() const
+  {
+    if (parts->petsc_matrix == nullptr)
+      throw std::logic_error("PreconditionBDDC was used before initialize() with a PETSc matrix.");
+    if (!parts->as_petsc)
+      parts->as_petsc.emplace(parts->engine, parts->petsc_matrix);
+    return *parts->as_petsc;
+  }
+#endif
+
   /// Over all ranks.
   std::uint64_t n_subdomains() const
   {
@@ -151,6 +169,10 @@ public:
   {
     parts->engine.clear();
     parts->values = std::vector<double>();
+#ifdef DEAL_II_WITH_PETSC
+    parts->as_petsc.reset();
+    parts->petsc_matrix = nullptr;
+#endif
   }
 
 private:
@@ -160,6 +182,10 @@ private:
     std::vector<double> values;
 #ifdef DEAL_II_WITH_TRILINOS
     std::optional<internal::AsTrilinos> as_trilinos;
+#endif
+#ifdef DEAL_II_WITH_PETSC
+    Mat petsc_matrix = nullptr;
+    std::optional<internal::AsPetsc> as_petsc;
 #endif
   };
 

@@ -9,9 +9,12 @@ namespace tessera
 {
 namespace
 {
-/// A vector with less energy than this, relative to the diagonal's, lies in the kernel.
-/// Rounding gave those of 1,200 random systems up to 2.4e-16.
-constexpr double no_energy = 2e-15;
+/// Rounding gave the kernels of 1,200 random systems up to this energy, relative to the diagonal's.
+constexpr double noise = 2.4e-16;
+/// A vector with less counts as one of the kernel.
+constexpr double no_energy = 8 * noise;
+/// Enough for ten free bodies.
+constexpr std::size_t largest_kernel = 60;
 } // namespace
 
 Deflation::Deflation(MPI_Comm communicator, std::uint64_t first,
@@ -20,7 +23,8 @@ Deflation::Deflation(MPI_Comm communicator, std::uint64_t first,
       preconditioner(std::move(inverse))
 {
   const std::size_t n = diagonal.size();
-  while (true)
+  double total_energy = 0;
+  while (kernel.size() <= largest_kernel)
   {
     // One step of inverse iteration is enough for so large a gap.
     std::vector<double> z(n);
@@ -35,10 +39,14 @@ Deflation::Deflation(MPI_Comm communicator, std::uint64_t first,
     const double size = parallel::dot(communicator, n, z.data(), product.data());
     if (!(std::abs(energy) < no_energy * size))
       return;
+    total_energy += energy / size;
     for (double &entry : z)
       entry /= std::sqrt(size);
     kernel.push_back(std::move(z));
   }
+  // If the energies are small but true, M is best as it is.
+  is_kernel_too_large = total_energy < noise * largest_kernel;
+  kernel.clear();
 }
 
 std::vector<double> Deflation::coefficients(const std::vector<double> &x, bool weighted) const

@@ -13,6 +13,9 @@ using parallel::SharedFailure;
 namespace
 {
 constexpr unsigned most_stiffenings = 4;
+/// The share of the diagonal that makes a matrix with a large kernel definite: halfway between its
+/// rounding errors and its entries.
+constexpr double kernel_shift = 1e-8;
 
 const std::string likely_causes = "Likely causes are a DG penalty that is too small, a negative "
                                   "coefficient or mass term, and a saddle point system.";
@@ -56,8 +59,12 @@ RowPreconditioner::RowPreconditioner(const Matrix &matrix, CellStore cells,
     : communicator(matrix.communicator), rows(communicator.handle, matrix.rows)
 {
   const MPI_Comm comm = communicator.handle;
-  Splitting splitting(comm, rows, std::move(cells), settings.cells_per_subdomain);
-  std::vector<Subdomain> subdomains = splitting.subdomains();
+  std::optional<Splitting> splitting(std::in_place, comm, rows, std::move(cells),
+                                     settings.cells_per_subdomain);
+  std::vector<Subdomain> subdomains = splitting->subdomains();
+  // The factors can use the cells' memory.
+  if (!splitting->has_faces())
+    splitting.reset();
   subdomain_count = parallel::sum<std::uint64_t>(comm, subdomains.size());
   if (subdomain_count == 0)
     throw SharedFailure(SharedFailure::Cause::input,
@@ -77,13 +84,14 @@ RowPreconditioner::RowPreconditioner(const Matrix &matrix, CellStore cells,
     {
       if (failure.cause != SharedFailure::Cause::indefinite)
         throw;
-      if (attempt == most_stiffenings || !splitting.stiffen())
+      if (attempt == most_stiffenings || !splitting)
         throw SharedFailure(
             failure.cause,
             "The cells of a subdomain do not sum to a positive semidefinite matrix. " +
                 likely_causes);
+      splitting->stiffen();
       // They have the same unknowns and pattern as before.
-      subdomains = splitting.subdomains();
+      subdomains = splitting->subdomains();
     }
 
   const auto precondition = [this](std::vector<double> &x)
@@ -96,6 +104,13 @@ RowPreconditioner::RowPreconditioner(const Matrix &matrix, CellStore cells,
   };
   deflation.emplace(comm, rows.ranges().first(), std::move(diagonal), matrix.multiply,
                     precondition);
+  if (deflation->has_failed())
+  {
+    for (Subdomain &subdomain : subdomains)
+      for (unsigned i = 0; i < subdomain.size(); ++i)
+        subdomain.matrix.values[subdomain.matrix.row_start[i + 1] - 1] *= 1 + kernel_shift;
+    bddc.emplace(*interface, subdomains, options);
+  }
 }
 
 /// Compares their products with a random vector.

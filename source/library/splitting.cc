@@ -32,7 +32,6 @@ KeyedMatrix read_matrix(parallel::Buffer &buffer)
     buffer.read(keyed.matrix.column(j), keyed.keys.size());
   return keyed;
 }
-
 } // namespace
 
 /// A face between subdomains, with its cells and where those are.
@@ -274,16 +273,13 @@ std::vector<Subdomain> Splitting::subdomains()
   return result;
 }
 
-bool Splitting::stiffen()
+void Splitting::stiffen()
 {
-  if (!parallel::any(communicator, !cells_of.items.empty()))
-    return false;
   const auto stiffen_cell = [&](std::size_t c)
   {
     if (!is_face(c))
       store.replace(c, stiffened(store.keyed(c).matrix));
   };
   parallel::collectively(communicator, [&] { parallel::for_each(store.size(), stiffen_cell); });
-  return true;
 }
 } // namespace tessera

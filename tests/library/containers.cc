@@ -10,6 +10,7 @@
 #include <deal.II/lac/la_parallel_vector.h>
 #include <deal.II/lac/linear_operator_tools.h>
 #include <deal.II/lac/petsc_block_sparse_matrix.h>
+#include <deal.II/lac/petsc_solver.h>
 #include <deal.II/lac/solver_cg.h>
 #include <deal.II/lac/trilinos_block_sparse_matrix.h>
 #include <deal.II/lac/trilinos_solver.h>
@@ -237,6 +238,10 @@ void solve_on_petsc(const Grid &grid, const IndexSet &half, std::map<std::string
   grid.assemble(matrix, bddc, range);
   const PETScWrappers::MPI::Vector zero(range, MPI_COMM_WORLD);
   errors["PETSc"] = error_of_cg(matrix, zero, bddc);
+  errors["PETSc's own CG"] = error_of(
+      matrix, zero,
+      [&](SolverControl &control, auto &solution, const auto &rhs)
+      { PETScWrappers::SolverCG(control, MPI_COMM_WORLD).solve(matrix, solution, rhs, bddc); });
   errors["PETSc's linear_operator"] =
       error_of_cg(matrix, zero, linear_operator<PETScWrappers::MPI::Vector>(matrix, bddc));
 

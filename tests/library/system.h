@@ -9,6 +9,7 @@
 #include <deal.II/fe/fe_dgp.h>
 #include <deal.II/fe/fe_dgq.h>
 #include <deal.II/fe/fe_interface_values.h>
+#include <deal.II/fe/fe_nedelec.h>
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/fe_system.h>
 #include <deal.II/grid/grid_generator.h>
@@ -23,7 +24,7 @@ namespace tessera::testing
 struct Recipe
 {
   unsigned dimension;
-  /// laplace, elasticity, or the interior penalty method with dgq or dgp.
+  /// laplace, elasticity, curl (with no mass term), or the interior penalty method with dgq or dgp.
   std::string kind;
   unsigned degree, cells;
   bool is_clamped = false;
@@ -53,6 +54,8 @@ public:
     if (is_dg())
       dofs.distribute_dofs(recipe.kind == "dgq" ? *dealii::FE_DGQ<dim>(recipe.degree).clone()
                                                 : *dealii::FE_DGP<dim>(recipe.degree).clone());
+    else if (recipe.kind == "curl")
+      dofs.distribute_dofs(dealii::FE_Nedelec<dim>(recipe.degree));
     else
     {
       dofs.distribute_dofs(dealii::FESystem<dim>(dealii::FE_Q<dim>(recipe.degree),
@@ -145,6 +148,12 @@ private:
       for (const unsigned i : values.dof_indices())
         for (const unsigned j : values.dof_indices())
         {
+          if (recipe.kind == "curl")
+          {
+            const auto &field = values[dealii::FEValuesExtractors::Vector(0)];
+            form(i, j) += rho * field.curl(i, q) * field.curl(j, q) * values.JxW(q);
+            continue;
+          }
           const unsigned a = element.system_to_component_index(i).first;
           const unsigned b = element.system_to_component_index(j).first;
           const auto &u = values.shape_grad(i, q);
@@ -181,7 +190,7 @@ private:
   {
     using namespace dealii;
     const UpdateFlags flags = update_values | update_gradients | update_JxW_values;
-    FEValues<dim> values(dofs.get_fe(), QGauss<dim>(recipe.degree + 1), flags);
+    FEValues<dim> values(dofs.get_fe(), QGauss<dim>(dofs.get_fe().degree + 1), flags);
     FEInterfaceValues<dim> on_face(dofs.get_fe(), QGauss<dim - 1>(recipe.degree + 1),
                                    flags | update_normal_vectors);
     const auto cell_worker = [&](const Cell &cell, int, Forms &forms)

@@ -1,4 +1,4 @@
-// PreconditionBDDC on systems that deal.II assembles, with a known solution: ten singular ones on
+// PreconditionBDDC on systems that deal.II assembles, with a known solution: singular ones on
 // 1, 2 and 3 ranks, and then random ones. `systems FIRST COUNT` takes other seeds.
 
 #include "system.h"
@@ -32,7 +32,8 @@ void solve_singular_systems()
       {2, "laplace", 1, 192},   {2, "laplace", 2, 50},
       {3, "laplace", 1, 20},    {2, "laplace", 3, 20, false, 1e6, 0.2, true},
       {2, "elasticity", 1, 48}, {3, "elasticity", 1, 10},
-      {2, "dgq", 2, 24},        {3, "dgp", 1, 10}};
+      {2, "dgq", 2, 24},        {3, "dgp", 1, 10},
+      {3, "curl", 0, 10}};
   const int rank = tessera::parallel::this_rank(MPI_COMM_WORLD);
   for (const int ranks : {1, 2, 3})
   {
@@ -50,7 +51,7 @@ void solve_singular_systems()
 /// On this mesh, step-74's penalty makes the matrix definite, but not each subdomain's.
 void try_small_penalties()
 {
-  Recipe recipe{2, "dgq", 2, 18, true, 1, 0.2};
+  Recipe recipe{3, "dgq", 2, 5, true, 4, 0.2, true};
   expect_solved("a penalty with nothing to spare", recipe, MPI_COMM_WORLD, 40);
   recipe.distortion = 0;
   recipe.penalty = 0.1;

@@ -6,7 +6,6 @@
 #include <deal.II/lac/petsc_matrix_base.h>
 #include <deal.II/lac/petsc_vector.h>
 #include <deal.II/lac/sparse_matrix.h>
-#include <deal.II/lac/trilinos_precondition.h>
 #include <deal.II/lac/trilinos_sparse_matrix.h>
 #include <deal.II/lac/trilinos_vector.h>
 #include <deal.II/lac/vector.h>
@@ -96,50 +95,6 @@ inline auto vector_for(const dealii::TrilinosWrappers::SparseMatrix &matrix)
   return dealii::TrilinosWrappers::MPI::Vector(matrix.locally_owned_range_indices(),
                                                matrix.get_mpi_communicator());
 }
-
-/// An Engine as Trilinos's own solvers and TrilinosWrappers::linear_operator() want it.
-class AsTrilinos : public dealii::TrilinosWrappers::PreconditionBase, private Epetra_Operator
-{
-public:
-  explicit AsTrilinos(const Engine &engine) : engine(engine)
-  {
-    preconditioner = Teuchos::rcp<Epetra_Operator>(this, false);
-  }
-
-  void follow(const dealii::TrilinosWrappers::SparseMatrix &matrix)
-  {
-    vector_distributor = std::make_shared<Epetra_Map>(matrix.trilinos_matrix().RangeMap());
-    communicator = Epetra_MpiComm(matrix.get_mpi_communicator());
-  }
-
-private:
-  int ApplyInverse(const Epetra_MultiVector &in, Epetra_MultiVector &out) const override
-  {
-    for (int v = 0; v < in.NumVectors(); ++v)
-    {
-      std::vector<double> values(in[v], in[v] + in.MyLength());
-      engine.apply(values, out.MyLength());
-      std::copy(values.begin(), values.end(), out[v]);
-    }
-    return 0;
-  }
-
-  int Apply(const Epetra_MultiVector &in, Epetra_MultiVector &out) const override
-  {
-    return ApplyInverse(in, out);
-  }
-
-  int SetUseTranspose(bool /*use*/) override { return 0; }
-  bool UseTranspose() const override { return false; }
-  bool HasNormInf() const override { return false; }
-  double NormInf() const override { return 0; }
-  const char *Label() const override { return "tessera::PreconditionBDDC"; }
-  const Epetra_Comm &Comm() const override { return communicator; }
-  const Epetra_Map &OperatorDomainMap() const override { return *vector_distributor; }
-  const Epetra_Map &OperatorRangeMap() const override { return *vector_distributor; }
-
-  const Engine &engine;
-};
 #endif
 
 /// @p block gives the n x n blocks of a matrix, which must outlive the result.

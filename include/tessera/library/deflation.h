@@ -25,6 +25,9 @@ public:
   Deflation(MPI_Comm communicator, std::uint64_t first, std::vector<double> diagonal,
             const Operator &matrix, Operator preconditioner);
 
+  /// Whether the kernel has too many vectors to keep, as that of the curl has. Then P = I.
+  bool has_failed() const { return is_kernel_too_large; }
+
   void apply(std::vector<double> &x) const;
   std::size_t memory() const { return (kernel.size() + 1) * diagonal.size() * sizeof(double); }
 
@@ -36,5 +39,6 @@ private:
   std::vector<double> diagonal;
   Operator preconditioner;
   std::vector<std::vector<double>> kernel;
+  bool is_kernel_too_large = false;
 };
 } // namespace tessera

@@ -22,8 +22,9 @@ public:
 
   /// Gives the cells more weight against the faces. A penalty that only just makes the whole
   /// matrix definite may leave a subdomain indefinite; this makes a similar matrix that has room to
-  /// spare. Returns false if there are no faces.
-  bool stiffen();
+  /// spare.
+  void stiffen();
+  bool has_faces() const { return parallel::any(communicator, !cells_of.items.empty()); }
 
 private:
   struct CutFace;
