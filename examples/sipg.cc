@@ -12,11 +12,11 @@
 #include <deal.II/distributed/tria.h>
 #include <deal.II/dofs/dof_tools.h>
 #include <deal.II/fe/fe_dgq.h>
+#include <deal.II/fe/fe_interface_values.h>
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/lac/trilinos_solver.h>
 #include <deal.II/lac/trilinos_sparsity_pattern.h>
 #include <deal.II/meshworker/mesh_loop.h>
-#include <deal.II/meshworker/scratch_data.h>
 
 using namespace dealii;
 
@@ -24,7 +24,20 @@ namespace
 {
 constexpr unsigned degree = 3;
 using Cell = DoFHandler<2>::active_cell_iterator;
-using Scratch = MeshWorker::ScratchData<2>;
+const UpdateFlags flags = update_values | update_gradients | update_JxW_values;
+
+struct Scratch
+{
+  explicit Scratch(const FiniteElement<2> &element)
+      : cell(element, QGauss<2>(degree + 1), flags),
+        face(element, QGauss<1>(degree + 1), flags | update_normal_vectors)
+  {
+  }
+  Scratch(const Scratch &other) : Scratch(other.cell.get_fe()) {}
+
+  FEValues<2> cell;
+  FEInterfaceValues<2> face;
+};
 
 struct Form
 {
@@ -42,8 +55,10 @@ using Forms = std::vector<Form>;
 
 void on_cell(const Cell &cell, Scratch &scratch, Forms &forms)
 {
-  const FEValues<2> &values = scratch.reinit(cell);
-  Form &form = forms.emplace_back(scratch.get_local_dof_indices());
+  FEValues<2> &values = scratch.cell;
+  values.reinit(cell);
+  Form &form = forms.emplace_back(std::vector<types::global_dof_index>(values.dofs_per_cell));
+  cell->get_dof_indices(form.indices);
   for (const unsigned q : values.quadrature_point_indices())
     for (const unsigned i : values.dof_indices())
     {
@@ -58,37 +73,32 @@ double penalty(const Cell &cell, unsigned face)
   return degree * (degree + 1) * cell->face(face)->measure() / cell->measure();
 }
 
-/// @p jump and @p flux take a shape function and a quadrature point.
-template <typename Values, typename Jump, typename Flux>
-void add_face_terms(const Values &values, Jump jump, Flux flux, double sigma, Form &form)
+void add_face_terms(const FEInterfaceValues<2> &values, double sigma, Forms &forms)
 {
+  Form &form = forms.emplace_back(values.get_interface_dof_indices());
   for (unsigned q = 0; q < values.n_quadrature_points; ++q)
+  {
+    const auto jump = [&](unsigned i) { return values.jump_in_shape_values(i, q); };
+    const auto flux = [&](unsigned i)
+    { return values.average_of_shape_gradients(i, q) * values.normal(q); };
     for (unsigned i = 0; i < form.indices.size(); ++i)
       for (unsigned j = 0; j < form.indices.size(); ++j)
         form.matrix(i, j) +=
-            (sigma * jump(i, q) * jump(j, q) - flux(i, q) * jump(j, q) - jump(i, q) * flux(j, q)) *
-            values.JxW(q);
+            (sigma * jump(i) * jump(j) - flux(i) * jump(j) - jump(i) * flux(j)) * values.JxW(q);
+  }
 }
 
 void on_boundary(const Cell &cell, unsigned face, Scratch &scratch, Forms &forms)
 {
-  const auto &values = scratch.reinit(cell, face);
-  add_face_terms(
-      values, [&](unsigned i, unsigned q) { return values.shape_value(i, q); },
-      [&](unsigned i, unsigned q) { return values.shape_grad(i, q) * values.normal_vector(q); },
-      penalty(cell, face), forms.emplace_back(scratch.get_local_dof_indices()));
+  scratch.face.reinit(cell, face);
+  add_face_terms(scratch.face, penalty(cell, face), forms);
 }
 
 void on_face(const Cell &cell, unsigned face, unsigned subface, const Cell &other,
              unsigned other_face, unsigned other_subface, Scratch &scratch, Forms &forms)
 {
-  const auto &values = scratch.reinit(cell, face, subface, other, other_face, other_subface);
-  add_face_terms(
-      values, [&](unsigned i, unsigned q) { return values.jump_in_shape_values(i, q); },
-      [&](unsigned i, unsigned q)
-      { return values.average_of_shape_gradients(i, q) * values.normal(q); },
-      (penalty(cell, face) + penalty(other, other_face)) / 2,
-      forms.emplace_back(values.get_interface_dof_indices()));
+  scratch.face.reinit(cell, face, subface, other, other_face, other_subface);
+  add_face_terms(scratch.face, (penalty(cell, face) + penalty(other, other_face)) / 2, forms);
 }
 } // namespace
 
@@ -123,10 +133,7 @@ int main(int argc, char **argv)
       bddc.add_cell(form.matrix, form.indices, constraints);
     }
   };
-  const UpdateFlags flags = update_values | update_gradients | update_JxW_values;
-  const Scratch scratch(element, QGauss<2>(degree + 1), flags, QGauss<1>(degree + 1),
-                        flags | update_normal_vectors);
-  MeshWorker::mesh_loop(dofs.begin_active(), dofs.end(), on_cell, copier, scratch, Forms(),
+  MeshWorker::mesh_loop(dofs.begin_active(), dofs.end(), on_cell, copier, Scratch(element), Forms(),
                         MeshWorker::assemble_own_cells | MeshWorker::assemble_boundary_faces |
                             MeshWorker::assemble_own_interior_faces_once |
                             MeshWorker::assemble_ghost_faces_once,

@@ -10,9 +10,9 @@ namespace tessera
 namespace
 {
 /// Rounding gave the kernels of 1,200 random systems up to this energy, relative to the diagonal's.
-constexpr double noise = 2.4e-16;
+constexpr double rounding = 2.4e-16;
 /// A vector with less counts as one of the kernel.
-constexpr double no_energy = 8 * noise;
+constexpr double no_energy = 8 * rounding;
 /// Enough for ten free bodies.
 constexpr std::size_t largest_kernel = 60;
 } // namespace
@@ -45,7 +45,7 @@ Deflation::Deflation(MPI_Comm communicator, std::uint64_t first,
     kernel.push_back(std::move(z));
   }
   // If the energies are small but true, M is best as it is.
-  is_kernel_too_large = total_energy < noise * largest_kernel;
+  is_kernel_too_large = total_energy < rounding * largest_kernel;
   kernel.clear();
 }
 

@@ -11,7 +11,6 @@ namespace tessera
 {
 namespace
 {
-constexpr unsigned none = ~0U;
 /// Pairing ends at this many unknowns. On Laplace's equation and elasticity in 3D, half or twice
 /// that measured up to a third slower.
 constexpr double preferred_size = 400;

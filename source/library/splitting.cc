@@ -14,8 +14,6 @@ using namespace substructuring;
 
 namespace
 {
-constexpr unsigned none = ~0U;
-
 void write_matrix(parallel::Buffer &buffer, const KeyedMatrix &keyed)
 {
   buffer.write(keyed.keys);

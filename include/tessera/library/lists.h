@@ -6,6 +6,9 @@
 
 namespace tessera
 {
+/// In place of the number of a cell or an unknown.
+inline constexpr unsigned none = ~0U;
+
 /// Lists of numbers in one array.
 struct Lists
 {
