@@ -16,7 +16,7 @@ Cost = dict[str, float]
 # The smoother, its sweeps, the threshold of aggregation and the size of the coarsest level.
 ML = [["ml", "Chebyshev", sweeps, "1e-4", "300"] for sweeps in "123"]
 ML_FOR_LOCKING = [["ml", "Chebyshev", sweeps, "0.02", "2000"] for sweeps in "23"]
-# With a threshold, ML needs several times as many iterations here.
+# Any threshold slows ML here.
 ML_FOR_CONTRAST = [["ml", "Chebyshev", sweeps, "0", "2000"] for sweeps in "23"]
 AMS = [["ams", "-pc_hypre_ams_cycle_type", cycle] for cycle in ("1", "7", "13")]
 

@@ -11,8 +11,8 @@ namespace tessera
 {
 namespace
 {
-/// Pairing ends at this many unknowns. On Laplace's equation and elasticity in 3D, half or twice
-/// that measured up to a third slower.
+/// Pairing ends at this many unknowns. On Laplace's equation and elasticity in 3D, neither half nor
+/// twice that measured faster.
 constexpr double preferred_size = 400;
 /// On tetrahedra, more sweeps of smooth() cost what they save.
 constexpr unsigned sweeps = 4;
