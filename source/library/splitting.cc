@@ -116,8 +116,20 @@ void Splitting::find_faces()
   for (std::size_t f = 0; f < store.size(); ++f)
   {
     if (unknowns[f].size() > smallest)
+    {
+      std::ptrdiff_t uncovered =
+          std::count_if(unknowns[f].begin(), unknowns[f].end(),
+                        [&](unsigned u) { return u < rows.ranges().local_size(); });
       for_each_inside(unknowns[f], unknowns[f].size(),
-                      [&](unsigned c) { cells_of.items.push_back(c); });
+                      [&](unsigned c)
+                      {
+                        cells_of.items.push_back(c);
+                        uncovered -= unknowns[c].size();
+                      });
+      // Constraints can shrink a cell to a part of its neighbour, which is no face for that.
+      if (uncovered > 0)
+        cells_of.items.resize(cells_of.starts.back());
+    }
     cells_of.close();
   }
 }

@@ -8,7 +8,7 @@ namespace tessera
 {
 /// Splits a rank's cells and faces into subdomains. All functions are collective.
 ///
-/// A *face* is a matrix that has all the unknowns of a smaller one, and more. The faces of a DG
+/// A *face* is a matrix whose unknowns on this rank are those of smaller ones. The faces of a DG
 /// method are indefinite, and only the energy of their cells makes up for that. So a face between
 /// subdomains goes to one of them, and borrows from the cell in the other; see loans().
 class Splitting
