@@ -32,7 +32,6 @@ Solution::Solution(const Method &method, const ProblemOnMesh &data, const System
   for_each_form(data.decomposition, system, value_of, recover);
   if (data.regions.n_floating() > 0 && !homogeneous)
     remove_means();
-  data.mesh.update_ghosts(coefficients, width);
 }
 
 void Solution::for_each_cell(const Rule &rule,
@@ -74,6 +73,7 @@ void Solution::sample_facets(const Rule &rule,
                                                       const Samples &)> &visit) const
 {
   const Mesh &mesh = data.mesh;
+  mesh.update_ghosts(coefficients, width);
   for_each_cell(
       rule,
       [&](unsigned cell, const Evaluator &evaluate)

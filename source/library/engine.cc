@@ -1,7 +1,7 @@
 #include "tessera/library/engine.h"
 
 #include "tessera/library/row_preconditioner.h"
-#include "tessera/substructuring/metis_turn.h"
+#include "tessera/substructuring/rand_turn.h"
 #include "tessera/support/dense/blas_threads.h"
 
 #include <mutex>
@@ -36,10 +36,9 @@ void Engine::add(std::size_t n, const double *entries, const std::vector<Term> &
 void Engine::initialize(const std::function<Matrix()> &describe, const Settings &settings)
 {
   const dense::BlasThreads threads(1);
-  // Each new Trilinos vector draws from rand(), as METIS does.
   const auto keeping_rand = [](const auto &work)
   {
-    const substructuring::MetisTurn turn;
+    const substructuring::RandTurn turn;
     return work();
   };
   Matrix matrix = keeping_rand(describe);

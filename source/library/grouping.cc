@@ -58,11 +58,7 @@ struct Groups
   {
     Neighbors neighbors(shared, n_shared);
     // Each group names the larger one that it becomes a part of.
-    Lists parents;
-    parents.items.assign(shared.size(), none);
-    parents.starts.resize(shared.size() + 1);
-    std::iota(parents.starts.begin(), parents.starts.end(), 0);
-    std::vector<unsigned> &parent = parents.items;
+    std::vector<unsigned> parent(shared.size(), none);
     unsigned n_parents = 0;
     for (unsigned g = 0; g < shared.size(); ++g)
     {
@@ -89,7 +85,13 @@ struct Groups
       return false;
 
     Groups merged;
-    const Lists children = parents.transposed(n_parents);
+    Lists children;
+    const auto for_each_child = [&](auto emit)
+    {
+      for (unsigned g = 0; g < parent.size(); ++g)
+        emit(parent[g], g);
+    };
+    substructuring::counting_sort(n_parents, for_each_child, children.starts, children.items);
     std::vector<unsigned> counts(n_shared);
     std::vector<unsigned> numbers(n_shared, none);
     merged.members.items.reserve(members.items.size());
@@ -165,6 +167,9 @@ std::size_t smooth(const Lists &unknowns, std::size_t n_unknowns, std::vector<un
   std::size_t n_moves = 0;
   for (std::size_t c = 0; c < unknowns.size(); ++c)
   {
+    if (std::all_of(unknowns[c].begin(), unknowns[c].end(),
+                    [&](unsigned u) { return shares[u].parts[1] == none; }))
+      continue;
     const auto for_each_share = [&](auto visit)
     {
       for (const unsigned u : unknowns[c])

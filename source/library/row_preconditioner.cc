@@ -1,6 +1,5 @@
 #include "tessera/library/row_preconditioner.h"
 
-#include "tessera/library/splitting.h"
 #include "tessera/support/parallel/failure.h"
 
 #include <cmath>
@@ -75,6 +74,13 @@ RowPreconditioner::RowPreconditioner(const Matrix &matrix, CellStore cells,
   on_rows.emplace(comm, rows.ranges(), local_keys(subdomains));
   std::vector<double> diagonal = compare(matrix, subdomains);
   interface.emplace(comm, subdomains, rows.ranges());
+  factor(subdomains, options, splitting);
+  treat_kernel(matrix, std::move(diagonal), subdomains, options);
+}
+
+void RowPreconditioner::factor(std::vector<Subdomain> &subdomains, const Options &options,
+                               std::optional<Splitting> &splitting)
+{
   for (unsigned attempt = 0; !bddc; ++attempt)
     try
     {
@@ -93,7 +99,11 @@ RowPreconditioner::RowPreconditioner(const Matrix &matrix, CellStore cells,
       // They have the same unknowns and pattern as before.
       subdomains = splitting->subdomains();
     }
+}
 
+void RowPreconditioner::treat_kernel(const Matrix &matrix, std::vector<double> diagonal,
+                                     std::vector<Subdomain> &subdomains, const Options &options)
+{
   const auto precondition = [this](std::vector<double> &x)
   {
     work.resize(x.size());
@@ -102,8 +112,8 @@ RowPreconditioner::RowPreconditioner(const Matrix &matrix, CellStore cells,
       work[row] = inverse * x[row];
     x.swap(work);
   };
-  deflation.emplace(comm, rows.ranges().first(), std::move(diagonal), matrix.multiply,
-                    precondition);
+  deflation.emplace(communicator.handle, rows.ranges().first(), std::move(diagonal),
+                    matrix.multiply, precondition);
   if (deflation->has_failed())
   {
     for (Subdomain &subdomain : subdomains)

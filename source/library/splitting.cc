@@ -17,17 +17,14 @@ namespace
 void write_matrix(parallel::Buffer &buffer, const KeyedMatrix &keyed)
 {
   buffer.write(keyed.keys);
-  for (std::size_t j = 0; j < keyed.keys.size(); ++j)
-    buffer.write(keyed.matrix.column(j), keyed.keys.size());
+  keyed.matrix.write(buffer);
 }
 
 KeyedMatrix read_matrix(parallel::Buffer &buffer)
 {
   KeyedMatrix keyed;
   buffer.read(keyed.keys);
-  keyed.matrix.reset(keyed.keys.size(), keyed.keys.size());
-  for (std::size_t j = 0; j < keyed.keys.size(); ++j)
-    buffer.read(keyed.matrix.column(j), keyed.keys.size());
+  keyed.matrix.read(buffer);
   return keyed;
 }
 } // namespace

@@ -126,7 +126,7 @@ private:
     if (settings.criterion == Criterion::full)
       return residual_norm / (settings.tolerance * reference);
     if (settings.criterion == Criterion::energy)
-      return energy_excess(energy_error, state.energy);
+      return energy_excess(flux_error, state.energy);
     return std::max(flux_excess(defect, state.flow, state.rounding),
                     solution_excess(preconditioner.restricted(state.residual).data()));
   }
@@ -206,8 +206,10 @@ private:
     const std::vector<double> residual = interface.assembled(state.residual.data());
     residual_norm = norm(residual);
     defect = sums(residual.data(), residual.size());
-    if (settings.criterion == Criterion::energy)
-      energy_error = energy_error_of(preconditioner.restricted(state.residual).data());
+    // Under a drop of 1, the energy is the flux.
+    flux_error = settings.criterion == Criterion::energy
+                     ? energy_error_of(preconditioner.restricted(state.residual).data())
+                     : defect.larger();
     variation = 0;
     for (std::size_t i = 0; i < system.datum.size(); ++i)
       variation = std::max(variation, height(i));
@@ -234,11 +236,10 @@ private:
     if (!result.converged)
       return "Raise Solver/Maximum iterations or Solver/Tolerance, or choose a stronger "
              "preconditioner.";
-    if (defect.larger() > state.rounding && !bounds_errors())
+    if (flux_error > state.rounding && !bounds_errors())
       return "Solver/Stopping criterion bounds only the residual. Set it to error for more.";
-    if (defect.larger() > state.rounding &&
-        (settings.criterion == Criterion::energy ? energy_error > state.rounding
-                                                 : defect.larger() <= accuracy * state.flow))
+    if (flux_error > state.rounding &&
+        (settings.criterion == Criterion::energy || flux_error <= accuracy * state.flow))
       return "Lower Solver/Tolerance for more.";
     return "Rounding allows no more at this contrast and with cells of this shape. Less flat cells "
            "or a lower contrast would give more.";
@@ -246,16 +247,15 @@ private:
 
   void judge()
   {
-    // Under a drop of 1, the energy is the flux.
-    const bool by_energy = settings.criterion == Criterion::energy;
-    const double error = (by_energy ? energy_error : defect.larger()) + state.rounding;
+    const double error = flux_error + state.rounding;
     while (result.flux_digits < std::numeric_limits<double>::digits10 &&
            error * (1 + std::pow(10.0, result.flux_digits + 1)) <= state.flow)
       ++result.flux_digits;
 
     // PCG sees an updated residual, which may part from the true one.
     result.relative_residual = residual_norm / (result.rhs_norm > 0 ? result.rhs_norm : 1);
-    if (result.converged && !by_energy && !(residual_norm <= 10 * settings.tolerance * reference))
+    if (result.converged && settings.criterion != Criterion::energy &&
+        !(residual_norm <= 10 * settings.tolerance * reference))
       result.converged = result.is_residual_rounded = residual_norm <= 1e3 * rounding_level();
     result.accuracy_limit = limit();
     if (bounds_errors() && result.flux_digits == 0 && !(error <= accuracy * state.flow))
@@ -277,7 +277,8 @@ private:
   /// Of the assembled residual.
   double residual_norm = 0;
   SignedSums defect;
-  double energy_error = 0;
+  /// The bound on the fluxes' error, without rounding.
+  double flux_error = 0;
   /// The largest height().
   double variation = 0;
 };

@@ -1,6 +1,7 @@
 #include "tessera/substructuring/ordering.h"
 
-#include "tessera/substructuring/metis_turn.h"
+#include "tessera/substructuring/counting_sort.h"
+#include "tessera/substructuring/rand_turn.h"
 
 #include <camd.h>
 #include <metis.h>
@@ -41,7 +42,7 @@ void dissect_recursively(const Graph &graph, const std::vector<int> &vertices,
       int n = part.size();
       int separator_size = 0;
       std::vector<int> side(n);
-      const MetisTurn turn;
+      const RandTurn turn;
       METIS_ComputeVertexSeparator(&n, part.start.data(), part.neighbors.data(), nullptr, nullptr,
                                    &separator_size, side.data());
       for (int v = 0; v < n; ++v)
@@ -59,29 +60,21 @@ void dissect_recursively(const Graph &graph, const std::vector<int> &vertices,
 }
 } // namespace
 
-Graph::Graph(const SparseMatrix &matrix) : start(matrix.size() + 2)
+Graph::Graph(const SparseMatrix &matrix)
 {
-  matrix.for_each_entry(
-      [&](unsigned i, unsigned j, double)
-      {
-        if (i != j)
+  const auto for_each_edge = [&](auto emit)
+  {
+    matrix.for_each_entry(
+        [&](unsigned i, unsigned j, double)
         {
-          ++start[i + 2];
-          ++start[j + 2];
-        }
-      });
-  std::partial_sum(start.begin(), start.end(), start.begin());
-  neighbors.resize(start.back());
-  matrix.for_each_entry(
-      [&](unsigned i, unsigned j, double)
-      {
-        if (i != j)
-        {
-          neighbors[start[i + 1]++] = static_cast<int>(j);
-          neighbors[start[j + 1]++] = static_cast<int>(i);
-        }
-      });
-  start.pop_back();
+          if (i != j)
+          {
+            emit(i, static_cast<int>(j));
+            emit(j, static_cast<int>(i));
+          }
+        });
+  };
+  counting_sort(matrix.size(), for_each_edge, start, neighbors);
 }
 
 Ordering dissect_by_numbers(const Graph &graph, const std::vector<unsigned> &interface)
@@ -183,7 +176,7 @@ std::vector<int> partition_graph(const Graph &graph, int n_parts,
   // METIS does not write to its input but declares no constness.
   const auto input = [](const std::vector<int> &v)
   { return v.empty() ? nullptr : const_cast<int *>(v.data()); };
-  const MetisTurn turn;
+  const RandTurn turn;
   if (METIS_PartGraphRecursive(&n, &n_constraints, input(graph.start), input(graph.neighbors),
                                nullptr, nullptr, input(edge_weights), &n_parts, nullptr, nullptr,
                                nullptr, &cut, part.data()) != METIS_OK)

@@ -1,9 +1,10 @@
 #include "tessera/substructuring/subdomain.h"
 
+#include "tessera/substructuring/counting_sort.h"
+
 #include <algorithm>
 #include <cassert>
 #include <functional>
-#include <numeric>
 #include <utility>
 
 namespace tessera::substructuring
@@ -25,13 +26,14 @@ void SparseMatrix::multiply_add(const double *x, double *y) const
 
 void MatrixBuilder::find_pattern(unsigned size)
 {
-  std::vector<std::size_t> start(size + 2);
-  for (const Entry &entry : entries)
-    ++start[entry.row + 2];
-  std::partial_sum(start.begin(), start.end(), start.begin());
-  std::vector<unsigned> by_row(entries.size());
-  for (unsigned e = 0; e < entries.size(); ++e)
-    by_row[start[entries[e].row + 1]++] = e;
+  std::vector<std::size_t> start;
+  std::vector<unsigned> by_row;
+  const auto for_each_entry = [&](auto emit)
+  {
+    for (unsigned e = 0; e < entries.size(); ++e)
+      emit(entries[e].row, e);
+  };
+  counting_sort(size, for_each_entry, start, by_row);
 
   pattern = {};
   target.resize(entries.size());

@@ -51,6 +51,10 @@ Entries draw_case(Dice &dice)
         .with("Decomposition/Cells per subdomain", first, ",", dice.between(2, 5));
   }
 
+  if (method == "mimetic" && dice.between(0, 2) == 0)
+    return entries.with("Discretization/Method", "two-point")
+        .with("Decomposition/Subdomains", grid);
+
   const unsigned refinements = dice.between(0, dimension == 2 ? 3 : 1);
   if (refinements > 0)
     entries = entries.with("Mesh/Local refinements", refinements)

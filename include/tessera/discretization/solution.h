@@ -69,8 +69,9 @@ private:
   void remove_means();
 
   /// Each cell has a level, and then the method's coefficients of the function less that level. So
-  /// gradients keep their digits where the function is far from zero.
+  /// gradients keep their digits where the function is far from zero. Only sample_facets() needs
+  /// those of the ghost cells, and fetches them.
   std::size_t width;
-  std::vector<double> coefficients;
+  mutable std::vector<double> coefficients;
 };
 } // namespace tessera

@@ -33,7 +33,7 @@ private:
   {
     for (int v = 0; v < in.NumVectors(); ++v)
     {
-      std::vector<double> values(in[v], in[v] + in.MyLength());
+      values.assign(in[v], in[v] + in.MyLength());
       engine.apply(values, out.MyLength());
       std::copy(values.begin(), values.end(), out[v]);
     }
@@ -55,6 +55,7 @@ private:
   const Epetra_Map &OperatorRangeMap() const override { return *vector_distributor; }
 
   const Engine &engine;
+  mutable std::vector<double> values;
 };
 #endif
 
@@ -63,30 +64,44 @@ private:
 class AsPetsc : public dealii::PETScWrappers::PreconditionBase
 {
 public:
-  AsPetsc(const Engine &engine, Mat handle)
+  AsPetsc(const Engine &engine, Mat handle) : engine(engine)
   {
     matrix = handle;
     create_pc();
-    AssertThrow(PCSetType(pc, PCSHELL) == 0 &&
-                    PCShellSetContext(pc, const_cast<Engine *>(&engine)) == 0 &&
+    AssertThrow(PCSetType(pc, PCSHELL) == 0 && PCShellSetContext(pc, this) == 0 &&
                     PCShellSetApply(pc, apply) == 0,
                 dealii::ExcMessage("PETSc cannot make a shell preconditioner."));
   }
 
 private:
+  /// No exception may pass through PETSc, which is C.
   static PetscErrorCode apply(PC shell, Vec in, Vec out)
+  try
   {
-    const Engine *engine = nullptr;
+    AsPetsc *self = nullptr;
     PetscInt size = 0;
-    PetscScalar *entries = nullptr;
-    if (PCShellGetContext(shell, &engine) != 0 || VecCopy(in, out) != 0 ||
-        VecGetLocalSize(out, &size) != 0 || VecGetArray(out, &entries) != 0)
+    const PetscScalar *given = nullptr;
+    if (PCShellGetContext(shell, &self) != 0 || VecGetLocalSize(in, &size) != 0 ||
+        VecGetArrayRead(in, &given) != 0)
       return PETSC_ERR_LIB;
-    std::vector<double> values(entries, entries + size);
-    engine->apply(values, size);
-    std::copy(values.begin(), values.end(), entries);
-    return VecRestoreArray(out, &entries);
+    self->values.assign(given, given + size);
+    PetscScalar *result = nullptr;
+    if (VecRestoreArrayRead(in, &given) != 0)
+      return PETSC_ERR_LIB;
+    self->engine.apply(self->values, size);
+    if (VecGetArray(out, &result) != 0)
+      return PETSC_ERR_LIB;
+    std::copy(self->values.begin(), self->values.end(), result);
+    return VecRestoreArray(out, &result);
   }
+  catch (const std::exception &error)
+  {
+    return PetscError(PETSC_COMM_SELF, __LINE__, "PreconditionBDDC", __FILE__, PETSC_ERR_LIB,
+                      PETSC_ERROR_INITIAL, "%s", error.what());
+  }
+
+  const Engine &engine;
+  std::vector<double> values;
 };
 #endif
 } // namespace tessera::internal

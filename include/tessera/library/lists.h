@@ -1,7 +1,8 @@
 #pragma once
 
+#include "tessera/substructuring/counting_sort.h"
+
 #include <algorithm>
-#include <numeric>
 #include <vector>
 
 namespace tessera
@@ -19,7 +20,7 @@ struct Lists
     std::size_t size() const { return last - first; }
     bool operator==(const Range &other) const
     {
-      return size() == other.size() && std::mismatch(first, last, other.first).first == last;
+      return std::equal(first, last, other.first, other.last);
     }
     const unsigned *first, *last;
   };
@@ -35,14 +36,14 @@ struct Lists
   /// For each number below @p n, the lists that have it, in increasing order.
   Lists transposed(std::size_t n) const
   {
-    Lists result{std::vector<std::size_t>(n + 2), std::vector<unsigned>(items.size())};
-    for (const unsigned item : items)
-      ++result.starts[item + 2];
-    std::partial_sum(result.starts.begin(), result.starts.end(), result.starts.begin());
-    for (unsigned i = 0; i < size(); ++i)
-      for (const unsigned item : (*this)[i])
-        result.items[result.starts[item + 1]++] = i;
-    result.starts.pop_back();
+    Lists result;
+    const auto for_each_item = [&](auto emit)
+    {
+      for (unsigned i = 0; i < size(); ++i)
+        for (const unsigned item : (*this)[i])
+          emit(item, i);
+    };
+    substructuring::counting_sort(n, for_each_item, result.starts, result.items);
     return result;
   }
 

@@ -1,8 +1,7 @@
 #pragma once
 
-#include "tessera/library/cell_store.h"
 #include "tessera/library/deflation.h"
-#include "tessera/library/rows.h"
+#include "tessera/library/splitting.h"
 #include "tessera/substructuring/bddc.h"
 #include "tessera/substructuring/interface/scatter.h"
 
@@ -43,6 +42,14 @@ private:
   /// Returns the matrix's diagonal.
   std::vector<double> compare(const Matrix &matrix,
                               const std::vector<substructuring::Subdomain> &subdomains);
+  /// Builds BDDC. While a subdomain is indefinite, @p splitting gives stiffer ones, if it is there.
+  void factor(std::vector<substructuring::Subdomain> &subdomains,
+              const substructuring::Options &options, std::optional<Splitting> &splitting);
+  /// Deflates the matrix's kernel. Where that has too many vectors to keep, it builds BDDC again
+  /// with a raised diagonal, which costs the accuracy that deflation keeps.
+  void treat_kernel(const Matrix &matrix, std::vector<double> diagonal,
+                    std::vector<substructuring::Subdomain> &subdomains,
+                    const substructuring::Options &options);
 
   Communicator communicator;
   Rows rows;

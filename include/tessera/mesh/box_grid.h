@@ -8,19 +8,11 @@
 
 namespace tessera
 {
-/// Counts or indices along x, y and z. In 2D the last count is 1.
-using Index3 = std::array<unsigned, 3>;
 /// For a point in a hole of the domain, the label of that hole's boundary.
 using HoleFinder = std::function<std::optional<unsigned>(const Point<3> &)>;
 
 /// The box of @p boxes over the domain that holds @p p.
 Index3 box_of(const Point<3> &p, const Domain &domain, const Index3 &boxes);
-
-/// Numbers the boxes with x fastest.
-inline std::uint64_t lexicographic(const Index3 &index, const Index3 &boxes)
-{
-  return index[0] + boxes[0] * (index[1] + std::uint64_t{boxes[1]} * index[2]);
-}
 
 /// The cube behind a face. Beyond the lower end an index wraps round, so it is too large at both
 /// ends.

@@ -3,6 +3,7 @@
 #include "tessera/mesh/congruence.h"
 #include "tessera/mesh/geometry.h"
 #include "tessera/mesh/polyhedron.h"
+#include "tessera/support/grid_index.h"
 #include "tessera/support/parallel/communication.h"
 
 #include <deal.II/base/array_view.h>
@@ -103,12 +104,7 @@ struct Mesh
   Tensor<2, 3> permeability(unsigned c) const;
 
   /// Of a cell of a plain grid or a reservoir.
-  std::array<unsigned, 3> index(unsigned c) const
-  {
-    const auto order = static_cast<unsigned>(cells[c].order);
-    return {order % grid_cells[0], order / grid_cells[0] % grid_cells[1],
-            order / grid_cells[0] / grid_cells[1]};
-  }
+  Index3 index(unsigned c) const { return grid_index(cells[c].order, grid_cells); }
 
   /// Whether a facet leaves a periodic grid through an upper side.
   bool wraps(unsigned c, const Facet &facet) const
@@ -149,7 +145,7 @@ struct Mesh
   bool has_triangulation() const { return !shapes.empty(); }
   /// Of a plain grid or a reservoir: the cells along each direction, and whether opposite sides are
   /// joined.
-  std::array<unsigned, 3> grid_cells{};
+  Index3 grid_cells{};
   bool is_periodic = false;
   std::optional<Rock> rock;
   /// Of the triangulation on all ranks: its kinds of cell, and whether all are simplices or

@@ -5,12 +5,13 @@
 namespace tessera
 {
 HybridMethod::HybridMethod(const MethodContext &context, InnerProduct *product)
-    : data(context.data), mesh(data.mesh), product(product), n_keys(2 * mesh.dimension)
+    : data(context.data), mesh(data.mesh), product(product), is_mimetic(product == mimetic_product),
+      is_two_point(product == two_point_product), n_keys(2 * mesh.dimension)
 {
   if (mesh.rock && parallel::any(mesh.communicator, !mesh.rock->parts.empty()))
     n_keys += 2 * mesh.grid_cells[2];
   // The cell's own pressure.
-  n_keys += product == two_point_product ? 1 : 0;
+  n_keys += is_two_point ? 1 : 0;
   for (const PointSource &well : data.problem.point_sources)
   {
     const auto holds = [&](unsigned c)
@@ -71,7 +72,7 @@ const HybridCell &HybridMethod::describe(unsigned cell) const
       }
     if (has_multipliers)
       face.multiplier = mesh.rock->multipliers[place];
-    if (has_multipliers || product == two_point_product)
+    if (has_multipliers || is_two_point)
       face.transmissibility = transmissibility(cell, facet.face, face.area_vector);
   }
   std::optional<Polyhedron> remeasured;
@@ -216,7 +217,7 @@ void HybridMethod::recover(unsigned cell, const double *unknowns, double *coeffi
     const double inner =
         unknowns[i] +
         (face.multiplier == 1 ? 0 : flux * (1 / face.multiplier - 1) / face.transmissibility);
-    if (product == mimetic_product)
+    if (is_mimetic)
       slope += (inner - pressure) * face.area_vector;
     else
       slope[i / 2] += flux;
@@ -241,7 +242,6 @@ Sampler HybridMethod::sampler(const Rule &rule) const
     const Point<3> mean_flux(coefficients[1], coefficients[2], coefficients[3]);
     const Tensor<1, 3> slope({coefficients[4], coefficients[5], coefficients[6]});
     const Tensor<2, 3> resistance = invert(data.coefficient(part.cell));
-    const bool is_mimetic = product == mimetic_product;
     const Tensor<1, 3> centroid =
         is_mimetic ? geometry.to_centre + shape_of(part.cell).centroid : Tensor<1, 3>();
     for (unsigned q = 0; q < samples.size(); ++q)

@@ -2,6 +2,7 @@
 
 #include "tessera/mesh/reservoir/keywords.h"
 #include "tessera/support/errors.h"
+#include "tessera/support/grid_index.h"
 #include "tessera/support/machine.h"
 #include "tessera/support/permeability.h"
 #include "tessera/support/text.h"
@@ -122,7 +123,7 @@ private:
     sizes.resize(along.empty() ? sizes.size() : nx * ny * nz, NAN);
     for (std::size_t cell = 0; cell < sizes.size(); ++cell)
       if (std::isnan(sizes[cell]) && !along.empty())
-        sizes[cell] = along[std::array{cell % nx, cell / nx % ny, cell / nx / ny}[d]];
+        sizes[cell] = along[grid_index(cell, text.cells)[d]];
       else if (std::isnan(sizes[cell]) && cell >= nx * ny)
         sizes[cell] = sizes[cell - nx * ny];
   }
@@ -296,8 +297,6 @@ const char *Deck::lacks_pores(std::size_t cell) const
 
 std::string Deck::title_of(std::size_t cell) const
 {
-  return "cell (" + std::to_string(cell % cells[0] + 1) + ", " +
-         std::to_string(cell / cells[0] % cells[1] + 1) + ", " +
-         std::to_string(cell / cells[0] / cells[1] + 1) + ")";
+  return cell_title(cell, cells);
 }
 } // namespace tessera

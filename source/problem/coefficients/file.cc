@@ -1,6 +1,7 @@
 #include "tessera/problem/coefficients/field_file.h"
 #include "tessera/problem/coefficients/sources.h"
 #include "tessera/support/errors.h"
+#include "tessera/support/grid_index.h"
 #include "tessera/support/permeability.h"
 #include "tessera/support/text.h"
 
@@ -91,15 +92,13 @@ private:
   [[noreturn]] static void refuse(const CellProperty &property, std::size_t cell,
                                   const FieldGrid &grid, const std::string &path)
   {
-    const std::size_t row = cell / grid.cells[0];
     const double value = property.values[cell];
     throw InputError(
         (property.lines.empty() ? "In" : "Line " + std::to_string(property.lines[cell]) + " of") +
         " \"" + path + "\": " + property.name + " is " +
-        (std::isnan(value) ? "not given" : to_text(value)) + " in cell (" +
-        std::to_string(cell % grid.cells[0] + 1) + ", " + std::to_string(row % grid.cells[1] + 1) +
-        ", " + std::to_string(row / grid.cells[1] + grid.first_layer + 1) +
-        "). A coefficient must be positive, or 0 where nothing flows.");
+        (std::isnan(value) ? "not given" : to_text(value)) + " in " +
+        cell_title(grid.first_kept() + cell, grid.cells) +
+        ". A coefficient must be positive, or 0 where nothing flows.");
   }
 
   /// Cells that are left out keep the identity.
@@ -120,10 +119,10 @@ private:
         ++left_out[is_marked ? 0 : (is_undefined ? 1 : 2)];
         continue;
       }
-      const std::size_t j = cell / nx % ny, layer = cell / nx / ny;
+      const auto [i, j, layer] = grid_index(cell, grid.cells);
       const std::size_t box =
-          cell % nx + nx * ((file.is_reversed[1] ? ny - 1 - j : j) +
-                            ny * (file.is_reversed[2] ? grid.n_layers - 1 - layer : layer));
+          i + nx * ((file.runs_against_y ? ny - 1 - j : j) +
+                    ny * (file.runs_against_z ? grid.n_layers - 1 - layer : layer));
       active[box] = true;
       diagonals[box] = without_zeros(k);
       for (unsigned d = 0; d < 3; ++d)

@@ -99,11 +99,13 @@ std::optional<FieldFile> parse_raster(const FieldSource &source)
       header.fail("the raster's " + key + " cannot be " + in_quotes(entries[key]) + ".");
     return parse_double(word);
   };
+  // One of the values of is_no_data().
+  constexpr double no_data = 1e33;
   const std::string key = entries.count("nodata") > 0 ? "nodata" : "nodata_value";
   std::string values(header.rest);
   if (entries.count(key) > 0 && to_lower(entries[key]) == "nan")
   {
-    values = std::regex_replace(values, std::regex("-?nan", std::regex::icase), "1e33");
+    values = std::regex_replace(values, std::regex("-?nan", std::regex::icase), to_text(no_data));
     entries.erase(key);
   }
   const NumberTable table = header.table(values);
@@ -113,12 +115,11 @@ std::optional<FieldFile> parse_raster(const FieldSource &source)
           "The raster \"" + source.path + "\" has " + std::to_string(table.values.size()) +
               " values, but its header states " + grid.title() + ". Check that it is complete.");
   FieldFile file = to_field(table, grid, source);
-  file.is_reversed[1] = true;
+  file.runs_against_y = true;
   file.spacing = {number("dx").value_or(number("cellsize").value_or(0)),
                   number("dy").value_or(number("cellsize").value_or(0)), 0};
-  const std::optional<double> no_data = number(key);
-  for (const double value : table.values)
-    file.is_inactive.push_back(value == no_data);
+  std::vector<double> &field = file.permeability[0].values;
+  std::replace(field.begin(), field.end(), number(key).value_or(no_data), no_data);
   file.notes.emplace_back(
       "The coefficient file is an ESRI raster. Its first row is at the largest y.");
   return file;
@@ -167,7 +168,7 @@ std::optional<FieldFile> parse_gslib(const FieldSource &source)
               ". Keep one realization, and check that the file is complete.");
   table.headings = {title, names};
   FieldFile file = to_field(table, grid, source);
-  file.is_reversed[2] = false;
+  file.runs_against_z = false;
   for (unsigned d = 0; d < 3 && sizes.size() >= 10; ++d)
     file.spacing[d] = *parse_double(sizes[7 + d]);
   file.notes.emplace_back(

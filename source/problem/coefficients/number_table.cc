@@ -282,11 +282,14 @@ void unwrap_table(std::string &text)
   for (const char *fence : {"```", "~~~"})
     for (std::size_t at = text.find(fence); at != nowhere; at = text.find(fence, at + 1))
       if (at == 0 || text[at - 1] == '\n')
-        text.erase(at, text.find('\n', at) - at);
+        for (; at < text.size() && text[at] != '\n'; ++at)
+          text[at] = ' ';
 
   const auto is_border = [&](std::size_t at)
   { return at >= text.size() || std::string_view(",;\t\n").find(text[at]) != nowhere; };
-  std::size_t n_breaks = 0;
+  // The breaks move to the end of their row, so that later lines keep their numbers.
+  std::string moved;
+  std::size_t n_breaks = 0, n_copied = 0;
   for (std::size_t open = text.find('"'); open != nowhere;)
   {
     std::size_t close = text.find('"', open + 1);
@@ -300,11 +303,12 @@ void unwrap_table(std::string &text)
     open = text.find('"', end + 1);
     if (const std::size_t row_end = n_breaks > 0 ? text.find('\n', end) : nowhere; row_end < open)
     {
-      text.insert(row_end, n_breaks, '\n');
-      open += open == nowhere ? 0 : n_breaks;
-      n_breaks = 0;
+      moved.append(text, n_copied, row_end - n_copied).append(std::exchange(n_breaks, 0), '\n');
+      n_copied = row_end;
     }
   }
+  if (n_copied > 0)
+    text = std::move(moved.append(text, n_copied));
 }
 
 NumberTable::NumberTable(std::string_view text, const std::string &path, ColumnFilter *is_wanted,

@@ -2,7 +2,7 @@
 
 #include "tessera/substructuring/interface/scatter.h"
 #include "tessera/substructuring/local/local_schur.h"
-#include "tessera/substructuring/metis_turn.h"
+#include "tessera/substructuring/rand_turn.h"
 #include "tessera/support/parallel/communication.h"
 #include "tessera/support/parallel/failure.h"
 
@@ -122,7 +122,7 @@ struct DirectSolver::Cholmod
     const WithoutOpenMp serial;
     {
       // CHOLMOD tries METIS where minimum degree leaves much fill.
-      const MetisTurn turn;
+      const RandTurn turn;
       factor = cholmod_l_analyze(matrix, &common);
     }
     if (factor != nullptr)

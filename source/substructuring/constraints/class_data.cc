@@ -103,22 +103,6 @@ double claim(const Subdomain &subdomain, unsigned i, Scaling scaling)
     return subdomain.weights.empty() ? 1 : subdomain.weights[i];
   return std::max(0.0, subdomain.matrix.diagonal(i));
 }
-
-void write_matrix(parallel::Buffer &buffer, const Matrix &matrix)
-{
-  buffer.write(matrix.rows());
-  for (std::size_t j = 0; j < matrix.rows(); ++j)
-    buffer.write(matrix.column(j), matrix.rows());
-}
-
-Matrix read_matrix(parallel::Buffer &buffer)
-{
-  const auto n = buffer.read<std::size_t>();
-  Matrix matrix(n, n);
-  for (std::size_t j = 0; j < n; ++j)
-    buffer.read(matrix.column(j), n);
-  return matrix;
-}
 } // namespace
 
 ClassKind kind_of(const Interface::Class &c, const Options &options)
@@ -137,16 +121,16 @@ void ClassData::write(parallel::Buffer &buffer) const
 {
   buffer.write(magnitudes);
   buffer.write(claims);
-  write_matrix(buffer, schur);
-  write_matrix(buffer, least_energy);
+  schur.write(buffer);
+  least_energy.write(buffer);
 }
 
 void ClassData::read(parallel::Buffer &buffer)
 {
   buffer.read(magnitudes);
   buffer.read(claims);
-  schur = read_matrix(buffer);
-  least_energy = read_matrix(buffer);
+  schur.read(buffer);
+  least_energy.read(buffer);
 }
 
 std::vector<ClassData> class_data(const Interface &interface, std::size_t index,

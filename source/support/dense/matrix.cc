@@ -1,5 +1,7 @@
 #include "tessera/support/dense/matrix.h"
 
+#include "tessera/support/parallel/communication.h"
+
 #include <algorithm>
 #include <cassert>
 
@@ -107,6 +109,22 @@ Matrix Matrix::block(std::size_t row, std::size_t column, std::size_t rows,
   for (std::size_t j = 0; j < columns; ++j)
     std::copy_n(this->column(column + j) + row, rows, result.column(j));
   return result;
+}
+
+void Matrix::write(parallel::Buffer &buffer) const
+{
+  assert(n_rows == n_columns);
+  buffer.write(n_rows);
+  for (std::size_t j = 0; j < n_rows; ++j)
+    buffer.write(column(j), n_rows);
+}
+
+void Matrix::read(parallel::Buffer &buffer)
+{
+  const auto n = buffer.read<std::size_t>();
+  reset(n, n);
+  for (std::size_t j = 0; j < n; ++j)
+    buffer.read(column(j), n);
 }
 
 Matrix operator*(const Matrix &a, const Matrix &b)

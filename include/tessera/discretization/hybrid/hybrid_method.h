@@ -68,6 +68,7 @@ private:
   double boundary_mean(unsigned cell, const Facet &facet, const Polygon &face) const;
 
   InnerProduct *product;
+  const bool is_mimetic, is_two_point;
   unsigned n_keys;
   std::unordered_map<unsigned, double> well_rates;
   mutable tbb::enumerable_thread_specific<Scratch> scratch;

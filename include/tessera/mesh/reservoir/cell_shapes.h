@@ -15,11 +15,7 @@ public:
   /// are moved down. Throws InputError.
   CellShapes(Deck &deck, std::vector<std::string> &notes);
 
-  Index3 index_of(std::size_t cell) const
-  {
-    return {static_cast<unsigned>(cell % n[0]), static_cast<unsigned>(cell / n[0] % n[1]),
-            static_cast<unsigned>(cell / n[0] / n[1])};
-  }
+  Index3 index_of(std::size_t cell) const { return grid_index(cell, n); }
   bool has_blocks() const { return pillars.empty(); }
   Point<3> on_pillar(const Index3 &cell, unsigned corner, double depth) const;
   Geometry geometry(std::size_t cell) const;

@@ -54,8 +54,7 @@ struct FieldFile
   std::array<CellProperty, 3> permeability;
   /// Empty, or whether the file itself leaves each cell out.
   std::vector<bool> is_inactive;
-  /// Whether the file runs against x, y and z.
-  std::array<bool, 3> is_reversed{false, false, true};
+  bool runs_against_y = false, runs_against_z = true;
   /// The size of a cell, or 0 where the file states none.
   std::array<double, 3> spacing{};
   std::vector<std::string> notes, warnings;

@@ -6,6 +6,11 @@
 #include <cassert>
 #include <vector>
 
+namespace tessera::parallel
+{
+class Buffer;
+}
+
 namespace tessera::dense
 {
 constexpr std::size_t padded(std::size_t n)
@@ -67,6 +72,10 @@ public:
 
   Matrix transposed() const;
   Matrix block(std::size_t row, std::size_t column, std::size_t rows, std::size_t columns) const;
+
+  /// For a square matrix.
+  void write(parallel::Buffer &buffer) const;
+  void read(parallel::Buffer &buffer);
 
 private:
   std::size_t checked(std::size_t i, [[maybe_unused]] std::size_t j) const

@@ -1,4 +1,4 @@
-#include "tessera/substructuring/metis_turn.h"
+#include "tessera/substructuring/rand_turn.h"
 
 #include <array>
 #include <cstdint>
@@ -8,18 +8,18 @@ namespace tessera::substructuring
 {
 namespace
 {
-std::mutex metis_mutex;
+std::mutex rand_mutex;
 
 /// The size selects the generator, and 128 bytes that with which a program starts.
-alignas(std::int32_t) std::array<char, 128> metis_state;
+alignas(std::int32_t) std::array<char, 128> own_state;
 } // namespace
 
-MetisTurn::MetisTurn()
-    : lock(metis_mutex), callers_state(initstate(1, metis_state.data(), metis_state.size()))
+RandTurn::RandTurn()
+    : lock(rand_mutex), callers_state(initstate(1, own_state.data(), own_state.size()))
 {
 }
 
-MetisTurn::~MetisTurn()
+RandTurn::~RandTurn()
 {
   setstate(callers_state);
 }

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string>
+
+namespace tessera
+{
+/// Counts or indices along x, y and z. In 2D the last count is 1.
+using Index3 = std::array<unsigned, 3>;
+
+/// Numbers the boxes with x fastest.
+inline std::uint64_t lexicographic(const Index3 &index, const Index3 &boxes)
+{
+  return index[0] + boxes[0] * (index[1] + std::uint64_t{boxes[1]} * index[2]);
+}
+
+/// The inverse of lexicographic().
+template <typename Count>
+std::array<Count, 3> grid_index(std::uint64_t number, const std::array<Count, 3> &boxes)
+{
+  const std::uint64_t row = number / boxes[0];
+  return {static_cast<Count>(number % boxes[0]), static_cast<Count>(row % boxes[1]),
+          static_cast<Count>(row / boxes[1])};
+}
+
+/// "cell (1, 1, 1)" for the first, as files count.
+inline std::string cell_title(std::uint64_t number, const std::array<std::size_t, 3> &cells)
+{
+  const auto [i, j, k] = grid_index(number, cells);
+  return "cell (" + std::to_string(i + 1) + ", " + std::to_string(j + 1) + ", " +
+         std::to_string(k + 1) + ")";
+}
+} // namespace tessera
