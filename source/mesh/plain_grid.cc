@@ -9,17 +9,50 @@ namespace
 {
 using substructuring::KeyMap;
 
+/// The local numbers of some cubes of a grid. They are hashed in short rows, so that looking up a
+/// cube's neighbours does not miss the cache six times.
+class CubeNumbers
+{
+public:
+  explicit CubeNumbers(const Index3 &cells) : cells(cells) {}
+
+  void insert(const Index3 &cube, unsigned number)
+  {
+    const std::uint64_t key = lexicographic(cube, cells);
+    const std::size_t row = rows.insert(key / row_length);
+    numbers.resize(rows.size() * row_length, KeyMap::absent);
+    numbers[row * row_length + key % row_length] = number;
+  }
+
+  /// KeyMap::absent for any other cube.
+  unsigned find(const Index3 &cube) const
+  {
+    const std::uint64_t key = lexicographic(cube, cells);
+    const unsigned row = rows.find(key / row_length);
+    return row == KeyMap::absent ? row : numbers[row * row_length + key % row_length];
+  }
+
+private:
+  /// One cache line.
+  static constexpr std::size_t row_length = 16;
+
+  Index3 cells;
+  KeyMap rows;
+  std::vector<unsigned> numbers;
+};
+
 /// Collective. The cubes of other ranks that share a face with the @p owned ones, by position.
-/// @p numbers has the owned ones by lexicographic().
+/// @p numbers has the owned ones.
 std::map<std::uint64_t, Index3> find_ghosts(const BoxGrid &grid, const Mesh &mesh,
-                                            const std::vector<Index3> &owned, const KeyMap &numbers)
+                                            const std::vector<Index3> &owned,
+                                            const CubeNumbers &numbers)
 {
   const int n_ranks = parallel::n_ranks(mesh.communicator);
   parallel::Mail mail;
   for (const Index3 &cube : owned)
     for (unsigned face = 0; face < 2 * mesh.dimension && n_ranks > 1; ++face)
       if (const auto other = neighbor_in_grid(cube, face, grid.cells, mesh.is_periodic);
-          other && numbers.find(lexicographic(*other, grid.cells)) == KeyMap::absent)
+          other && numbers.find(*other) == KeyMap::absent)
       {
         const Index3 block = box_of(grid.point(grid.cells, *other, 0.5), grid.domain, grid.blocks);
         mail[parallel::block_owner(substructuring::BoxOrder(grid.blocks).number(block),
@@ -32,8 +65,7 @@ std::map<std::uint64_t, Index3> find_ghosts(const BoxGrid &grid, const Mesh &mes
     while (!buffer.at_end())
     {
       const auto cube = buffer.read<Index3>();
-      if (const unsigned number = numbers.find(lexicographic(cube, grid.cells));
-          number != KeyMap::absent)
+      if (const unsigned number = numbers.find(cube); number != KeyMap::absent)
       {
         replies[from].write(mesh.positions.first() + number);
         replies[from].write(cube);
@@ -81,10 +113,10 @@ Mesh create_plain_grid(const BoxGrid &grid, const HoleFinder &hole_at, bool peri
         });
   mesh.positions = {communicator, owned.size()};
 
-  KeyMap numbers(owned.size());
+  CubeNumbers numbers(n);
   const auto add_cell = [&](std::uint64_t position, const Index3 &cube)
   {
-    numbers.insert(lexicographic(cube, n));
+    numbers.insert(cube, mesh.cells.size());
     mesh.cells.push_back({grid.point(n, cube), position, lexicographic(cube, n), 0, 0, 0, 0});
   };
   for (const Index3 &cube : owned)
@@ -102,7 +134,7 @@ Mesh create_plain_grid(const BoxGrid &grid, const HoleFinder &hole_at, bool peri
       const auto face = static_cast<std::uint8_t>(f);
       if (const auto other = neighbor_in_grid(cube, face, n, periodic); !other)
         mesh.facet_list.push_back({face, Facet::Kind::boundary, face});
-      else if (const unsigned c = numbers.find(lexicographic(*other, n)); c == KeyMap::absent)
+      else if (const unsigned c = numbers.find(*other); c == KeyMap::absent)
         mesh.facet_list.push_back({hole_in(*other).value_or(wall), Facet::Kind::boundary, face});
       else
         mesh.facet_list.push_back(
