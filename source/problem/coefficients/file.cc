@@ -24,6 +24,8 @@ FieldFile read_field_file(const CoefficientSettings &settings, unsigned dimensio
   const std::string entry = "Problem/Coefficient/File";
   std::string text = read_text_file(settings.file, entry, size_limit);
   unwrap_table(text);
+  require(text.find_first_not_of(" \t\n") != std::string::npos,
+          entry + ": the file \"" + settings.file + "\" is empty.");
   const FieldSource source{text, settings.file, cells, settings.file_layers, dimension};
   for (const auto parse : {parse_raster, parse_eclipse, parse_gslib})
     if (std::optional<FieldFile> file = parse(source))
