@@ -1,6 +1,7 @@
 #include "tessera/discretization/discretization.h"
 
 #include "tessera/discretization/assembly.h"
+#include "tessera/discretization/hybrid/inner_products.h"
 #include "tessera/discretization/subdomain_choice.h"
 #include "tessera/support/parallel/failure.h"
 #include "tessera/support/text.h"
@@ -71,6 +72,25 @@ void check_coefficient(const Model &model, const ProblemOnMesh &data, std::ostre
     log << "Warning: " << model.method.name
         << " sees only the diagonal of the coefficient. mimetic takes all of it." << std::endl;
 }
+
+/// Collective. Says where a reservoir's multipliers change the method.
+void note_two_point_cells(const Model &model, const Mesh &mesh, std::ostream &log)
+{
+  if (!mesh.rock || model.method.is_cell_centred)
+    return;
+  std::uint64_t n = 0;
+  const std::vector<double> &multipliers = mesh.rock->multipliers;
+  for (unsigned c = 0; c < mesh.n_owned() && !multipliers.empty(); ++c)
+    n += std::any_of(multipliers.begin() + mesh.first_facet[c],
+                     multipliers.begin() + mesh.first_facet[c + 1],
+                     [](double m) { return m > largest_plain_multiplier; })
+             ? 1
+             : 0;
+  if (n = parallel::sum(mesh.communicator, n);
+      n > 0 && model.problem.drop_direction.value_or(0) == 0)
+    log << "Note: the deck raises a transmissibility of " << counted(n, "cell") << ". There "
+        << model.method.name << " takes the fluxes of two-point." << std::endl;
+}
 } // namespace
 
 Mesh build_first_mesh(Model &model, MPI_Comm communicator, std::function<void(double)> check_size)
@@ -107,6 +127,7 @@ Discretization::Discretization(const Model &model, const Decomposition &decompos
 {
   require_named_boundaries(data, model.mesh_builder.domain().boundaries, log);
   check_coefficient(model, data, log);
+  note_two_point_cells(model, mesh, log);
   if (model.method.loses_accuracy != nullptr && !model.mesh_builder.has_indices())
   {
     std::uint64_t n = 0;

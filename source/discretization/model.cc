@@ -141,7 +141,7 @@ MeshNeeds needs_of(const Model &model, bool periodic)
               model.degree > *method.degrees.highest_on_simplices,
           method.family == Family::composite,
           takes_grid && (mesh.global_refinements == 0 || !method.has_elements || joins_sides),
-          periodic};
+          !settings.problem.upscaling.empty(), periodic};
 }
 
 void check_method(const Model &model)
@@ -168,6 +168,42 @@ void check_method(const Model &model)
   require(model.method.is_stable_without_penalty || settings.discretization.penalty.value_or(1) > 0,
           "Discretization/Penalty must be positive for " + model.method.name +
               "; only cdg is stable without one. Set it to auto.");
+}
+
+/// Entries and defaults that are valid, but change the result in a way that few users intend.
+std::vector<std::string> likely_slips(const Model &model)
+{
+  const ModelSettings &settings = model.settings;
+  const bool is_reservoir = model.mesh_builder.is_reservoir();
+  std::vector<std::string> slips;
+  if (!settings.mesh.file.empty() && settings.mesh.source != MeshSettings::Source::file &&
+      !is_reservoir)
+    slips.emplace_back("Mesh/File is not read unless Mesh/Source is file or reservoir.");
+
+  const Problem &problem = model.problem;
+  const auto is_head = [](const BoundaryCondition &condition)
+  { return condition.is_dirichlet && !condition.value.is_zero(); };
+  if (!settings.problem.source_term_is_given && !problem.source.is_zero() &&
+      !problem.exact_solution &&
+      std::any_of(problem.boundary_conditions.begin(), problem.boundary_conditions.end(), is_head))
+    slips.emplace_back(
+        "Problem/Source term is not given, so it is 1 and feeds every cell. Set it to 0 if "
+        "only the values of Problem/Dirichlet drive the flow, or to 1 if that is meant.");
+
+  if (settings.discretization.method == "auto" && !is_reservoir &&
+      settings.problem.asks_for(Upscaling::periodic))
+    slips.push_back(
+        "with periodic in Problem/Upscaling, Discretization/Method = auto is " + model.method.name +
+        " for all conditions, and without it sipg. On a rough coefficient their tensors differ. "
+        "Name the method to compare such runs.");
+
+  if (const double ratio = model.mesh_builder.reservoir_means().misalignment;
+      ratio > 1.1 && !settings.mesh.permeability_follows_cells && !model.method.is_cell_centred)
+    slips.push_back("the permeabilities act along x, y and z, as in OPM's upscaling, but the "
+                    "cells dip or are turned. That makes the resistance along them about " +
+                    to_text(ratio, 2) +
+                    " times a simulator's. For that, set Mesh/Permeability axes = cells.");
+  return slips;
 }
 } // namespace
 
@@ -200,24 +236,15 @@ std::vector<std::string> Model::remarks() const
         "and scaled by their areas and mean distances.");
   if (refine_where && settings.mesh.local_refinements == 0)
     all.emplace_back("Mesh/Refine where has no effect while Mesh/Local refinements is 0.");
-  if (!settings.mesh.file.empty() && settings.mesh.source != MeshSettings::Source::file &&
-      !mesh_builder.is_reservoir())
-    all.emplace_back("Mesh/File is not read unless Mesh/Source is file or reservoir.");
   if (degree == 0 && method.family == Family::discontinuous)
     all.emplace_back(
         "DG of degree 0 is stable, but does not converge to the solution on most meshes.");
   for (std::string &note : all)
     note.insert(0, "Note: ");
-  for (const auto *warnings :
-       {&mesh_builder.warnings(), &std::as_const(problem.coefficient->warnings)})
-    for (const std::string &warning : *warnings)
+  for (const auto &warnings :
+       {mesh_builder.warnings(), problem.coefficient->warnings, likely_slips(*this)})
+    for (const std::string &warning : warnings)
       all.push_back("Warning: " + warning);
-  if (const double ratio = mesh_builder.reservoir_means().misalignment;
-      ratio > 1.1 && !settings.mesh.permeability_follows_cells && !method.is_cell_centred)
-    all.push_back(
-        "Warning: the permeabilities act along x, y and z, as in OPM's upscaling, but the "
-        "cells dip or are turned. That makes the resistance along them about " +
-        to_text(ratio, 2) + " times a simulator's. For that, set Mesh/Permeability axes = cells.");
   return all;
 }
 

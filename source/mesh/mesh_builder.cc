@@ -7,6 +7,7 @@
 #include "tessera/mesh/touching_cells.h"
 #include "tessera/support/errors.h"
 #include "tessera/support/parallel/failure.h"
+#include "tessera/support/text.h"
 
 #include <algorithm>
 
@@ -22,16 +23,18 @@ MeshBuilder::MeshBuilder(unsigned dimension, const MeshSettings &settings,
     std::copy_n(decomposition.subdomains.begin(), dimension, boxes.begin());
   if (is_reservoir())
   {
-    reservoir = std::make_shared<Reservoir>(settings, needs.periodic);
+    reservoir = std::make_shared<Reservoir>(settings, needs.upscales, needs.periodic);
     description = reservoir->domain;
     remarks = reservoir->notes;
-    doubts = reservoir->deck.warnings;
+    doubts = reservoir->warnings;
     this->settings.cells = reservoir->shapes.n;
     n_coarse_cells = reservoir->n_active;
     means = reservoir->means;
     return;
   }
-  if (from_file())
+  if (!from_file())
+    check_digits();
+  else
   {
     coarse = read_gmsh(settings.file, dimension);
     description = coarse.domain;
@@ -56,9 +59,32 @@ MeshBuilder::MeshBuilder(unsigned dimension, const MeshSettings &settings,
   }
   n_coarse_cells = coarse.cells.size();
   is_forest = !simplices && !polyhedra && !this->needs.seams && separate_touching_cells(coarse);
-  require(is_forest || polyhedra || !is_locally_refined(),
+  // Polyhedra and seams cannot be refined either, but the method is then what must change.
+  require(is_forest || polyhedra || this->needs.seams || !is_locally_refined(),
           "Mesh/File has cells that touch only in an edge, which p4est cannot refine. Use "
           "Mesh/Global refinements alone, or mesh the geometry without such contacts.");
+}
+
+/// Far from zero, neighbouring vertices have the same coordinates but for the last digits.
+void MeshBuilder::check_digits()
+{
+  constexpr double rounding = std::numeric_limits<double>::epsilon();
+  for (unsigned d = 0; d < description.dimension; ++d)
+  {
+    const double n_cells = block_cells
+                               ? 1.0 * boxes[d] * std::max((*block_cells)[0], (*block_cells)[1])
+                               : settings.cells[d];
+    const double width =
+        std::ldexp(settings.size[d] / n_cells, -static_cast<int>(settings.global_refinements));
+    const double error = rounding * std::abs(settings.origin[d]) / width;
+    const std::string cause = "Mesh/Origin is " + to_text(settings.origin[d]) + " along " +
+                              "xyz"[d] + ", where rounding leaves cells of the width " +
+                              to_text(width, 3);
+    const std::string remedy = " Move the origin towards 0.";
+    require(error < 1, cause + " no width at all." + remedy);
+    if (error > 1e-5)
+      doubts.push_back(cause + " fewer than five digits of it." + remedy);
+  }
 }
 
 bool MeshBuilder::is_locally_refined() const

@@ -57,6 +57,17 @@ void Polygon::add(const Polygon &other)
   centroid += other.area / area * (other.centroid - centroid);
 }
 
+double half_transmissibility(const Geometry &cell, unsigned face, const Tensor<1, 3> &area_vector)
+{
+  const unsigned d = face / 2, n_vertices = cell.shape.n_vertices();
+  // The distance from the centre to the face, times the number of vertices.
+  Tensor<1, 3> to_face;
+  for (unsigned v = 0; v < n_vertices; ++v)
+    if ((v >> d) % 2 == 1)
+      to_face += cell.vertices[v] - cell.vertices[v ^ (1U << d)];
+  return std::abs(area_vector * to_face) / to_face.norm_square() * n_vertices;
+}
+
 Polyhedron::Polyhedron(const Geometry &cell)
 {
   const unsigned n = cell.shape.n_faces();

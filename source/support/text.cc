@@ -144,6 +144,19 @@ std::optional<std::int64_t> parse_integer(std::string_view text)
   return value ? value : parse_all<std::int64_t>(trimmed(text));
 }
 
+Repeat::Repeat(std::string_view word) : value(word)
+{
+  const std::size_t star = word.find('*');
+  if (star == std::string_view::npos)
+    return;
+  const std::int64_t n = word == "*" ? 1 : parse_integer(word.substr(0, star)).value_or(0);
+  // The limit keeps sums of counts from overflowing.
+  if (n < 1 || n > std::int64_t{1} << 40)
+    return;
+  count = n;
+  value = word.substr(star + 1);
+}
+
 std::optional<std::string> closest_match(std::string_view word,
                                          const std::vector<std::string> &candidates)
 {

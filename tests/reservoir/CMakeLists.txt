@@ -1,1 +1,1 @@
-tessera_pickup_tests(DEBUG faulted_grids)
+tessera_pickup_tests(DEBUG faulted_grids known_decks)

@@ -101,6 +101,104 @@ void multipliers()
               400.0 / 12);
 }
 
+void regions_and_operations()
+{
+  const std::string deck = blocks + rock;
+  const std::string regions = deck + "MULTNUM\n4*1 4*2 4*3 /\nFLUXNUM\n8*1 4*2 /\n";
+  expect_flow("MULTREGT for any region", regions + "MULTREGT\n2 1* 0.1 /\n2 3 0.5 /\n/\n", 'z',
+              400.0 / 13);
+  expect_flow("MULTREGT for other directions and connections",
+              regions + "MULTREGT\n1 2 0.1 XY /\n2 3 0.1 Z NNC /\n/\n", 'z', 400.0 / 3);
+  expect_flow("the default regions", regions + "MULTIREG\nPERMX 2 1 /\n/\n", 'x', 125);
+  expect_flow("the same after GRIDOPTS",
+              "GRIDOPTS\nYES 3 /\n" + regions + "MULTIREG\nPERMX 2 1 /\n/\n", 'x', 100);
+  expect_flow("OPERATER", deck + "OPERNUM\n8*1 4*2 /\nOPERATER\nPERMX 2 MULTP PERMX 4 0.5 /\n/\n",
+              'x', 60);
+  expect_flow("a top layer that stands for the others",
+              blocks + "BOX\n1 4 1 1 1 1 /\nPERMX\n4*100 /\n", 'x', 75);
+  expect_flow(
+      "data and keywords on one line",
+      "RUNSPEC DIMENS 4 1 3 /\nGRID DX 12*1 / DY 12*1 /\nEQUALS DZ 1 /\n/\nPERMX 12*100 /\nPROPS",
+      'x', 75);
+  expect_flow("the first 8 letters of a fault's name",
+              deck + "FAULTS\nLongFaultName 2 2 1 1 1 3 I /\n/\nMULTFLT\nLONGFAUL 0.1 /\n/\n", 'x',
+              300.0 / 13);
+  for (const auto &[function, value] : std::map<std::string, double>{{"ABS", 4},
+                                                                     {"ADDX", 7},
+                                                                     {"COPY", 4},
+                                                                     {"INV", 0.25},
+                                                                     {"LOG10", 0.60205999133},
+                                                                     {"LOGE", 1.38629436112},
+                                                                     {"MAXLIM", 3},
+                                                                     {"MINLIM", 4},
+                                                                     {"MULTA", 12.5},
+                                                                     {"MULTIPLY", 400},
+                                                                     {"MULTP", 6},
+                                                                     {"MULTX", 12},
+                                                                     {"POLY", 106},
+                                                                     {"SLOG", 1e5}})
+    expect_flow("OPERATE with " + function,
+                deck + "EQUALS\nWORK1 4 /\n/\nOPERATE\nPERMX 6* " + function +
+                    " WORK1 3 0.5 /\n/\n",
+                'x', 0.75 * value);
+}
+
+/// A unit cube of 100 mD has the transmissibility 0.8527017 in metric units.
+void connections()
+{
+  const std::string deck = blocks + rock;
+  const auto tran = [](double millidarcy_metres)
+  { return exact_text(0.008527017312 * millidarcy_metres); };
+  expect_flow("TRANX", deck + "EDIT\nEQUALS\nTRANX " + tran(10) + " 2 2 /\n/\n", 'x', 300.0 / 13);
+  expect_flow("TRANX in field units",
+              "FIELD\n" + deck + "EDIT\nEQUALS\nTRANX 0.01127116143 2 2 /\n/\n", 'x', 300.0 / 13);
+  expect_flow("TRANX after a seal", deck + "MULTX\n12*0 /\nEDIT\nTRANX\n12*" + tran(50) + " /\n",
+              'x', 300.0 / 7);
+  expect_flow("bounds on TRANZ",
+              deck + "EDIT\nMULTIPLY\nTRANZ 3 /\n/\nMAXVALUE\nTRANZ " + tran(200) +
+                  " /\n/\nADD\nTRANZ " + tran(200) + " 4* 1 1 /\n/\n",
+              'z', 400 / 1.75);
+
+  // Only a link joins the two ends of a row. Half a cell at each end adds 1 / 100 to its 1 / 25.
+  const std::string parted = deck + "ACTNUM\n1 2*0 1 8*0 /\nNNC\n1 1 1 4 1 1 " + tran(10) +
+                             " /\n4 1 1 1 1 1 " + tran(15) + " /\n/\n";
+  const auto two_point_flow = [](const std::string &text, char direction)
+  {
+    return Trial(entries_for(text, direction).with("Discretization/Method", "two-point"))
+        .flux(testing::text(direction, "max"));
+  };
+  expect_near("NNC", two_point_flow(parted, 'x'), 20, 1e-7);
+  expect_near("EDITNNC", two_point_flow(parted + "EDIT\nEDITNNC\n4 1 1 1 1 1 0.4 /\n/\n", 'x'),
+              1 / 0.11, 1e-7);
+  expect_near("MULTREGT on NNC",
+              two_point_flow(parted + "MULTNUM\n1 11*2 /\nMULTREGT\n1 2 0.4 Z NNC /\n/\n", 'x'),
+              1 / 0.11, 1e-7);
+  // In the mixed element, a link is a source in the whole cell, whose mean pressure is a third of
+  // the way.
+  expect_near(
+      "NNC with raviart-thomas",
+      Trial(entries_for(parted, 'x').with("Discretization/Method", "raviart-thomas")).flux("xmax"),
+      1 / (0.04 + 2.0 / 300), 1e-7);
+  expect_flow("NONNC", "NONNC\n" + parted, 'x', 0);
+  expect("a link to an inactive cell gets a warning",
+         Trial(entries_for(parted + "NNC\n1 1 1 2 1 1 1 /\n/\n", 'x'))
+             .logged("Warning: NNC has 1 connection to cells that are left out"));
+  expect("so does EDITNNC of neighbours",
+         Trial(entries_for(deck + "EDITNNC\n1 1 1 2 1 1 0 /\n/\n", 'x'))
+             .logged("Warning: EDITNNC has no effect on 1 pair"));
+
+  const std::string pinched =
+      column({0, 1, 1, 1.01, 1.01, 2.01}) + "ACTNUM\n1 0 1 /\nPERMZ\n100 0.1 100 /\n";
+  expect_flow("PINCH with ALL", pinched + "PINCH\n0.1 2* ALL /\n", 'z', 1 / 0.12);
+  expect_flow("the same with MULTZ", pinched + "PINCH\n0.1 2* ALL /\nMULTZ\n1 0.5 1 /\n", 'z',
+              1 / 0.175);
+  expect_flow("PINCH with the least MULTZ", pinched + "PINCH\n0.1 3* ALL /\nMULTZ\n1 0.5 1 /\n",
+              'z', 1 / 0.03);
+  expect_flow("EDITNNC across a pinch", pinched + "PINCH\n0.1 /\nEDITNNC\n1 1 1 1 1 3 0.5 /\n/\n",
+              'z', 1 / 0.03);
+  expect_flow("NONNC across a pinch", "NONNC\n" + pinched + "PINCH\n0.1 /\n", 'z', 0);
+}
+
 void geometry()
 {
   const std::string middle_out = "ACTNUM\n1 0 1 /\n";
@@ -147,17 +245,36 @@ void refusals()
     print(message);
   };
   write_shared_file("circle.inc", "INCLUDE\n'model.DATA' /\n");
-  for (const char *rest :
-       {"INCLUDE\n'absent.inc' /", "INCLUDE\n'circle.inc' /", "PERMY\n5*1",
-        "NNC\n1 1 1 4 1 3 1 /\n/", "EDIT\nMULTIPLY\nTRANX 2 /\n/", "PERMXY\n12*1 /",
-        "PERMI\n12*1 /", "MULTIPLY\nPERMZ 0.1 /\n/", "KLOG\n12*1 /\nCOPY\nKLOG PERMX /\n/",
-        "EQUALS\nPERMZ 1 1 4 1 1 2 2 /\n/", "BOX\n1 5 1 1 1 1 /", "MULTFLT\nF1 0.1 /\n/",
-        "MULTX\n12*-1 /", "PERMZ\n11*1 -5 /", "ACTNUM\n12*0 /", "EQUALS\nACTNUM 0 1 1 1 1 1 3 /\n/",
-        "PINCH\n3* ALL /"})
+  for (const char *rest : {"INCLUDE\n'absent.inc' /",
+                           "INCLUDE\n'circle.inc' /",
+                           "PERMY\n5*1",
+                           "NNC\n1 1 1 5 1 3 1 /\n/",
+                           "NNC\n1 1 1 4 1 3 1\n1 1 2 4 1 3 1 /\n/",
+                           "EDIT\nCOPY\nTRANX TRANY /\n/",
+                           "EDIT\nADD\nTRANX -5 /\n/",
+                           "EQUALS\nPERMX 1\nPERMY 2 /\n/",
+                           "OPERATE\nPERMX 6* SQRT PERMX /\n/",
+                           "EQUALREG\nPERMX 1 1 /\n/",
+                           "BOX\n1 2 1 1 1 1 /\nPORO\n12*1 /",
+                           "GDFILE\nabsent /",
+                           "IMPORT\ncircle.inc /",
+                           "PERMXY\n12*1 /",
+                           "PERMI\n12*1 /",
+                           "MULTIPLY\nPERMZ 0.1 /\n/",
+                           "KLOG\n12*1 /\nCOPY\nKLOG PERMX /\n/",
+                           "EQUALS\nPERMZ 1 1 4 1 1 2 2 /\n/",
+                           "BOX\n1 5 1 1 1 1 /",
+                           "MULTFLT\nF1 0.1 /\n/",
+                           "MULTX\n12*-1 /",
+                           "PERMZ\n11*1 -5 /",
+                           "ACTNUM\n12*0 /",
+                           "EQUALS\nACTNUM 0 1 1 1 1 1 3 /\n/",
+                           "PINCH\n3* SOME /"})
     refuse(blocks + rock + rest);
   refuse("DIMENS\n100000 100000 1000 /\n");
   refuse("DIMENS\n4 1 3 /\n" + rock);
   refuse(blocks);
+  refuse("-- Nothing.\n");
   for (const char *entry : {"Dimension=2", "Discretization/Method=sipg",
                             "Mesh/Global refinements=1", "Problem/Coefficient/Expression=2"})
     refuse(blocks + rock, {entry});
@@ -171,6 +288,8 @@ int main(int /*argc*/, char **argv)
   const MpiSession session(argv[0]);
   properties();
   multipliers();
+  regions_and_operations();
+  connections();
   geometry();
   refusals();
 }

@@ -34,8 +34,13 @@ struct Facet
     /// The neighbour's whole face, and a subface of this cell's.
     to_finer,
     /// The intersection of two faces: axis-parallel ones on a seam, or a reservoir's at a fault.
-    overlap
+    overlap,
+    /// A connection of the Eclipse keyword NNC, between two cells that need not touch.
+    link
   };
+
+  /// The `face` of a link.
+  static constexpr std::uint8_t no_face = 6;
 
   bool at_boundary() const { return kind == Kind::boundary; }
   /// On the boundary: a label of Domain::boundaries, or `wall`.
@@ -58,6 +63,14 @@ struct CellPart
 /// What a reservoir adds to its mesh.
 struct Rock
 {
+  struct Link
+  {
+    double transmissibility;
+    /// Tells the links of one cell apart. It is the link's place among those of its end with the
+    /// lower cell number, and so is the same at both ends.
+    unsigned slot;
+  };
+
   /// Of each local cell: along x, y and z, or along Geometry::axes() if they follow the cells.
   std::vector<Point<3>> permeabilities;
   bool follows_cells = false;
@@ -65,6 +78,10 @@ struct Rock
   /// the facets that are less than a face, relative to their cell's centre.
   std::vector<double> multipliers;
   std::unordered_map<unsigned, Polygon> parts;
+  /// By the same place. A cell's links follow its other facets.
+  std::unordered_map<unsigned, Link> links;
+  /// Of any cell on any rank.
+  unsigned most_links = 0;
 };
 
 /// A triangulation, with the list of its cells that partitioning, assembly and output walk in

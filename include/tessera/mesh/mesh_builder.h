@@ -19,6 +19,8 @@ struct MeshNeeds
   bool seams;
   /// Whether a plain grid will do for a uniform box.
   bool takes_plain_grid;
+  /// Whether the run computes an effective tensor.
+  bool upscales;
   /// Whether opposite sides are joined, which only a plain grid and a reservoir can be.
   bool periodic;
 };
@@ -74,6 +76,7 @@ public:
 
 private:
   bool from_file() const { return settings.source == MeshSettings::Source::file; }
+  void check_digits();
   std::optional<unsigned> hole_at(const Point<3> &p, std::optional<unsigned> material = {}) const;
   Mesh create_mesh(const PartitionPlan &plan, const Predicate &refine_where);
   unsigned create_cells(const HoleFinder &holes);

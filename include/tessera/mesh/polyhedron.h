@@ -25,6 +25,11 @@ struct Polygon
   Tensor<1, 3> centroid;
 };
 
+/// The two-point transmissibility at the permeability 1, from the centre of a quadrilateral or a
+/// hexahedron to a @p face, or to the part of it that has this @p area_vector. It is Eclipse's
+/// formula, in which a centre is the mean of the corners.
+double half_transmissibility(const Geometry &cell, unsigned face, const Tensor<1, 3> &area_vector);
+
 /// The measures of a cell, relative to its centre. Vertices may coincide.
 struct Polyhedron
 {

@@ -50,6 +50,8 @@ struct ProblemSettings
   /// "name = value, name = value".
   std::string constants;
   std::string source_term = "1";
+  /// Whether the user wrote that entry.
+  bool source_term_is_given = false;
   /// "x, y: rate; x, y: rate".
   std::string point_sources;
   std::string dirichlet = "all: 0";

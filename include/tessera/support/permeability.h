@@ -18,6 +18,9 @@ inline bool is_no_data(double value)
          (value < -10 && is_near(1 - std::pow(10, std::round(std::log10(-value)))));
 }
 
+/// What a reader puts in place of a file's own mark for such a cell.
+constexpr double no_data_mark = 1e33;
+
 /// A method needs a positive definite coefficient, so a zero in one direction becomes this share of
 /// the largest entry. That leaves the flow along the other directions five digits.
 constexpr double blocked_share = 1e-10;

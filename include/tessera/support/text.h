@@ -50,6 +50,16 @@ std::optional<double> parse_double(std::string_view text, bool fortran = false);
 /// The integer that is all of @p text.
 std::optional<std::int64_t> parse_integer(std::string_view text);
 
+/// A word such as 20*1.5, with which Fortran and Eclipse repeat a value. The value may be empty.
+struct Repeat
+{
+  /// Any other word is its own value, once.
+  explicit Repeat(std::string_view word);
+
+  std::size_t count = 1;
+  std::string_view value;
+};
+
 /// The candidate that @p word most likely stands for, whatever its letter case, if any is close.
 std::optional<std::string> closest_match(std::string_view word,
                                          const std::vector<std::string> &candidates);

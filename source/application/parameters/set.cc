@@ -115,6 +115,7 @@ Parameters ParameterSet::parameters() const
                                  (value(entry).empty() ? "empty" : in_quotes(value(entry))) +
                                  ". It takes " + entry.accepts + "." + *advice));
   result.problem.coefficient.boxes = result.decomposition.subdomains;
+  result.problem.source_term_is_given = given.count("Problem/Source term") > 0;
   return result;
 }
 

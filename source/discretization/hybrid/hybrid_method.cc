@@ -4,14 +4,13 @@
 
 namespace tessera
 {
-HybridMethod::HybridMethod(const MethodContext &context, InnerProduct *product)
-    : data(context.data), mesh(data.mesh), product(product), is_mimetic(product == mimetic_product),
-      is_two_point(product == two_point_product), n_keys(2 * mesh.dimension)
+HybridMethod::HybridMethod(const MethodContext &context, const InnerProduct &product)
+    : data(context.data), mesh(data.mesh), product(product), first_link_key(2 * mesh.dimension)
 {
   if (mesh.rock && parallel::any(mesh.communicator, !mesh.rock->parts.empty()))
-    n_keys += 2 * mesh.grid_cells[2];
-  // The cell's own pressure.
-  n_keys += is_two_point ? 1 : 0;
+    first_link_key += 2 * mesh.grid_cells[2];
+  n_keys =
+      first_link_key + (mesh.rock ? mesh.rock->most_links : 0) + (product.is_two_point ? 1 : 0);
   for (const PointSource &well : data.problem.point_sources)
   {
     const auto holds = [&](unsigned c)
@@ -24,15 +23,14 @@ HybridMethod::HybridMethod(const MethodContext &context, InnerProduct *product)
 double HybridMethod::transmissibility(unsigned cell, unsigned face,
                                       const Tensor<1, 3> &area_vector) const
 {
-  // Eclipse's formula, with the means of the corners and the permeability along the grid.
-  const Geometry &geometry = mesh.geometry(cell);
   const unsigned d = face / 2;
-  Tensor<1, 3> to_face;
-  for (unsigned v = 0; v < 1U << mesh.dimension; ++v)
-    if ((v >> d) % 2 == 1)
-      to_face += geometry.vertices[v] - geometry.vertices[v ^ (1U << d)];
   return (mesh.rock ? mesh.rock->permeabilities[cell][d] : data.coefficient(cell)[d][d]) *
-         std::abs(area_vector * to_face) / to_face.norm_square() * (1U << mesh.dimension);
+         half_transmissibility(mesh.geometry(cell), face, area_vector);
+}
+
+const Rock::Link &HybridMethod::link_of(const Facet &facet) const
+{
+  return mesh.rock->links.at(&facet - mesh.facet_list.data());
 }
 
 const Polyhedron &HybridMethod::shape_of(unsigned cell) const
@@ -53,8 +51,11 @@ const HybridCell &HybridMethod::describe(unsigned cell) const
   result.faces.clear();
   bool has_parts = false;
   const bool has_multipliers = mesh.rock && !mesh.rock->multipliers.empty();
-  for (const Facet &facet : mesh.facets(cell))
+  const auto facets = mesh.facets(cell);
+  for (const Facet &facet : facets)
   {
+    if (facet.kind == Facet::Kind::link)
+      break;
     HybridCell::Face &face = result.faces.emplace_back(HybridCell::Face{shape.faces[facet.face]});
     Polygon &polygon = face;
     const auto place = static_cast<unsigned>(&facet - mesh.facet_list.data());
@@ -72,7 +73,7 @@ const HybridCell &HybridMethod::describe(unsigned cell) const
       }
     if (has_multipliers)
       face.multiplier = mesh.rock->multipliers[place];
-    if (has_multipliers || is_two_point)
+    if (has_multipliers || product.is_two_point)
       face.transmissibility = transmissibility(cell, facet.face, face.area_vector);
   }
   std::optional<Polyhedron> remeasured;
@@ -88,6 +89,10 @@ const HybridCell &HybridMethod::describe(unsigned cell) const
   result.centroid = (remeasured ? *remeasured : shape).centroid;
   for (HybridCell::Face &face : result.faces)
     face.centroid -= result.centroid;
+  // Each end of a link has half of its resistance.
+  result.n_proper = result.faces.size();
+  for (std::size_t i = result.n_proper; i < facets.size(); ++i)
+    result.faces.push_back({{}, 2 * link_of(facets[i]).transmissibility});
   return result;
 }
 
@@ -96,10 +101,7 @@ const HybridMethod::Scratch &HybridMethod::prepare(unsigned cell) const
   const HybridCell &shape = describe(cell);
   Scratch &own = scratch.local();
   const std::size_t n = shape.faces.size();
-  if (own.w.m() != n)
-    own.w.reinit(n, n);
-  product(shape, own.w);
-  apply_multipliers(shape, own.w);
+  compute_inner_product(product, shape, own.w);
   own.row_sums.resize(n);
   for (std::size_t i = 0; i < n; ++i)
     own.row_sums[i] = std::accumulate(&own.w(i, 0), &own.w(i, 0) + n, 0.0);
@@ -129,6 +131,9 @@ Key HybridMethod::key_of(unsigned cell, const Facet &facet) const
         facet.face % 2 == 1 ? std::pair(cell, facet.neighbor) : std::pair(facet.neighbor, cell);
     return key(before, 6 + 2 * mesh.index(beyond)[2] + facet.face / 2);
   }
+  if (facet.kind == Facet::Kind::link)
+    return key(mesh.cells[cell].order < mesh.cells[facet.neighbor].order ? cell : facet.neighbor,
+               first_link_key + link_of(facet).slot);
   if (facet.kind == Facet::Kind::matching)
     return std::min(key(cell, facet.face), key(facet.neighbor, facet.neighbor_face));
   const auto [finer, face] = mesh.finer_side(cell, facet);
@@ -176,9 +181,22 @@ void HybridMethod::name_unknown(unsigned cell, const Facet &facet, const Polygon
   add_outflow(cell, facet, face, unknown, form);
   if (mesh.wraps(cell, facet) && data.problem.drop_direction)
     form.set_jump(unknown, facet.face, facet.face / 2U == *data.problem.drop_direction ? -1 : 0);
-  if (const Tensor<1, 3> &n = face.area_vector; data.decomposition.is_interface(cell, facet))
-    form.traces.push_back({unknown, n * data.coefficient(cell) * n / n.norm_square(),
-                           data.decomposition.subdomain(facet.neighbor), face.area});
+  if (!data.decomposition.is_interface(cell, facet))
+    return;
+  const unsigned beyond = data.decomposition.subdomain(facet.neighbor);
+  if (facet.kind == Facet::Kind::link)
+  {
+    // The preconditioner weighs it as the face of a cube of the cell's size that conducts as well.
+    const double width = std::cbrt(scratch.local().cell.volume);
+    form.traces.push_back(
+        {unknown, link_of(facet).transmissibility / width, beyond, width * width});
+  }
+  else
+  {
+    const Tensor<1, 3> &n = face.area_vector;
+    form.traces.push_back(
+        {unknown, n * data.coefficient(cell) * n / n.norm_square(), beyond, face.area});
+  }
 }
 
 void HybridMethod::local_form(unsigned cell, LocalForm &form) const
@@ -206,7 +224,7 @@ void HybridMethod::recover(unsigned cell, const double *unknowns, double *coeffi
                           std::accumulate(sums.begin(), sums.end(), 0.0);
   Tensor<1, 3> mean_flux;
   Tensor<1, 3> slope;
-  for (unsigned i = 0; i < sums.size(); ++i)
+  for (unsigned i = 0; i < own.cell.n_proper; ++i)
   {
     const HybridCell::Face &face = own.cell.faces[i];
     double flux = 0;
@@ -217,7 +235,7 @@ void HybridMethod::recover(unsigned cell, const double *unknowns, double *coeffi
     const double inner =
         unknowns[i] +
         (face.multiplier == 1 ? 0 : flux * (1 / face.multiplier - 1) / face.transmissibility);
-    if (is_mimetic)
+    if (product.linear == InnerProduct::Linear::pressure)
       slope += (inner - pressure) * face.area_vector;
     else
       slope[i / 2] += flux;
@@ -242,18 +260,19 @@ Sampler HybridMethod::sampler(const Rule &rule) const
     const Point<3> mean_flux(coefficients[1], coefficients[2], coefficients[3]);
     const Tensor<1, 3> slope({coefficients[4], coefficients[5], coefficients[6]});
     const Tensor<2, 3> resistance = invert(data.coefficient(part.cell));
+    const bool has_slope = product.linear == InnerProduct::Linear::pressure;
     const Tensor<1, 3> centroid =
-        is_mimetic ? geometry.to_centre + shape_of(part.cell).centroid : Tensor<1, 3>();
+        has_slope ? geometry.to_centre + shape_of(part.cell).centroid : Tensor<1, 3>();
     for (unsigned q = 0; q < samples.size(); ++q)
     {
       Sample &sample = samples[q];
       sample.point = mesh.cells[part.cell].origin + sample.offset;
-      sample.value = coefficients[0] + (is_mimetic ? slope * (sample.offset - centroid) : 0);
+      sample.value = coefficients[0] + (has_slope ? slope * (sample.offset - centroid) : 0);
       sample.flux = mean_flux;
-      for (unsigned d = 0; d < mesh.dimension && !is_mimetic; ++d)
+      for (unsigned d = 0; d < mesh.dimension && product.linear == InnerProduct::Linear::flux; ++d)
         sample.flux += slope[d] * (own->reference.point(q)[d] - 0.5) *
                        (geometry.vertices[1U << d] - geometry.vertices[0]);
-      sample.gradient = is_mimetic ? slope : -(resistance * sample.flux);
+      sample.gradient = has_slope ? slope : -(resistance * sample.flux);
     }
   };
 }
@@ -265,7 +284,8 @@ std::unique_ptr<Method> create_raviart_thomas_on_bricks(const MethodContext &con
   if (parallel::any(mesh.communicator,
                     !std::all_of(mesh.geometries.begin(), mesh.geometries.end(), is_brick) ||
                         (mesh.rock && !mesh.rock->parts.empty()) ||
-                        mesh.facet_list.size() != 2UL * mesh.dimension * mesh.n_owned()))
+                        mesh.facet_list.size() - (mesh.rock ? mesh.rock->links.size() : 0) !=
+                            2UL * mesh.dimension * mesh.n_owned()))
     throw parallel::SharedFailure(parallel::SharedFailure::Cause::input,
                                   "Discretization/Method: raviart-thomas needs a reservoir of "
                                   "bricks that meet face to face. Use mimetic or two-point.");

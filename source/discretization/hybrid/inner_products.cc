@@ -7,21 +7,20 @@ namespace
 /// N K N^T / V.
 void set_consistent_part(const HybridCell &cell, dealii::FullMatrix<double> &w)
 {
-  for (std::size_t i = 0; i < cell.faces.size(); ++i)
+  for (std::size_t i = 0; i < cell.n_proper; ++i)
   {
     const Tensor<1, 3> flux = cell.coefficient * cell.faces[i].area_vector / cell.volume;
     for (std::size_t j = 0; j <= i; ++j)
       w(i, j) = w(j, i) = flux * cell.faces[j].area_vector;
   }
 }
-} // namespace
 
-void mimetic_product(const HybridCell &cell, dealii::FullMatrix<double> &w)
+void fill_mimetic(const HybridCell &cell, dealii::FullMatrix<double> &w)
 {
   thread_local std::vector<Tensor<1, 3>> q;
   q.clear();
-  for (const HybridCell::Face &face : cell.faces)
-    q.push_back(face.area * face.centroid);
+  for (std::size_t i = 0; i < cell.n_proper; ++i)
+    q.push_back(cell.faces[i].area * cell.faces[i].centroid);
   const auto product = [&](unsigned a, unsigned b)
   {
     double sum = 0;
@@ -51,12 +50,12 @@ void mimetic_product(const HybridCell &cell, dealii::FullMatrix<double> &w)
           stiffness * cell.faces[i].area * cell.faces[j].area * ((i == j ? 1 : 0) - q[i] * q[j]);
 }
 
-void raviart_thomas_product(const HybridCell &cell, dealii::FullMatrix<double> &w)
+void fill_raviart_thomas(const HybridCell &cell, dealii::FullMatrix<double> &w)
 {
   set_consistent_part(cell, w);
   const double size = cell.coefficient[0][0];
   const Tensor<2, 3> resistance = invert(cell.coefficient / size);
-  for (std::size_t i = 0; i < cell.faces.size(); ++i)
+  for (std::size_t i = 0; i < cell.n_proper; ++i)
   {
     const Tensor<1, 3> &c = cell.faces[i | 1U].centroid;
     const double term = 0.75 * cell.volume * size / (c * resistance * c);
@@ -65,22 +64,22 @@ void raviart_thomas_product(const HybridCell &cell, dealii::FullMatrix<double> &
   }
 }
 
-void two_point_product(const HybridCell &cell, dealii::FullMatrix<double> &w)
+void fill_two_point(const HybridCell &cell, dealii::FullMatrix<double> &w)
 {
   w = 0;
-  for (std::size_t i = 0; i < cell.faces.size(); ++i)
+  for (std::size_t i = 0; i < cell.n_proper; ++i)
     w(i, i) = cell.faces[i].transmissibility * cell.faces[i].multiplier;
 }
 
 void apply_multipliers(const HybridCell &cell, dealii::FullMatrix<double> &w)
 {
-  const std::size_t n = cell.faces.size();
+  const std::size_t n = cell.n_proper;
   for (std::size_t f = 0; f < n; ++f)
   {
     const HybridCell::Face &face = cell.faces[f];
-    if (face.multiplier > 1)
-      return two_point_product(cell, w);
-    if (face.multiplier == 1)
+    if (face.multiplier > largest_plain_multiplier)
+      return fill_two_point(cell, w);
+    if (face.multiplier >= 1)
       continue;
     // The formula of Sherman and Morrison, in a form that does not cancel in the face's own row.
     const double resistance = (1 / face.multiplier - 1) / face.transmissibility;
@@ -91,5 +90,23 @@ void apply_multipliers(const HybridCell &cell, dealii::FullMatrix<double> &w)
     for (std::size_t i = 0; i < n; ++i)
       w(i, f) = w(f, i) *= share;
   }
+}
+} // namespace
+
+const InnerProduct mimetic_product{fill_mimetic, InnerProduct::Linear::pressure, false};
+const InnerProduct raviart_thomas_product{fill_raviart_thomas, InnerProduct::Linear::flux, false};
+const InnerProduct two_point_product{fill_two_point, InnerProduct::Linear::nothing, true};
+
+void compute_inner_product(const InnerProduct &product, const HybridCell &cell,
+                           dealii::FullMatrix<double> &w)
+{
+  const std::size_t n = cell.faces.size();
+  if (w.m() != n)
+    w.reinit(n, n);
+  product.fill(cell, w);
+  apply_multipliers(cell, w);
+  for (std::size_t link = cell.n_proper; link < n; ++link)
+    for (std::size_t i = 0; i < n; ++i)
+      w(i, link) = w(link, i) = i == link ? cell.faces[link].transmissibility : 0;
 }
 } // namespace tessera

@@ -84,6 +84,8 @@ private:
   {
     if (!joins_directly(cell, facet))
       return face.multiplier * face.transmissibility;
+    if (facet.kind == Facet::Kind::link)
+      return face.transmissibility / 2;
     // Blocks, and cells across a gap, have faces of their own.
     const double other =
         transmissibility(facet.neighbor, facet.neighbor_face,

@@ -11,13 +11,14 @@ namespace
 constexpr double box_tolerance = 1e-4;
 } // namespace
 
-CellShapes::CellShapes(Deck &deck, std::vector<std::string> &notes) : depths(deck.is_active.size())
+CellShapes::CellShapes(Deck &deck, bool levels_blocks, std::vector<std::string> &notes)
+    : depths(deck.is_active.size())
 {
   std::copy(deck.cells.begin(), deck.cells.end(), n.begin());
   if (!deck.coord.empty() && !deck.zcorn.empty())
     take_corners(deck);
   else
-    stack_blocks(deck, notes);
+    stack_blocks(deck, levels_blocks, notes);
   for (std::size_t cell = 0; cell < depths.size(); ++cell)
     if (deck.is_active[cell])
       tolerance = std::max(tolerance, 1e-11 * std::abs(depths[cell][7]));
@@ -45,32 +46,45 @@ void CellShapes::take_corners(Deck &deck)
     depths[i / 8][i % 8] *= -1;
 }
 
-void CellShapes::stack_blocks(const Deck &deck, std::vector<std::string> &notes)
+void CellShapes::stack_blocks(const Deck &deck, bool levels, std::vector<std::string> &notes)
 {
   const std::array<std::size_t, 3> strides{1, n[0], std::size_t{n[0]} * n[1]};
   plans.resize(depths.size());
-  bool has_steps = false;
+  const auto given_top = [&](std::size_t cell)
+  { return deck.tops.empty() || std::isnan(deck.tops[cell]) ? 0 : deck.tops[cell]; };
+  bool has_steps = false, is_levelled = false, ignores_tops = false;
   for (std::size_t cell = 0; cell < depths.size(); ++cell)
   {
     const Index3 index = index_of(cell);
     for (unsigned d = 0; d < 3; ++d)
       if (deck.sizes[d].empty() || !(deck.sizes[d][cell] >= 0))
         throw InputError(
-            "The Eclipse file \"" + deck.path + "\" gives " + deck.title_of(cell) + " no D" +
-            "XYZ"[d] + " of at least 0. A reservoir needs COORD and " +
+            deck.title() + " gives " + deck.title_of(cell) + " no D" + "XYZ"[d] +
+            " of at least 0. A reservoir needs COORD and " +
             "ZCORN, or DX, DY and DZ. A field alone goes in Problem/Coefficient/File.");
     for (unsigned d = 0; d < 2; ++d)
     {
       plans[cell][2 * d] = index[d] == 0 ? 0 : plans[cell - strides[d]][2 * d + 1];
       plans[cell][2 * d + 1] = plans[cell][2 * d] + deck.sizes[d][cell];
     }
-    double top = index[2] == 0 ? 0 : depths[cell - strides[2]][4];
-    top = deck.tops.empty() || std::isnan(deck.tops[cell]) ? top : deck.tops[cell];
+    const double top = index[2] > 0 ? depths[cell - strides[2]][4] : given_top(levels ? 0 : cell);
     std::fill_n(depths[cell].begin(), 4, top);
     std::fill_n(depths[cell].begin() + 4, 4, top + deck.sizes[2][cell]);
-    has_steps =
-        has_steps || std::abs(top - depths[index[2] * strides[2]][0]) > 1e-6 * deck.sizes[2][cell];
+
+    const auto differ = [&](double a, double b)
+    { return std::abs(a - b) > 1e-3 * deck.sizes[2][cell]; };
+    const std::size_t first_of_column = cell % strides[2];
+    has_steps |= differ(top, depths[index[2] * strides[2]][0]);
+    is_levelled |= index[2] == 0 && differ(top, given_top(cell));
+    ignores_tops |= !deck.tops.empty() && differ(deck.tops[cell] - given_top(first_of_column),
+                                                 top - depths[first_of_column][0]);
   }
+  if (ignores_tops)
+    notes.emplace_back("TOPS is used for the first layer only, as in OPM Flow. Each block below it "
+                       "starts where the one above ends, which is not where TOPS puts it.");
+  if (is_levelled)
+    notes.emplace_back("TOPS has no bearing on the flow between blocks. For the upscaling, all "
+                       "columns start at one depth, so the tensor is along and across the layers.");
   if (has_steps)
     notes.emplace_back("The blocks of a layer lie at different depths. Each is joined to its "
                        "neighbours in that layer, as in a block-centred simulation.");

@@ -3,10 +3,11 @@
 #include "tessera/mesh/polyhedral_mesh.h"
 #include "tessera/mesh/reservoir/band.h"
 #include "tessera/mesh/reservoir/reservoir.h"
-#include "tessera/support/errors.h"
 #include "tessera/support/parallel/failure.h"
 #include "tessera/support/permeability.h"
 #include "tessera/support/text.h"
+
+#include <numeric>
 
 namespace tessera
 {
@@ -35,37 +36,22 @@ public:
         add_lateral(cell, face);
       else
         add_vertical(cell, face);
+    if (const auto links = reservoir.links.find(cell); links != reservoir.links.end())
+      for (const auto &[other, link] : links->second)
+      {
+        mesh.rock->links[mesh.facet_list.size()] = link;
+        add({positions[other], Facet::Kind::link, Facet::no_face, Facet::no_face});
+      }
   }
 
 private:
   bool is_active(std::size_t cell) const { return reservoir.states[cell] == State::active; }
 
-  /// Zero if no flow passes from @p cell through @p face to @p other.
-  double multiplier(std::size_t cell, unsigned face, std::size_t other) const
-  {
-    const unsigned d = face / 2;
-    if (reservoir.permeabilities[cell][d] == 0 || reservoir.permeabilities[other][d] == 0)
-      return 0;
-    const Deck &deck = reservoir.deck;
-    if (!deck.multiplier)
-      return 1;
-    const auto [from, to] = face % 2 == 1 ? std::pair(cell, other) : std::pair(other, cell);
-    double factor = deck.multiplier(from, to, d);
-    for (std::size_t c = from + layer; d == 2 && deck.pinch.takes_least_multiplier && c < to;
-         c += layer)
-      factor = std::min(factor, deck.multiplier(c, to, d));
-    if (!(factor >= 0 && factor < 1e20))
-      throw InputError("The Eclipse file \"" + deck.path + "\" gives " + deck.title_of(from) +
-                       " the multiplier " + to_text(factor) + " along " + "xyz"[d] +
-                       ". It must be finite and at least 0.");
-    return factor;
-  }
-
   void add(Facet facet, double factor = 1, const std::optional<Polygon> &part = {})
   {
     if (part)
       mesh.rock->parts[mesh.facet_list.size()] = *part;
-    if (reservoir.deck.multiplier)
+    if (reservoir.has_factors)
       mesh.rock->multipliers.push_back(factor);
     mesh.facet_list.push_back(facet);
   }
@@ -79,7 +65,9 @@ private:
 
   void add_whole(std::size_t cell, std::uint8_t face, std::size_t other)
   {
-    if (const double factor = is_active(other) ? multiplier(cell, face, other) : 0; factor > 0)
+    if (const double factor =
+            is_active(other) ? reservoir.connection_factor(cell, face, other, {}) : 0;
+        factor > 0)
       add({positions[other], Facet::Kind::matching, face, static_cast<std::uint8_t>(face ^ 1U)},
           factor);
     else
@@ -174,6 +162,7 @@ private:
     const Tensor<1, 3> outward = geometry.area_vector(face);
     const std::uint8_t opposite = face ^ 1U;
 
+    const std::size_t n_facets_before = mesh.facet_list.size();
     Polygon uncovered;
     Band gap{{-INFINITY, -INFINITY}, {}};
     const auto end_gap = [&](const Band &next)
@@ -198,13 +187,15 @@ private:
       // Both cells must come to one judgement.
       if (!own.overlaps(band) || !band.overlaps(own))
         continue;
-      if (const double factor = multiplier(cell, face, *other); factor > 0)
+      const Polygon part = own.within(band, pillars, outward);
+      if (const double factor = reservoir.connection_factor(cell, face, *other, part); factor > 0)
       {
-        add({positions[*other], Facet::Kind::overlap, face, opposite}, factor,
-            own.within(band, pillars, outward));
+        add({positions[*other], Facet::Kind::overlap, face, opposite}, factor, part);
         end_gap(band);
       }
     }
+    if (mesh.facet_list.size() == n_facets_before)
+      return add_wall(face);
     end_gap({{INFINITY, INFINITY}, {}});
     if (uncovered.area > 0)
       add({wall, Facet::Kind::boundary, face}, 1, uncovered);
@@ -220,6 +211,43 @@ private:
   std::vector<std::vector<unsigned>> columns;
 };
 } // namespace
+
+void Reservoir::check_edited_connections()
+{
+  if (deck.connection_factors.empty())
+    return;
+  // A factor of 0 would hide the connection that it closes.
+  auto factors = std::exchange(deck.connection_factors, {});
+  std::vector<unsigned> numbers(states.size());
+  std::iota(numbers.begin(), numbers.end(), 0);
+  Mesh trial;
+  trial.rock.emplace();
+  Connections connections(*this, numbers, trial);
+  const auto are_joined = [&](std::size_t a, std::size_t b)
+  {
+    const std::size_t layer = deck.cells[0] * deck.cells[1];
+    trial.facet_list.clear();
+    if (states[a] == State::active)
+      connections.add_facets(a);
+    return std::any_of(trial.facet_list.begin(), trial.facet_list.end(),
+                       [&](const Facet &facet)
+                       {
+                         const bool is_neighbor =
+                             facet.face < 4 ? a / layer == b / layer : b == a + layer;
+                         return !facet.at_boundary() && facet.neighbor == b && !is_neighbor;
+                       });
+  };
+  std::vector<Deck::CellPair> idle;
+  for (const auto &[pair, factor] : factors)
+    if (deck.connections.count(pair) == 0 && !are_joined(pair.first, pair.second))
+      idle.push_back(pair);
+  deck.connection_factors = std::move(factors);
+  if (!idle.empty())
+    warnings.push_back("EDITNNC has no effect on " + counted(idle.size(), "pair") +
+                       " of cells that are neighbours or have no connection, the first of " +
+                       deck.title_of(idle[0].first) + " and " + deck.title_of(idle[0].second) +
+                       ".");
+}
 
 Mesh Reservoir::create_mesh(const Index3 &blocks, MPI_Comm communicator) const
 {
@@ -244,6 +272,8 @@ Mesh Reservoir::create_mesh(const Index3 &blocks, MPI_Comm communicator) const
 
   Mesh mesh;
   mesh.rock.emplace().follows_cells = follows_cells;
+  for (const auto &[cell, of_cell] : links)
+    mesh.rock->most_links = std::max<unsigned>(mesh.rock->most_links, of_cell.size());
   mesh.grid_cells = shapes.n;
   mesh.is_periodic = periodic;
   Connections connections(*this, positions, mesh);

@@ -4,33 +4,76 @@
 #include "tessera/support/permeability.h"
 #include "tessera/support/text.h"
 
-#include <map>
-
 namespace tessera
 {
 namespace
 {
-/// Why a cell is left out, or null if it is not. Then @p k is its permeability. Throws InputError.
-const char *read_rock(const Deck &deck, std::size_t cell, double least, Point<3> &k)
+/// Reads the rock of one cell after another, and counts what the user should hear of.
+class RockReader
 {
-  if (const char *cause = deck.is_active[cell] ? deck.lacks_pores(cell) : "by ACTNUM")
-    return cause;
-  for (unsigned d = 0; d < 3; ++d)
+public:
+  RockReader(const Deck &deck, double least) : deck(deck), least(least) {}
+
+  /// Why a cell is left out, or null if it is not. Then @p k is its permeability.
+  const char *read(std::size_t cell, double volume, Point<3> &k)
   {
-    const Deck::Array &values = deck.permeability[deck.permeability[d].empty() ? 0 : d];
-    if (deck.is_undefined(values, std::string("PERM") + "XYZ"[d], cell))
-      return "with a no-data value";
-    k[d] = std::max(values[cell], least) *
-           (d == 2 || deck.net_to_gross.empty() ? 1 : deck.net_to_gross[cell]);
+    if (const char *cause = deck.lacks_pores(cell, volume))
+      return cause;
+    bool has_zero = false, has_small = false;
+    for (unsigned d = 0; d < 3; ++d)
+    {
+      const Deck::Array &values = deck.permeability[deck.permeability[d].empty() ? 0 : d];
+      if (deck.is_undefined(values, std::string("PERM") + "XYZ"[d], cell))
+        return "with a no-data value";
+      (values[cell] == 0 ? has_zero : has_small) |= values[cell] < least;
+      k[d] = std::max(values[cell], least) *
+             (d == 2 || deck.net_to_gross.empty() ? 1 : deck.net_to_gross[cell]);
+    }
+    ++n_read;
+    n_zero += has_zero ? 1 : 0;
+    n_small += has_small ? 1 : 0;
+    if (k != Point<3>())
+      return nullptr;
+    const auto conducts = [&](const auto &edits) { return !edits.empty() && edits[cell](0) > 0; };
+    const auto &edits = deck.transmissibility_edits;
+    n_with_transmissibility += std::any_of(edits.begin(), edits.end(), conducts) ? 1 : 0;
+    return "with no permeability";
   }
-  return k == Point<3>() ? "with no permeability" : nullptr;
-}
+
+  void report(std::vector<std::string> &notes, std::vector<std::string> &warnings) const
+  {
+    const std::string minimum = "the minimum permeability of " + to_text(least);
+    if (n_zero > 0)
+      notes.push_back("In " + counted(n_zero, "cell") + ", a permeability of 0 is raised to " +
+                      minimum + ".");
+    if (n_small > 0)
+      warnings.push_back("in " +
+                         (n_small == n_read ? "every cell"
+                                            : std::to_string(n_small) + " of " +
+                                                  std::to_string(n_read) + " cells") +
+                         ", a positive permeability is raised to " + minimum +
+                         ". To keep the file's values, as for a file in square metres, set "
+                         "-minPerm or Mesh/Minimum permeability to 0.");
+    if (n_with_transmissibility > 0)
+      warnings.push_back("TRANX, TRANY or TRANZ is lost in " +
+                         counted(n_with_transmissibility, "cell") +
+                         " with no permeability. Set Mesh/Minimum permeability above 0 to keep "
+                         "such cells in the mesh.");
+  }
+
+private:
+  const Deck &deck;
+  const double least;
+  std::size_t n_read = 0, n_zero = 0, n_small = 0, n_with_transmissibility = 0;
+};
 } // namespace
 
-Reservoir::Reservoir(const MeshSettings &settings, bool periodic)
+Reservoir::Reservoir(const MeshSettings &settings, bool upscales, bool periodic)
     : periodic(periodic), follows_cells(settings.permeability_follows_cells),
-      deck(read_text_file(settings.file, "Mesh/File", DeckText::size_limit), settings.file),
-      shapes(deck, notes), domain(box_domain(3, {}))
+      least_permeability(settings.minimum_permeability),
+      deck(read_text_file(settings.file, "Mesh/File", DeckContents::size_limit), settings.file),
+      warnings(deck.warnings), shapes(deck, upscales, notes), domain(box_domain(3, {})),
+      has_factors(deck.scales_connections())
 {
   if (periodic && !shapes.has_blocks() && shapes.clip())
     notes.emplace_back("For periodic conditions, the top and the bottom are cut flat.");
@@ -41,16 +84,19 @@ Reservoir::Reservoir(const MeshSettings &settings, bool periodic)
           "Problem/Upscaling: periodic conditions need a box with vertical pillars that match on "
           "opposite sides, which \"" +
               deck.path + "\" is not. Use fixed or linear ones.");
-  survey_cells(settings.minimum_permeability);
+  survey_cells();
+  add_links();
+  check_edited_connections();
   if (!deck.skipped.empty())
     notes.push_back("These keywords of the reservoir are not used: " + join(deck.skipped) + ".");
 }
 
-void Reservoir::survey_cells(double least_permeability)
+void Reservoir::survey_cells()
 {
   states.assign(deck.is_active.size(), State::inactive);
   permeabilities.resize(states.size());
   std::map<std::string, std::size_t> left_out;
+  RockReader rock(deck, least_permeability);
   double volumes = 0;
   for (std::size_t cell = 0; cell < states.size(); ++cell)
   {
@@ -59,9 +105,9 @@ void Reservoir::survey_cells(double least_permeability)
     const double volume = std::abs(determinant(sides));
     const bool has_volume = volume > 1e-12 * sides[0].norm() * sides[1].norm() * sides[2].norm() &&
                             shapes.descent(cell, false, cell, true) > 0;
-    const char *cause = has_volume || !deck.is_active[cell]
-                            ? read_rock(deck, cell, least_permeability, permeabilities[cell])
-                            : "with no volume";
+    const char *cause = !deck.is_active[cell] ? "by ACTNUM"
+                        : !has_volume         ? "with no volume"
+                                              : rock.read(cell, volume, permeabilities[cell]);
     if (deck.is_active[cell] && deck.pore_volume(cell, volume) < deck.least_pore_volume)
     {
       states[cell] = State::small;
@@ -98,19 +144,19 @@ void Reservoir::survey_cells(double least_permeability)
     causes.push_back(std::to_string(count) + " " + cause);
   const std::string losses =
       causes.empty() ? "" : " These cells are left out: " + join(causes) + ".";
-  require(n_active > 0, "The Eclipse file \"" + deck.path + "\" has no active cell." + losses);
+  require(n_active > 0, deck.title() + " has no active cell." + losses);
   require(domain.upper.distance(domain.lower) < 1e50,
-          "The Eclipse file \"" + deck.path + "\" has active cells whose coordinates are absurd.");
+          deck.title() + " has active cells whose coordinates are absurd.");
   means.porosity /= volumes;
   means.misalignment = std::exp(means.misalignment / n_active);
   for (unsigned d = 0; d < 3; ++d)
     means.spacing[d] = std::exp(means.spacing[d] / n_active);
-  std::string note = "The reservoir has " + std::to_string(shapes.n[0]) + " x " +
-                     std::to_string(shapes.n[1]) + " x " + std::to_string(shapes.n[2]) +
-                     " cells, with lengths in " + deck.unit + " and z as the depth." + losses;
+  std::string note = "The reservoir has " + grid_title(deck.cells) + " cells, with lengths in " +
+                     deck.unit + " and z as the depth." + losses;
   for (unsigned d = 1; d < 3; ++d)
     if (deck.permeability[d].empty())
       note += std::string(" PERMX stands for PERM") + "XYZ"[d] + ".";
   notes.insert(notes.begin(), note);
+  rock.report(notes, warnings);
 }
 } // namespace tessera

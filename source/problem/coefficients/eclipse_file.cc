@@ -1,5 +1,5 @@
-#include "tessera/mesh/reservoir/deck.h"
-#include "tessera/mesh/reservoir/keywords.h"
+#include "tessera/mesh/reservoir/deck/deck.h"
+#include "tessera/mesh/reservoir/deck/keywords.h"
 #include "tessera/problem/coefficients/field_file.h"
 #include "tessera/support/errors.h"
 #include "tessera/support/permeability.h"
@@ -14,7 +14,7 @@ void require_plain_field(const Deck &deck)
 {
   const auto refuse_if = [&](bool has_it, const std::string &what)
   {
-    require(!has_it, "The Eclipse file \"" + deck.path + "\" has " + what +
+    require(!has_it, deck.title() + " has " + what +
                          ", which Problem/Coefficient/File cannot apply. Set Mesh/Source = " +
                          "reservoir, and give the file as Mesh/File.");
   };
@@ -28,7 +28,9 @@ void require_plain_field(const Deck &deck)
   for (unsigned d = 0; d < 3; ++d)
     refuse_if(varies(deck.sizes[d], SIZE_MAX), std::string("a D") + "XYZ"[d] + " that varies");
   refuse_if(varies(deck.tops, deck.cells[0] * deck.cells[1]), "a TOPS that varies");
-  refuse_if(deck.multiplier != nullptr, "MULTX or other transmissibility multipliers");
+  refuse_if(!deck.multipliers.empty(), "MULTX or other transmissibility multipliers");
+  refuse_if(deck.scales_connections() || !deck.connections.empty(),
+            "TRANX, NNC or other keywords on connections");
   refuse_if(deck.least_pore_volume > 0, "MINPV");
   refuse_if(!deck.sizes[2].empty() && deck.sizes[2][0] <= deck.pinch.thickness, "PINCH");
 }
@@ -55,8 +57,11 @@ std::optional<FieldFile> parse_eclipse(const FieldSource &source)
     for (std::size_t c = 0; c < n && d < 2 && !deck.net_to_gross.empty(); ++c)
       file.permeability[d].values[c] *= is_no_data(values[c]) ? 1 : deck.net_to_gross[first + c];
   }
+  double volume = 1;
+  for (const double side : file.spacing)
+    volume *= side > 0 ? side : 1;
   for (std::size_t cell = first; cell < first + n; ++cell)
-    file.is_inactive.push_back(!deck.is_active[cell] || deck.lacks_pores(cell) != nullptr);
+    file.is_inactive.push_back(!deck.is_active[cell] || deck.lacks_pores(cell, volume) != nullptr);
   if (!deck.skipped.empty())
     file.notes.push_back(
         "These keywords of the coefficient file are not used: " + join(deck.skipped) + ".");

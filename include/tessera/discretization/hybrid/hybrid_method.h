@@ -16,7 +16,7 @@ namespace tessera
 class HybridMethod : public Method
 {
 public:
-  HybridMethod(const MethodContext &context, InnerProduct *product);
+  HybridMethod(const MethodContext &context, const InnerProduct &product);
 
   unsigned keys_per_cell() const final { return n_keys; }
   void local_form(unsigned cell, LocalForm &form) const override;
@@ -64,12 +64,13 @@ private:
   const Polyhedron &shape_of(unsigned cell) const;
   /// Fills this thread's cell, its W, and the row sums of that.
   const Scratch &prepare(unsigned cell) const;
+  const Rock::Link &link_of(const Facet &facet) const;
   Key key_of(unsigned cell, const Facet &facet) const;
   double boundary_mean(unsigned cell, const Facet &facet, const Polygon &face) const;
 
-  InnerProduct *product;
-  const bool is_mimetic, is_two_point;
-  unsigned n_keys;
+  const InnerProduct &product;
+  /// A cell's keys are those of its faces, overlaps and links, and then that of its pressure.
+  unsigned first_link_key, n_keys;
   std::unordered_map<unsigned, double> well_rates;
   mutable tbb::enumerable_thread_specific<Scratch> scratch;
 };

@@ -2,7 +2,7 @@
 
 #include "tessera/mesh/box_grid.h"
 #include "tessera/mesh/polyhedron.h"
-#include "tessera/mesh/reservoir/deck.h"
+#include "tessera/mesh/reservoir/deck/deck.h"
 
 namespace tessera
 {
@@ -12,8 +12,10 @@ class CellShapes
 {
 public:
   /// Takes the arrays out of @p deck. Corners that lie above those of an active cell before them
-  /// are moved down. Throws InputError.
-  CellShapes(Deck &deck, std::vector<std::string> &notes);
+  /// are moved down. The flow between blocks does not depend on TOPS, but a pressure that is linear
+  /// in z would; so with @p levels_blocks, all columns of blocks start at one depth. Throws
+  /// InputError.
+  CellShapes(Deck &deck, bool levels_blocks, std::vector<std::string> &notes);
 
   Index3 index_of(std::size_t cell) const { return grid_index(cell, n); }
   bool has_blocks() const { return pillars.empty(); }
@@ -40,7 +42,7 @@ public:
   double tolerance = 0;
 
 private:
-  void stack_blocks(const Deck &deck, std::vector<std::string> &notes);
+  void stack_blocks(const Deck &deck, bool levels, std::vector<std::string> &notes);
   void take_corners(Deck &deck);
   void order_depths(const std::vector<bool> &is_active, std::vector<std::string> &notes);
 

@@ -31,6 +31,27 @@ public:
 
   std::string_view peek() const { return DeckScanner(*this).next(); }
 
+  /// Empty, and without moving, if the line has no more words.
+  std::string_view next_on_line()
+  {
+    DeckScanner ahead = *this;
+    const std::string_view word = ahead.next();
+    if (ahead.current_line != current_line)
+      return {};
+    *this = ahead;
+    return word;
+  }
+
+  /// Whether the rest of the line has a letter or a digit, which a rule such as ===== has not.
+  bool has_text_on_line() const
+  {
+    DeckScanner ahead = *this;
+    for (std::string_view word = ahead.next_on_line(); !word.empty(); word = ahead.next_on_line())
+      if (has_text(word))
+        return true;
+    return false;
+  }
+
   /// Moves to the end of the line.
   void skip_line() { position = std::min(text.find('\n', position), text.size()); }
 
@@ -39,6 +60,14 @@ public:
   static bool is_name(std::string_view word)
   {
     return !word.empty() && (word[0] | ' ') >= 'a' && (word[0] | ' ') <= 'z';
+  }
+
+  static bool has_text(std::string_view word)
+  {
+    return std::any_of(word.begin(), word.end(),
+                       [](const char &c) {
+                         return is_name({&c, 1}) || (c >= '0' && c <= '9');
+                       });
   }
 
   /// Without quotes and the blanks inside them.

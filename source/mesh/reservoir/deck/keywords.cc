@@ -1,8 +1,10 @@
-#include "tessera/mesh/reservoir/keywords.h"
+#include "tessera/mesh/reservoir/deck/keywords.h"
 
-#include "tessera/mesh/reservoir/scanner.h"
+#include "tessera/mesh/reservoir/deck/scanner.h"
 #include "tessera/support/text.h"
 
+// ADOL-C, which deal.II includes, makes a macro of this name of OPM's.
+#undef fdouble
 #include <opm/input/eclipse/Parser/Parser.hpp>
 #include <opm/input/eclipse/Parser/ParserKeyword.hpp>
 
@@ -22,41 +24,34 @@ const std::map<std::string, Role> &listed_roles()
   {
     std::map<std::string, Role> result;
     for (const auto &[role, names] : std::initializer_list<std::pair<Role, const char *>>{
-             {Role::array, "PERMX PERMY PERMZ PORO NTG MULTPV PORV MULTX MULTY MULTZ MULTX- "
-                           "MULTY- MULTZ- DX DY DZ TOPS"},
-             {Role::whole_array, "ACTNUM FLUXNUM MULTNUM OPERNUM"},
              {Role::geometry, "COORD ZCORN DXV DYV DZV"},
-             {Role::operation, "EQUALS ADD MULTIPLY MINVALUE MAXVALUE COPY EQUALREG ADDREG "
-                               "MULTIREG COPYREG"},
-             {Role::records, "FAULTS MULTFLT MULTREGT"},
-             {Role::record, "BOX PINCH MINPV MINPORV GRIDOPTS"},
-             {Role::flag, "ENDBOX"},
+             {Role::operation, "EQUALS ADD MULTIPLY MINVALUE MAXVALUE COPY OPERATE EQUALREG ADDREG "
+                               "MULTIREG COPYREG OPERATER"},
+             {Role::box, "BOX ENDBOX"},
+             {Role::records, "FAULTS MULTFLT MULTREGT NNC EDITNNC"},
+             {Role::record, "PINCH MINPV MINPORV GRIDOPTS"},
+             {Role::flag, "PINCHOUT NONNC"},
              {Role::dimensions, "SPECGRID DIMENS"},
              {Role::units, "METRIC FIELD LAB PVT-M GRIDUNIT"},
              {Role::orientation, "GDORIENT"},
              {Role::include, "INCLUDE"},
+             {Role::binary_file, "GDFILE IMPORT"},
              {Role::paths, "PATHS"},
              {Role::section, "RUNSPEC GRID EDIT PROPS REGIONS SOLUTION SUMMARY SCHEDULE"},
              {Role::title, "TITLE"},
              {Role::skip, "SKIP"},
              {Role::end, "END ENDINC"},
-             {Role::refused, "RADIAL SPIDER DUALPORO DUALPERM NONNC"}})
+             {Role::refused, "RADIAL SPIDER DUALPORO DUALPERM"}})
       for (const std::string &name : split(names, ' '))
         result[name] = role;
+    for (const std::string &name : array_names())
+      result[name] = Role::array;
     return result;
   }();
   return roles;
 }
 
 const Opm::ParserKeyword *known_to_opm(const std::string &keyword)
-{
-  return opm_parser().isRecognizedKeyword(keyword)
-             ? &opm_parser().getParserKeywordFromDeckName(keyword)
-             : nullptr;
-}
-} // namespace
-
-const Opm::Parser &opm_parser()
 {
   static const Opm::Parser parser = []
   {
@@ -65,7 +60,22 @@ const Opm::Parser &opm_parser()
     unsetenv("PYTHONPATH");
     return Opm::Parser();
   }();
-  return parser;
+  // OPM tries hundreds of patterns on a word that it does not know, so each is looked up once.
+  thread_local std::map<std::string, const Opm::ParserKeyword *> answers;
+  const auto [answer, is_new] = answers.emplace(keyword.substr(0, 20), nullptr);
+  if (is_new && parser.isRecognizedKeyword(answer->first))
+    answer->second = &parser.getParserKeywordFromDeckName(answer->first);
+  return answer->second;
+}
+} // namespace
+
+const std::vector<std::string> &array_names()
+{
+  static const std::vector<std::string> names =
+      split("PERMX PERMY PERMZ PORO NTG MULTPV PORV MULTX MULTY MULTZ MULTX- MULTY- MULTZ- TRANX "
+            "TRANY TRANZ DX DY DZ TOPS ACTNUM FLUXNUM MULTNUM OPERNUM",
+            ' ');
+  return names;
 }
 
 KeywordRole role_of(const std::string &keyword)
@@ -90,31 +100,41 @@ KeywordRole role_of(const std::string &keyword)
 
 std::size_t n_records_of(const std::string &keyword)
 {
-  const Opm::ParserKeyword *known = known_to_opm(keyword.substr(0, 20));
+  const Opm::ParserKeyword *known = known_to_opm(keyword);
   return known != nullptr && known->hasFixedSize() ? std::min<std::size_t>(known->getFixedSize(), 1)
                                                    : 0;
 }
 
-std::string misspelt_array(const std::string &keyword)
+KeywordData data_of(const std::string &keyword)
 {
-  for (const auto &[name, role] : listed_roles())
-    if ((role == Role::array || role == Role::whole_array) &&
-        std::is_permutation(name.begin(), name.end(), keyword.begin(), keyword.end()))
-      return name;
-  return "";
-}
-
-std::string carrier_of(const std::string &array)
-{
-  static const std::map<std::string, std::string> carriers{{"DX", "THCOIL"},
-                                                           {"DY", "THCGAS"},
-                                                           {"DZ", "THCWATER"},
-                                                           {"TOPS", "THCROCK"},
-                                                           {"PORV", "THCONR"}};
-  if (const auto found = carriers.find(array); found != carriers.end())
-    return found->second;
-  const Role role = role_of(array);
-  return role == Role::array || role == Role::whole_array ? array : "THCONSF";
+  switch (role_of(keyword))
+  {
+  case Role::flag:
+  case Role::section:
+  case Role::title:
+  case Role::skip:
+  case Role::end:
+    return KeywordData::none;
+  case Role::box:
+    return keyword == "BOX" ? KeywordData::numbers : KeywordData::none;
+  case Role::units:
+    return keyword == "GRIDUNIT" ? KeywordData::words : KeywordData::none;
+  case Role::record:
+    return keyword == "GRIDOPTS" ? KeywordData::words : KeywordData::numbers;
+  case Role::array:
+  case Role::geometry:
+  case Role::dimensions:
+  case Role::unknown:
+    return KeywordData::numbers;
+  case Role::skipped:
+    if (const Opm::ParserKeyword &known = *known_to_opm(keyword); known.isDataKeyword())
+      return KeywordData::numbers;
+    else if (known.hasFixedSize() && known.getFixedSize() == 0)
+      return KeywordData::none;
+    [[fallthrough]];
+  default:
+    return KeywordData::words;
+  }
 }
 
 bool is_eclipse_text(std::string_view text, const std::string &path)
