@@ -112,6 +112,12 @@ void plain_lists()
   field("no data", "-9999 -999.25 1e30 4");
   field("negative", "1 2\n3 -4", {"1, 2, 2", 2, "2"});
   field("NaN", "NaN\n1\n2\n3\n4");
+  field("repeats", "3*1.5 2");
+  field("a repeat beyond the grid", "4000000000*1");
+  field("decimal commas between blanks", "1,5 2,5\n3,5 4,5", {"2, 2, 1", 3});
+  field("names in a comment", "# poro k\n.1 1\n.1 2\n.1 3\n.1 4\n");
+  field("other words in a comment", "# permeability field\n5 1\n6 2\n7 3\n8 4\n", {"1, 4"});
+  field("a transposed array", "1 2 3\n4 5 6\n", {"2, 3"});
   field("a slip", "1 2\n3 4.o");
   const std::string megabyte = gzipped(std::string(1'000'000, ' '));
   field("far past its grid", join(std::vector<std::string>(10'000, megabyte), ""));
@@ -155,6 +161,8 @@ void headed_files()
   const std::string raster = "NCOLS 2\nnrows 2\nxllcenter 5\nyllcenter 5\ncellsize 0.5\n";
   field("a raster", raster + "NODATA_value 7\n7 4\n1 2\n", {""});
   field("a raster with nan", raster + "NODATA_value nan\nnan 4\n1 2\n");
+  field("a raster with nan and another mark", raster + "NODATA_value 4\nNaN 4\n1 2\n");
+  field("a raster with decimal commas", raster + "3,5 4\n1,5 2\n");
   field("a raster of another size", replaced(raster, "0.5", "10") + "3 4\n1 2\n");
   field("a raster on another grid", raster + "3 4\n1 2\n", {"4, 1"});
   field("a raster cut short", raster + "3 4\n1");
@@ -167,6 +175,18 @@ void headed_files()
   field("GSLIB with two realizations", "title\n1\nk\n" + values);
   field("GSLIB with logarithms", "title\n1\nlnK\n1\n2\n3\n4\n");
   field("GSLIB with coordinates", "title\n2\nx\nk\n1 1\n2 2\n1 3\n2 4\n");
+}
+
+void modflow_arrays()
+{
+  field("MODFLOW-2005", "INTERNAL 10.0 (FREE) -1 #hk\n3 4\n1 2\n");
+  field("MODFLOW 6 by layers", "K LAYERED\n  INTERNAL FACTOR 2 IPRN 1\n3 4\n1 -999\n  CONSTANT 5\n",
+        {"2, 2, 2", 3});
+  field("the factor 0", "internal 0 (2F4.0) 0\n3 4\n1 2\n");
+  field("a title that begins alike", "Constant head model\n3 4\n1 2\n");
+  field("an array in another file", "OPEN/CLOSE hk.ref 10.0 (FREE) -1\n");
+  field("an implied decimal point", "INTERNAL 1 (2F4.2) 0\n 300 400\n 100 200\n");
+  field("an array cut short", "INTERNAL\n1 2 3\n");
 }
 
 void eclipse_files()
@@ -201,5 +221,6 @@ int main()
   plain_lists();
   tables();
   headed_files();
+  modflow_arrays();
   eclipse_files();
 }

@@ -88,15 +88,21 @@ private:
   unsigned factor;
 };
 
+const std::array probes{Point<3>(), Point<3>(0.3, 0.6, 0.5), Point<3>(1, 1, 1)};
+
+void evaluate(const Coefficient &coefficient)
+{
+  for (const Point<3> &p : probes)
+    if (!(coefficient.value(p, 0)[0][0] > 0))
+      throw std::logic_error("A coefficient that is not positive was accepted.");
+}
+
 void evaluate(const ProblemSettings &settings, unsigned dimension)
 {
   const Problem problem(settings, unit_box(dimension));
-  for (const Point<3> &p : {Point<3>(), Point<3>(0.3, 0.6, 0.5), Point<3>(1, 1, 1)})
-  {
+  for (const Point<3> &p : probes)
     problem.source(p);
-    if (!(problem.coefficient->value(p, 0)[0][0] > 0))
-      throw std::logic_error("A coefficient that is not positive was accepted.");
-  }
+  evaluate(*problem.coefficient);
 }
 
 void mutate_entries(Mutator &mutator)
@@ -139,24 +145,28 @@ void mutate_coefficient_files(Mutator &mutator)
       "PERMZ\n4*2 /\nACTNUM\n1 0 2*1 /\nGDORIENT\nINC INC INC DOWN RIGHT /\n";
   const auto read = [](const std::string &text)
   {
-    ProblemSettings settings;
-    settings.coefficient.source = "file";
-    settings.coefficient.file = write_file("mutant.txt", text);
-    settings.coefficient.file_cells = "2, 1, 2";
-    evaluate(settings, 2 + text.size() % 2);
+    CoefficientSettings settings;
+    settings.source = "file";
+    settings.file = write_file("mutant.txt", text);
+    settings.file_cells = "2, 1, 2";
+    evaluate(*make_coefficient(settings, unit_box(2 + text.size() % 2)));
   };
   mutator.run("coefficient files", 12000,
               {"# k\n1 2 3 4 5 6\n7 8 9 1.0-001 1 2\n",
                "Title\nid,\"kx (mD)\",kz\na,1.5,2\n2,3,4\n3,5,6\n4,7,8\n",
-               "1,5;2\r\n\"3,25\";4\r\n",
+               "1,5;2\r\n\"3,25\";4\r\n", "# poro k\n2*1\n1 2\n1 3\n1 4\n",
+               "INTERNAL 2 (FREE) 1\n1,5 2\nCONSTANT 3\n",
                "title\n2 2 1 2 0 0 0 1 1 1\nkx\nky\n1 2\n3 4\n5 6\n-999 8\n"},
               read);
-  mutator.run("Eclipse files", 6000,
-              {eclipse, "\xFF\xFE" + widened(eclipse, 2, false),
-               "PERMX\n4*1 /\nBOX\n1 2 1 1 2 2 /\nCOPY\nPERMX PERMZ /\n/\nENDBOX\nEQUALS\nPERMZ 2 "
-               "1 2 1 1 1 1 "
-               "/\n/\nFAULTS\n'F' 1 1 1 1 1 2 X /\n/\nPINCH\n0.1 /\n"},
-              read);
+  mutator.run(
+      "Eclipse files", 6000,
+      {eclipse, "\xFF\xFE" + widened(eclipse, 2, false),
+       "PERMX\n4*1 /\nBOX\n1 2 1 1 2 2 /\nCOPY\nPERMX PERMZ /\n/\nENDBOX\nEQUALS\nPERMZ 2 "
+       "1 2 1 1 1 1 "
+       "/\n/\nFAULTS\n'F' 1 1 1 1 1 2 X /\n/\nPINCH\n0.1 /\n",
+       "PERMX in mD\n4*1 /\nMULTNUM\n1 1 2 2 /\nEQUALREG\nWORK1 2 1 M /\n/\nOPERATE\nPERMX 1 2 1 1 "
+       "1 1 MULTA WORK1 2 1 /\n/\nEDIT\nMINVALUE\nPORV 1 /\n/\nNNC\n1 1 1 1 1 1 2 /\n/\n"},
+      read);
 }
 
 void mutate_meshes(Mutator &mutator)

@@ -198,6 +198,7 @@ void materials(const std::string &source, const std::string &list)
            settings.materials = list;
            const auto coefficient = make_coefficient(settings, named_domain());
            std::vector<std::string> parts = coefficient->notes;
+           parts.insert(parts.end(), coefficient->warnings.begin(), coefficient->warnings.end());
            for (unsigned label = 0; label < 3; ++label)
              parts.push_back(to_text(coefficient->value(Point<3>(), label) * Point<3>(1, 1, 0), 2));
            return join(parts, " ");

@@ -42,9 +42,9 @@ std::unique_ptr<Coefficient> make_coefficient(const CoefficientSettings &setting
   for (const Source &other : sources)
     if (&other != chosen && !(settings.*other.data).empty() &&
         settings.*other.data != defaults.*other.data)
-      coefficient->notes.push_back(std::string("Problem/Coefficient/") + other.entry +
-                                   " is set but not used, because Source is " + name + " and not " +
-                                   other.name + ".");
+      coefficient->warnings.push_back(std::string("Problem/Coefficient/") + other.entry +
+                                      " is set but not used, because Source is " + name +
+                                      " and not " + other.name + ".");
   return coefficient;
 }
 

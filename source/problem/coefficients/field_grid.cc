@@ -90,10 +90,4 @@ FieldGrid FieldSource::grid(const std::optional<FieldGrid::Counts> &stated) cons
               " cells. Correct Problem/Coefficient/File cells, or leave it empty.");
   return result;
 }
-
-std::string FieldGrid::title() const
-{
-  return std::to_string(cells[0]) + " x " + std::to_string(cells[1]) + " x " +
-         std::to_string(cells[2]);
-}
 } // namespace tessera

@@ -27,7 +27,7 @@ FieldFile read_field_file(const CoefficientSettings &settings, unsigned dimensio
   require(text.find_first_not_of(" \t\n") != std::string::npos,
           entry + ": the file \"" + settings.file + "\" is empty.");
   const FieldSource source{text, settings.file, cells, settings.file_layers, dimension};
-  for (const auto parse : {parse_raster, parse_eclipse, parse_gslib})
+  for (const auto parse : {parse_raster, parse_eclipse, parse_modflow, parse_gslib})
     if (std::optional<FieldFile> file = parse(source))
       return std::move(*file);
   return parse_value_list(source);
@@ -107,7 +107,7 @@ private:
   void fill(const FieldFile &file, const Directions &directions, const std::string &path)
   {
     const FieldGrid &grid = file.grid;
-    const std::size_t nx = grid.cells[0], ny = grid.cells[1];
+    const FieldGrid::Counts kept{grid.cells[0], grid.cells[1], grid.n_layers};
     diagonals.assign(grid.n_kept(), Point<3>(1, 1, 1));
     active.assign(grid.n_kept(), false);
     for (std::size_t cell = 0; cell < grid.n_kept(); ++cell)
@@ -121,10 +121,10 @@ private:
         ++left_out[is_marked ? 0 : (is_undefined ? 1 : 2)];
         continue;
       }
-      const auto [i, j, layer] = grid_index(cell, grid.cells);
-      const std::size_t box =
-          i + nx * ((file.runs_against_y ? ny - 1 - j : j) +
-                    ny * (file.runs_against_z ? grid.n_layers - 1 - layer : layer));
+      FieldGrid::Counts index = grid_index(cell, kept);
+      index[1] = file.runs_against_y ? kept[1] - 1 - index[1] : index[1];
+      index[2] = file.runs_against_z ? kept[2] - 1 - index[2] : index[2];
+      const std::size_t box = lexicographic(index, kept);
       active[box] = true;
       diagonals[box] = without_zeros(k);
       for (unsigned d = 0; d < 3; ++d)

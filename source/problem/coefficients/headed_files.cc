@@ -2,6 +2,7 @@
 
 #include "tessera/problem/coefficients/field_file.h"
 #include "tessera/support/errors.h"
+#include "tessera/support/permeability.h"
 #include "tessera/support/text.h"
 
 #include <cmath>
@@ -48,7 +49,11 @@ struct Header
     return static_cast<std::size_t>(value);
   }
 
-  NumberTable table(std::string_view text) const { return {text, source.path, nullptr, line + 1}; }
+  /// The numbers after the header.
+  NumberTable table(const NumberTable::Form &form) const
+  {
+    return {rest, source.path, form, line + 1};
+  }
 
   const FieldSource &source;
   std::string_view rest = source.text;
@@ -99,18 +104,13 @@ std::optional<FieldFile> parse_raster(const FieldSource &source)
       header.fail("the raster's " + key + " cannot be " + in_quotes(entries[key]) + ".");
     return parse_double(word);
   };
-  // One of the values of is_no_data().
-  constexpr double no_data = 1e33;
   const std::string key = entries.count("nodata") > 0 ? "nodata" : "nodata_value";
-  std::string values(header.rest);
-  if (entries.count(key) > 0 && to_lower(entries[key]) == "nan")
-  {
-    values = std::regex_replace(values, std::regex("-?nan", std::regex::icase), to_text(no_data));
+  if (entries.count(key) > 0 && to_lower(entries[key]).find("nan") <= 1)
     entries.erase(key);
-  }
-  const NumberTable table = header.table(values);
   const FieldGrid grid =
       source.grid({{header.count(entries["ncols"]), header.count(entries["nrows"]), 1}});
+  // GDAL writes nan for a cell with no data, whatever the header says.
+  const NumberTable table = header.table({{grid.size()}, nullptr, true});
   require(table.values.size() == grid.size(),
           "The raster \"" + source.path + "\" has " + std::to_string(table.values.size()) +
               " values, but its header states " + grid.title() + ". Check that it is complete.");
@@ -119,7 +119,7 @@ std::optional<FieldFile> parse_raster(const FieldSource &source)
   file.spacing = {number("dx").value_or(number("cellsize").value_or(0)),
                   number("dy").value_or(number("cellsize").value_or(0)), 0};
   std::vector<double> &field = file.permeability[0].values;
-  std::replace(field.begin(), field.end(), number(key).value_or(no_data), no_data);
+  std::replace(field.begin(), field.end(), number(key).value_or(no_data_mark), no_data_mark);
   file.notes.emplace_back(
       "The coefficient file is an ESRI raster. Its first row is at the largest y.");
   return file;
@@ -160,7 +160,7 @@ std::optional<FieldFile> parse_gslib(const FieldSource &source)
   if (sizes.size() >= 4)
     counts = {header.count(sizes[1]), header.count(sizes[2]), header.count(sizes[3])};
   const FieldGrid grid = source.grid(counts);
-  NumberTable table = header.table(header.rest);
+  NumberTable table = header.table({{names.size() * grid.size()}});
   require(table.values.size() == names.size() * grid.size(),
           "The GSLIB file \"" + source.path + "\" has " + std::to_string(table.values.size()) +
               " values, but " + counted(names.size(), "variable") + " on " + grid.title() +

@@ -1,6 +1,7 @@
 #include "tessera/problem/coefficients/number_table.h"
 
 #include "tessera/support/errors.h"
+#include "tessera/support/permeability.h"
 #include "tessera/support/text.h"
 
 #include <algorithm>
@@ -202,7 +203,10 @@ std::optional<std::size_t> count_possible_decimal_commas(std::string_view line)
 class NumberReader
 {
 public:
-  explicit NumberReader(std::string path) : path(std::move(path)) {}
+  explicit NumberReader(std::string path, bool nan_is_no_data = false)
+      : path(std::move(path)), nan_is_no_data(nan_is_no_data)
+  {
+  }
 
   double read(std::string_view field, unsigned line)
   {
@@ -214,6 +218,13 @@ public:
     }
     if (field.empty())
       fail(line, "a field is empty. Give every cell a value.");
+    if (to_lower(field.substr(field[0] == '-' ? 1 : 0)) == "nan")
+    {
+      if (!nan_is_no_data)
+        fail(line, in_quotes(field) + " is not a finite number. Give the cell a value, or write " +
+                       "-9999 if it has none and is to leave the mesh.");
+      return no_data_mark;
+    }
     std::string with_point(field);
     std::replace(with_point.begin(), with_point.end(), ',', '.');
     const auto value = parse_double(with_point, true);
@@ -272,6 +283,7 @@ public:
 
 private:
   std::string path, first_with_comma;
+  bool nan_is_no_data;
   unsigned line_with_point = 0, line_with_comma = 0;
   bool comma_is_decimal = false;
 };
@@ -311,17 +323,25 @@ void unwrap_table(std::string &text)
     text = std::move(moved.append(text, n_copied));
 }
 
-NumberTable::NumberTable(std::string_view text, const std::string &path, ColumnFilter *is_wanted,
+NumberTable::NumberTable(std::string_view text, const std::string &path, const Form &form,
                          unsigned line_number)
 {
+  ColumnFilter *const is_wanted = form.is_wanted;
   std::vector<std::string_view> heading_lines;
+  std::string comment;
   for (std::string_view rest = text; !rest.empty(); text = rest, ++line_number)
   {
     const std::string_view line = take_line(rest);
     if (is_empty_row(line))
+    {
+      if (const std::string whole = trim(text.substr(0, text.size() - rest.size()));
+          whole.find_first_of("#%") == 0 && !is_empty_row(whole.substr(1)))
+        comment = trim(whole.substr(std::min(whole.find_first_not_of("#%"), whole.size())));
       continue;
+    }
     if (is_wanted == nullptr || !is_heading(line))
       break;
+    comment.clear();
     heading_lines.push_back(line);
     for (const char separator : {';', '\t', ','})
       if (const auto wanted = find_wanted_columns(line, first_row_of(rest), separator, is_wanted))
@@ -333,7 +353,16 @@ NumberTable::NumberTable(std::string_view text, const std::string &path, ColumnF
   }
   for (const std::string_view line : heading_lines)
     headings.push_back(heading_fields(line, first_row_of(text)));
-  read_freely(text, line_number, path);
+  last_comment = heading_fields(comment, first_row_of(text));
+
+  // In "2,5 3,5", the commas are decimal marks if only that gives the right number of values. In
+  // "2,5" they could also part columns, which a list may have and a format of one count may not.
+  const bool has_blanks = read_freely(text, line_number, path, form, find_separator(text));
+  const auto fits = [&](std::size_t n)
+  { return std::count(form.counts.begin(), form.counts.end(), n) > 0; };
+  if ((has_blanks || form.counts.size() == 1) && !fits(values.size()) &&
+      fits(values.size() - doubtful_commas))
+    read_freely(text, line_number, path, form, ' ');
 }
 
 void NumberTable::read_columns(std::string_view text, unsigned line_number, const std::string &path,
@@ -358,14 +387,16 @@ void NumberTable::read_columns(std::string_view text, unsigned line_number, cons
   decimal_commas = reader.had_decimal_commas();
 }
 
-void NumberTable::read_freely(std::string_view text, unsigned line_number, const std::string &path)
+bool NumberTable::read_freely(std::string_view text, unsigned line_number, const std::string &path,
+                              const Form &form, char separator)
 {
-  const char separator = find_separator(text);
-  NumberReader reader(path);
+  NumberReader reader(path, form.nan_is_no_data);
+  values.clear();
+  rows.clear();
   // Typical widths of a number and of a line; growing would copy millions of values.
   values.reserve(text.size() / 6);
   rows.reserve(text.size() / 32);
-  bool commas_in_doubt = separator == ',';
+  bool commas_in_doubt = separator == ',', has_blanks = false;
   std::vector<std::string_view> fields;
   for (; !text.empty(); ++line_number)
   {
@@ -375,7 +406,14 @@ void NumberTable::read_freely(std::string_view text, unsigned line_number, const
     {
       cut_fields(line, separator, fields);
       for (const std::string_view field : fields)
-        values.push_back(reader.read(field, line_number));
+      {
+        const Repeat repeat(field);
+        if (repeat.count > 1 && values.size() + repeat.count > form.counts.back())
+          reader.fail(line_number,
+                      "the repeat " + in_quotes(field) + " gives more values than the " +
+                          std::to_string(form.counts.back()) + " that the grid can take.");
+        values.insert(values.end(), repeat.count, reader.read(repeat.value, line_number));
+      }
     }
     if (values.size() == start)
       continue;
@@ -385,10 +423,12 @@ void NumberTable::read_freely(std::string_view text, unsigned line_number, const
       const auto count = count_possible_decimal_commas(line);
       commas_in_doubt = count.has_value();
       doubtful_commas += count.value_or(0);
+      has_blanks = has_blanks || (count > 0U && values.size() - start > *count + 1);
     }
   }
   decimal_commas = reader.had_decimal_commas();
   if (!commas_in_doubt || decimal_commas)
     doubtful_commas = 0;
+  return has_blanks;
 }
 } // namespace tessera

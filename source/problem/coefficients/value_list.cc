@@ -15,7 +15,7 @@ struct Layout
 {
   std::array<std::optional<std::size_t>, 3> starts;
   std::size_t stride = 1;
-  std::string note;
+  std::string note, warning;
 };
 
 /// The letters and digits of a column's heading, without a unit in brackets.
@@ -68,6 +68,11 @@ void require_plain_titles(const NumberTable &table, const std::string &path)
   }
 }
 
+std::vector<std::size_t> possible_counts(const FieldGrid &grid, unsigned dimension)
+{
+  return {grid.size(), dimension * grid.size(), 3 * grid.size()};
+}
+
 class LayoutFinder
 {
 public:
@@ -96,6 +101,7 @@ public:
     if (by_rows)
       check_rows_are_cells(width);
     Layout layout;
+    layout.warning = by_rows ? doubt_on_comment(width) : doubt_on_shape(width);
     layout.stride = by_rows ? per_cell : 1;
     for (std::size_t d = 0; d < per_cell; ++d)
       layout.starts[d] = by_rows ? d : d * n;
@@ -110,7 +116,8 @@ public:
 private:
   bool is_possible(std::size_t count) const
   {
-    return count == grid.size() || count == dimension * grid.size() || count == 3 * grid.size();
+    const std::vector<std::size_t> counts = possible_counts(grid, dimension);
+    return std::count(counts.begin(), counts.end(), count) > 0;
   }
 
   /// 0 if the rows differ in length.
@@ -134,6 +141,8 @@ private:
   std::optional<std::vector<std::string>> column_names(std::size_t width) const
   {
     const bool numbered = first_column_counts_rows();
+    if (width > 1 && table.last_comment.size() == width && is_list_of_columns(table.last_comment))
+      return table.last_comment;
     for (auto heading = table.headings.rbegin(); heading != table.headings.rend(); ++heading)
     {
       std::vector<std::string> names = *heading;
@@ -154,6 +163,45 @@ private:
   static bool is_position(const std::string &name)
   {
     return name == "x" || name == "y" || name == "z" || name == "i" || name == "j";
+  }
+
+  /// A comment such as "permeability field" is no heading, so every word must be a usual one.
+  static bool is_list_of_columns(const std::vector<std::string> &words)
+  {
+    static const std::regex usual(
+        "poro(sity)?|phi|n|ntg|id|index|cell|row|facies|rock|zone|region|material|depth|actnum|"
+        "s[wsy]|sat(uration)?|[xyzij]|k(xy|xz|yz)");
+    const auto is_wanted = [](const std::string &word) { return direction_of(plain_name(word)); };
+    const auto is_usual = [&](const std::string &word)
+    { return is_wanted(word) || std::regex_match(plain_name(word).substr(0, 20), usual); };
+    // "k values" and "permeability k" name one thing twice.
+    const auto is_along_x = [&](const std::string &word) { return is_wanted(word) == 0U; };
+    return std::count_if(words.begin(), words.end(), is_along_x) == 1 &&
+           std::all_of(words.begin(), words.end(), is_usual);
+  }
+
+  std::string doubt_on_comment(std::size_t width) const
+  {
+    if (table.last_comment.size() != width)
+      return "";
+    return subject + " has the comment " + in_quotes(join(table.last_comment, " ")) +
+           " above its columns, which is not taken for their names. If it names them, call the " +
+           "permeabilities kx, ky and kz, and remove the # before them.";
+  }
+
+  /// NumPy writes an array that is indexed [x, y, z] with the last index along the rows.
+  std::string doubt_on_shape(std::size_t width) const
+  {
+    const auto [nx, ny, nz] = grid.cells;
+    if (width < 2 || table.rows.size() < 2 || width == nx || width == nx * ny ||
+        (width != ny && width != nz && width != ny * nz))
+      return "";
+    return subject + " has " + std::to_string(table.rows.size()) + " rows of " +
+           std::to_string(width) + " values, but a row of its grid of " + grid.title() +
+           " cells has " + std::to_string(nx) + ". The values are read with x fastest. If the " +
+           "file's rows are those of the grid, correct Problem/Coefficient/File cells or "
+           "transpose " +
+           "the array.";
   }
 
   Layout named_columns(const std::vector<std::string> &names) const
@@ -256,10 +304,10 @@ CellProperty extract(const NumberTable &table, const FieldGrid &grid, std::size_
 FieldFile parse_value_list(const FieldSource &source)
 {
   const FieldGrid grid = source.grid();
-  return to_field({source.text, source.path,
-                   [](const std::string &heading)
-                   { return direction_of(plain_name(heading)).has_value(); }},
-                  grid, source);
+  const NumberTable::Form form{possible_counts(grid, source.dimension),
+                               [](const std::string &heading)
+                               { return direction_of(plain_name(heading)).has_value(); }};
+  return to_field({source.text, source.path, form}, grid, source);
 }
 
 FieldFile to_field(const NumberTable &table, const FieldGrid &grid, const FieldSource &source)
@@ -276,6 +324,8 @@ FieldFile to_field(const NumberTable &table, const FieldGrid &grid, const FieldS
     }
   if (!layout.note.empty())
     file.notes.push_back(layout.note);
+  if (!layout.warning.empty())
+    file.warnings.push_back(layout.warning);
   if (table.decimal_commas)
     file.notes.emplace_back("Commas in the coefficient file are read as decimal marks.");
   return file;

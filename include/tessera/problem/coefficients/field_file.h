@@ -1,6 +1,8 @@
 #pragma once
 
 #include "tessera/problem/coefficients/number_table.h"
+#include "tessera/support/grid_index.h"
+
 #include <array>
 #include <cstddef>
 #include <optional>
@@ -28,7 +30,7 @@ struct FieldGrid
   std::size_t n_kept() const { return cells[0] * cells[1] * n_layers; }
 
   /// "60 x 220 x 85".
-  std::string title() const;
+  std::string title() const { return grid_title(cells); }
 
   Counts cells;
   /// Counted from 0.
@@ -77,6 +79,7 @@ struct FieldSource
 /// Each returns nothing if the text is not of its format, and throws InputError.
 std::optional<FieldFile> parse_eclipse(const FieldSource &source);
 std::optional<FieldFile> parse_raster(const FieldSource &source);
+std::optional<FieldFile> parse_modflow(const FieldSource &source);
 std::optional<FieldFile> parse_gslib(const FieldSource &source);
 
 /// Reads a plain or CSV list with 1, 2 (in 2D) or 3 values for each cell. Throws InputError.
