@@ -49,8 +49,13 @@ void Simulation::read_model(bool periodic)
   require_feasible_size(context(), model->mesh_builder.base_cells(), communicator,
                         preconditioner_info.memory);
   for (const std::string &line : model->remarks())
-    if (remarks.insert(line).second)
-      log << line << std::endl;
+    log_once(line);
+}
+
+void Simulation::log_once(const std::string &line)
+{
+  if (remarks.insert(line).second)
+    log << line << std::endl;
 }
 
 void Simulation::run(const ResultSink &sink)
@@ -137,6 +142,9 @@ void Simulation::assemble_system()
 {
   const Discretization &discretization = *state->discretization;
   state->system = assemble(*discretization.method, discretization.data, state->choice.hints);
+  if (const std::uint64_t n = discretization.data.n_cells_with_jumps(); n > 0)
+    log_once("Note: the coefficient jumps inside " + counted(n, "cell") +
+             ". Beyond the jump, such a cell takes the value at its centre.");
   charge(report.seconds.assembly);
 
   state->interface.emplace(communicator, state->system.subdomains, state->system.directory);

@@ -61,6 +61,8 @@ public:
 
 private:
   void read_model(bool periodic);
+  /// An upscaling repeats its steps, and would repeat their notes.
+  void log_once(const std::string &line);
   void create_mesh(unsigned cycle);
   void discretize();
   void assemble_system();
@@ -91,7 +93,7 @@ private:
   /// The squared error indicators of the owned cells.
   std::vector<double> indicators;
   RunReport report;
-  /// The lines of Model::remarks() that are in the log.
+  /// The lines of log_once().
   std::set<std::string> remarks;
 };
 } // namespace tessera

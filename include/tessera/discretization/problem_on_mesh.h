@@ -4,12 +4,20 @@
 #include "tessera/mesh/regions.h"
 #include "tessera/problem/problem.h"
 
+#include <atomic>
+
 namespace tessera
 {
+/// The largest row sum of |from^-1 to - 1|. No energy changes by a larger share of itself.
+double relative_change(const Tensor<2, 3> &from, const Tensor<2, 3> &to);
+
 /// A problem's data on the cells of a decomposed mesh.
 class ProblemOnMesh
 {
 public:
+  /// Up to this relative_change() from its centre, a cell resolves the coefficient.
+  static constexpr double mild_change = 0.5;
+
   /// Collective. Throws parallel::SharedFailure on a bad coefficient.
   ProblemOnMesh(const Decomposition &decomposition, const Problem &problem, bool mesh_is_connected);
 
@@ -21,10 +29,12 @@ public:
   /// The coefficient at the centre of an owned or a ghost cell.
   const Tensor<2, 3> &coefficient(unsigned cell) const { return centre_values[cell]; }
 
-  /// The coefficient as @p cell sees it at @p p, which may lie on its boundary. A value that
-  /// differs from that at the centre by more than half belongs to a jump that the mesh does not
-  /// resolve, and is replaced by the centre's. Raises @p deviation to the relative difference.
-  Tensor<2, 3> coefficient(unsigned cell, const Point<3> &p, double &deviation) const;
+  /// The coefficient as @p cell sees it at @p p, which may lie on its boundary. If it jumps between
+  /// the centre and @p p, and so differs by more than half, the cell takes the centre's value: no
+  /// polynomial follows such a jump, and it would only spoil the matrix's condition.
+  Tensor<2, 3> coefficient(unsigned cell, const Point<3> &p) const;
+  /// Collective. The cells in which that has happened so far.
+  std::uint64_t n_cells_with_jumps() const;
 
   double source(unsigned cell, const Point<3> &p) const
   {
@@ -54,5 +64,6 @@ public:
 private:
   bool varies;
   std::vector<Tensor<2, 3>> centre_values;
+  mutable std::vector<std::atomic<bool>> hides_jump;
 };
 } // namespace tessera

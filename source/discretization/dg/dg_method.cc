@@ -64,7 +64,7 @@ public:
       else if (data.decomposition.is_interface(cell, *side.facet))
         add_traces(side, form);
     }
-    if (scheme.cell_lifting || scheme.face_liftings ||
+    if (scheme.cell_lifting || is_steep() || scheme.face_liftings ||
         scheme.penalty == DgScheme::Penalty::face_lifting)
       add_liftings(form);
   }
@@ -168,7 +168,11 @@ private:
   {
     deviation = 0;
     const auto rho = [&](const Point<3> &p)
-    { return resized<dim>(data.coefficient(cell, origin + p, deviation)); };
+    {
+      const Tensor<2, 3> value = data.coefficient(cell, origin + p);
+      deviation = std::max(deviation, relative_change(data.coefficient(cell), value));
+      return resized<dim>(value);
+    };
     coefficients.clear();
     for (const Point<3> &point : inside->points)
       coefficients.push_back(rho(point));
@@ -181,6 +185,11 @@ private:
                             (rho(side.own->points[q]) * side.own->normals[q]));
     }
   }
+
+  /// A penalty that outweighed a steep coefficient would force the jumps to zero, and lock the
+  /// solution. Such a cell takes the lifting of ldg, which makes its form semidefinite for any
+  /// coefficient and any penalty.
+  bool is_steep() const { return deviation > ProblemOnMesh::mild_change; }
 
   void add_cell_terms(LocalForm &form) const
   {
@@ -220,7 +229,7 @@ private:
     if (const std::optional<double> &eta = method.context.penalty)
       return weight * *eta * (1 / side.own->size + 1 / (side.other ? side.other : side.own)->size) /
              2;
-    const double variation = (1 + deviation) * (1 + deviation) / (1 - deviation);
+    const double variation = is_steep() ? 1 : (1 + deviation) * (1 + deviation) / (1 - deviation);
     // Where alpha = 1/2, the factor 2 gives ip the penalty of sipg.
     const double margin = 1.25 * (harmonic ? 1 : 1 / side.alpha);
     return weight * margin * variation * inside->basis->trace_constant * side.own->inverse_height;
@@ -320,7 +329,7 @@ private:
       if (side.n_outer > 0)
         liftings.add_face(*side.own, &conormals[side.first_point],
                           {outer(side, 0), side.first_outer, side.n_outer}, face_factor);
-    liftings.add_to(form, scheme.cell_lifting);
+    liftings.add_to(form, scheme.cell_lifting || is_steep());
   }
 
   const DgMethod &method;

@@ -32,8 +32,7 @@ protected:
   /// The coefficient at a point of a cell, as the method sees it.
   Tensor<2, 3> coefficient(unsigned cell, const Point<3> &p) const
   {
-    double deviation = 0;
-    return takes_centre_value ? data.coefficient(cell) : data.coefficient(cell, p, deviation);
+    return takes_centre_value ? data.coefficient(cell) : data.coefficient(cell, p);
   }
 
   /// The load of the point sources on the element's functions; empty if the cell has none. One on a
