@@ -90,8 +90,10 @@ std::string UpscaleCommand::table(const RunReport &report) const
   const std::string &minimum = entries.value(get_entry("Mesh/Minimum permeability"));
   std::string text = std::string(79, '#') + "\n# Results from upscaling permeability.\n#\n" +
                      "# Eclipse file: " + file + "\n# Porosity : " + to_text(report.porosity, 6) +
-                     "\n#\n# Options used:\n#                 minPerm: " + minimum +
-                     "\n#\n# Computation time: " + to_text(report.seconds.total, 3) + " s\n";
+                     "\n#\n# Options used:\n#                 minPerm: " + minimum + "\n";
+  for (const auto &[name, value] : report.upscaling)
+    text += "#" + std::string(24 - name.size(), ' ') + name + ": " + value + "\n";
+  text += "#\n# Computation time: " + to_text(report.seconds.total, 3) + " s\n";
   for (const auto &[name, rows] : report.effective_tensor)
   {
     text += "# Upscaled permeability for " + name + " boundary conditions:\n";

@@ -94,6 +94,7 @@ void Simulation::upscale(const ResultSink &sink)
       {
         output_results(collector);
         first = report;
+        first->upscaling = describe_upscaling(*model);
       }
       else if (first->effective_tensor.empty() && parameters.output.write_vtu)
         output_solution(collector);

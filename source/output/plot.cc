@@ -11,7 +11,8 @@ namespace tessera
 {
 namespace
 {
-constexpr double left = 75, right = 595, top = 20, bottom = 400, legend_step = 20;
+constexpr double left = 75, right = 595, top = 20, bottom = 400, legend_step = 20,
+                 character_width = 7.5;
 
 bool can_show(const Plot::Axis &axis, double value)
 {
@@ -23,14 +24,17 @@ class Scale
 {
 public:
   Scale(const Plot::Axis &axis, const std::vector<double> &values, double from, double to)
-      : logarithmic(axis.logarithmic), from(from), to(to)
+      : logarithmic(axis.logarithmic), names(axis.names), from(from), to(to)
   {
     if (!values.empty())
     {
       lowest = stretched(*std::min_element(values.begin(), values.end()));
       highest = stretched(*std::max_element(values.begin(), values.end()));
     }
-    const double margin = highest - lowest > 1e-3 ? 0.05 * (highest - lowest) : 0.5;
+    // Values that agree to the digits of a label get a wide frame.
+    const double size = logarithmic ? 10 : std::max(std::abs(lowest), std::abs(highest));
+    const double margin =
+        0.05 * (highest - lowest > 1e-4 * size ? highest - lowest : (size > 0 ? size : 10));
     lowest -= margin;
     highest += margin;
   }
@@ -43,6 +47,8 @@ public:
   /// Round values on the axis, with their labels.
   std::vector<std::pair<double, std::string>> ticks() const
   {
+    if (!names.empty())
+      return named_ticks();
     if (logarithmic && highest - lowest > 1)
       return logarithmic_ticks();
     const double first = logarithmic ? std::pow(10, lowest) : lowest,
@@ -59,6 +65,20 @@ public:
 
 private:
   double stretched(double value) const { return logarithmic ? std::log10(value) : value; }
+
+  /// As many as fit side by side.
+  std::vector<std::pair<double, std::string>> named_ticks() const
+  {
+    double width = 0;
+    for (const std::string &name : names)
+      width = std::max(width, character_width * static_cast<double>(n_characters(name) + 1));
+    const auto stride = static_cast<std::size_t>(1 + width / ((*this)(1) - (*this)(0)));
+    std::vector<std::pair<double, std::string>> result;
+    for (std::size_t i = 0; i < names.size(); i += stride)
+      if (const auto place = static_cast<double>(i); place >= lowest && place <= highest)
+        result.emplace_back(place, names[i]);
+    return result;
+  }
 
   std::vector<std::pair<double, std::string>> logarithmic_ticks() const
   {
@@ -81,6 +101,7 @@ private:
   }
 
   bool logarithmic;
+  std::vector<std::string> names;
   double from, to, lowest = 0, highest = 1;
 };
 
@@ -174,7 +195,8 @@ std::string svg_file(const Plot &plot)
     body += draw(curve, {pixels(right + 15, legend_y), pixels(right + 51, legend_y)},
                  {pixels(right + 33, legend_y)});
     body += label(right + 58, legend_y + 4, "start", curve.name);
-    width = std::max(width, right + 70 + 7.5 * static_cast<double>(n_characters(curve.name)));
+    width = std::max(width,
+                     right + 70 + character_width * static_cast<double>(n_characters(curve.name)));
     legend_y += legend_step;
   }
 

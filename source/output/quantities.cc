@@ -1,5 +1,7 @@
 #include "tessera/output/quantities.h"
 
+#include "tessera/support/text.h"
+
 namespace tessera
 {
 namespace
@@ -51,6 +53,12 @@ std::optional<double> effective_coefficient(const Model &model, double energy)
   return energy / (first - second) / (first - second) * sides->lengths[driven[0] / 2] /
          sides->areas[driven[0]];
 }
+
+/// An axis of the tensor is turned round if the grid's index runs against its coordinate.
+double sense_of(const Sides &sides, unsigned d)
+{
+  return sides.axes[d][d] < -0.5 ? -1 : 1;
+}
 } // namespace
 
 void report_results(const Model &model, const SolveResult &result, RunReport &report)
@@ -61,10 +69,38 @@ void report_results(const Model &model, const SolveResult &result, RunReport &re
   report.effective_coefficient = effective_coefficient(model, result.balance.energy);
 }
 
+std::vector<std::pair<std::string, std::string>> describe_upscaling(const Model &model)
+{
+  const unsigned dimension = model.settings.dimension;
+  const Sides &sides = *model.mesh_builder.domain().sides;
+  std::vector<std::string> axes;
+  for (unsigned d = 0; d < dimension; ++d)
+  {
+    Tensor<1, 3> axis = sense_of(sides, d) * sides.axes[d];
+    for (unsigned e = 0; e < 3; ++e)
+      axis[e] = std::round(1e6 * axis[e]) / 1e6 + 0.0;
+    axes.push_back(axis[d] == 1 && axis.norm() == 1 ? std::string(1, "xyz"[d])
+                                                    : to_text(axis, dimension));
+  }
+  std::vector<std::pair<std::string, std::string>> facts{
+      {"method", model.method.name + (model.method.degrees.highest > model.method.degrees.lowest
+                                          ? " of degree " + std::to_string(model.degree)
+                                          : "")},
+      {"axes", join(axes)},
+      {"unit", "that of the coefficient"}};
+  if (model.mesh_builder.is_reservoir())
+  {
+    facts.back().second = "that of PERMX, which Eclipse takes for mD";
+    const bool follows_cells =
+        model.settings.mesh.permeability_follows_cells || model.method.is_cell_centred;
+    facts.emplace_back("permeability axes", follows_cells ? "cells" : "coordinates");
+  }
+  return facts;
+}
+
 Tensor<1, 3> effective_column(const Sides &sides, Upscaling conditions, unsigned direction,
                               const Balance &balance)
 {
-  const auto sense = [&](unsigned d) { return sides.axes[d][d] < -0.5 ? -1 : 1; };
   Tensor<1, 3> column;
   for (unsigned side = 0; side < balance.boundary_flux.size(); ++side)
   {
@@ -73,8 +109,8 @@ Tensor<1, 3> effective_column(const Sides &sides, Upscaling conditions, unsigned
     const double flux = conditions != Upscaling::fixed
                             ? (side % 2 == 0 ? -1 : 1) * balance.boundary_flux[side]
                             : (d == direction ? balance.energy : 0);
-    column[d] +=
-        sense(d) * sense(direction) * flux / sides.areas[side] / 2 * sides.lengths[direction];
+    column[d] += sense_of(sides, d) * sense_of(sides, direction) * flux / sides.areas[side] / 2 *
+                 sides.lengths[direction];
   }
   return column;
 }

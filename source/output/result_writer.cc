@@ -89,6 +89,8 @@ void ResultWriter::add_overviews(std::map<std::string, std::string> &files) cons
     files["study.tex"] = latex_table(records);
     add_plot("error.svg", error_plot(records));
     add_plot("condition.svg", condition_plot(records));
+    add_plot("flux.svg", flux_plot(records));
+    add_plot("effective.svg", effective_plot(records));
   }
   add_plot("residuals.svg", residual_plot(records));
   if (files.count("residuals.svg") > 0)

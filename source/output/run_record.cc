@@ -9,10 +9,8 @@
 
 namespace tessera
 {
-namespace
-{
-/// Groups the runs that differ in nothing but their cycle and their values on @p axis.
-std::vector<Sequence> along(const std::vector<RunRecord> &runs, std::optional<unsigned> axis)
+std::vector<Sequence> sequences_along(const std::vector<RunRecord> &runs,
+                                      std::optional<unsigned> axis)
 {
   std::vector<Sequence> groups;
   std::map<std::string, std::size_t> group_of;
@@ -30,7 +28,6 @@ std::vector<Sequence> along(const std::vector<RunRecord> &runs, std::optional<un
   }
   return groups;
 }
-} // namespace
 
 std::string describe(const std::vector<VariedEntry> &varied)
 {
@@ -51,7 +48,7 @@ std::vector<Sequence> sequences(const std::vector<RunRecord> &runs,
                                 double (*abscissa)(const RunReport &))
 {
   if (runs.empty() || has_cycles(runs))
-    return along(runs, std::nullopt);
+    return sequences_along(runs, std::nullopt);
 
   const auto moves = [&](const Sequence &sequence)
   {
@@ -66,13 +63,13 @@ std::vector<Sequence> sequences(const std::vector<RunRecord> &runs,
   {
     const bool varies_mesh =
         entry.path.rfind("Mesh/", 0) == 0 || entry.path == "Decomposition/Cells per subdomain";
-    const std::vector<Sequence> groups = along(runs, entry.axis);
+    const std::vector<Sequence> groups = sequences_along(runs, entry.axis);
     if ((varies_mesh || !best_varies_mesh) && std::any_of(groups.begin(), groups.end(), moves))
     {
       best = entry.axis;
       best_varies_mesh = varies_mesh;
     }
   }
-  return along(runs, best);
+  return sequences_along(runs, best);
 }
 } // namespace tessera

@@ -1,6 +1,7 @@
 #include "tessera/output/study_table.h"
 
 #include "tessera/output/escape.h"
+#include "tessera/output/physical_results.h"
 #include "tessera/support/text.h"
 
 #include <algorithm>
@@ -89,6 +90,18 @@ std::vector<Column> columns(const std::vector<RunRecord> &runs)
       {"setup_seconds", "", "", "%.2f", [](Report r) { return r.seconds.setup; }},
       {"solve_seconds", "", "", "%.2f", [](Report r) { return r.seconds.solve; }},
       {"total_seconds", "seconds", "seconds", "%.2f", [](Report r) { return r.seconds.total; }}};
+  // These come last, so that the other columns keep their places whatever the boundaries are.
+  std::size_t n_shown = 0;
+  for (const PhysicalResult &flux : boundary_fluxes(runs))
+  {
+    const bool is_shown = flux.is_notable && n_shown++ < most_shown_fluxes;
+    const std::string heading = is_shown ? "out " + flux.name : "";
+    all.push_back({flux.key, printable(heading), latex_text(heading), "%.7g", flux.value});
+  }
+  for (const PhysicalResult &entry : effective_values(runs))
+    if (const std::string heading = entry.is_notable ? entry.name : "";
+        entry.key != "effective_coefficient")
+      all.push_back({entry.key, heading, heading, "%.6g", entry.value});
   const auto is_empty = [&](const Column &column)
   {
     return std::none_of(runs.begin(), runs.end(),
@@ -174,7 +187,7 @@ std::string csv_table(const std::vector<RunRecord> &runs)
   for (const VariedEntry &entry : runs.front().varied)
     fields.push_back(csv_field(entry.path));
   for (const Column &column : numbers)
-    fields.push_back(column.key);
+    fields.push_back(csv_field(column.key));
   std::string text = join(fields, ",") + "\n";
   for (const RunRecord &run : runs)
   {
@@ -185,7 +198,7 @@ std::string csv_table(const std::vector<RunRecord> &runs)
       if (const Value value = column.value(run.report); !value)
         fields.emplace_back();
       else
-        fields.push_back(*value == std::floor(*value) ? formatted("%.0f", *value)
+        fields.push_back(*value == std::floor(*value) ? formatted("%.0f", *value + 0.0)
                                                       : exact_text(*value));
     text += join(fields, ",") + "\n";
   }

@@ -67,7 +67,10 @@ Json to_json(const RunRecord &run)
   json["flux_digits"] = report.flux_digits;
   add_if_present(json, "effective_coefficient", report.effective_coefficient);
   if (!report.effective_tensor.empty())
+  {
     json["effective_tensor"] = object_of(report.effective_tensor);
+    json["upscaling"] = object_of(report.upscaling);
+  }
   const RunReport::Seconds &seconds = report.seconds;
   json["seconds"] = {{"mesh", seconds.mesh},     {"assembly", seconds.assembly},
                      {"setup", seconds.setup},   {"solve", seconds.solve},

@@ -1,6 +1,7 @@
 #include "tessera/output/terminal.h"
 
 #include "tessera/output/escape.h"
+#include "tessera/output/physical_results.h"
 #include "tessera/support/text.h"
 
 #include <algorithm>
@@ -36,6 +37,21 @@ std::string spectrum_line(const std::string &label, const std::optional<Spectrum
                          formatted(" (eigenvalues from %.5g", spectrum->lambda_min) +
                          formatted(" to %.5g)", spectrum->lambda_max));
 }
+
+/// By the minors of the symmetric part. A barrier's zero and the solver's error do not count.
+bool is_indefinite(const std::vector<std::vector<double>> &rows)
+{
+  Tensor<2, 3> tensor = diagonal_tensor(1, 1, 1);
+  double largest = 0;
+  for (std::size_t i = 0; i < rows.size(); ++i)
+    for (std::size_t j = 0; j < rows.size(); ++j)
+      largest = std::max(largest, tensor[i][j] = (rows[i][j] + rows[j][i]) / 2);
+  if (largest == 0)
+    return false;
+  tensor = tensor / largest + 1e-5 * diagonal_tensor(1, 1, 1);
+  return tensor[0][0] < 0 || tensor[0][0] * tensor[1][1] < tensor[0][1] * tensor[0][1] ||
+         determinant(tensor) < 0;
+}
 } // namespace
 
 std::string preconditioner_lines(const RunReport &report, std::size_t first_choice)
@@ -58,6 +74,11 @@ std::string accuracy_remarks(const RunReport &report)
   if (report.flux_digits < wanted_digits)
     text += "Warning: the fluxes are certain to only " + counted(report.flux_digits, "digit") +
             ". " + report.accuracy_limit + "\n";
+  for (const auto &[conditions, rows] : report.effective_tensor)
+    if (report.converged && is_indefinite(rows))
+      text += "Warning: the " + conditions + " tensor is not positive definite, so it is no " +
+              "permeability. That happens where the model is far from a box, or its layers dip " +
+              "steeply. The fixed tensor does not have this fault.\n";
   return text;
 }
 
@@ -73,8 +94,7 @@ std::string result_lines(const RunReport &report)
   text += line("error estimate", "%.4e", report.error_estimate);
   text += line("mass imbalance", "%.2e", report.mass_imbalance);
 
-  constexpr std::size_t most_fluxes = 12;
-  const std::size_t n_shown = std::min(most_fluxes, report.boundary_flux.size());
+  const std::size_t n_shown = std::min(most_shown_fluxes, report.boundary_flux.size());
   for (std::size_t i = 0; i < n_shown; ++i)
     text += line("outflow at " + printable(report.boundary_flux[i].first), "%.8g",
                  report.boundary_flux[i].second);

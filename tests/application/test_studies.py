@@ -38,6 +38,30 @@ class Studies(ProgramTest):
             )
             self.assertLessEqual({"H/h", "Degree = 2"}, set(self.svg_texts("condition.svg")))
 
+    def test_fluxes_and_effective_values(self):
+        """Two layers of 1 and k in series have the effective coefficient 2 k / (1 + k)."""
+        layers = "Problem/Coefficient/Expression=if(x < 0.5, 1, k)", "Problem/Source term=0"
+        vary = "Study/Vary=Problem/Constants: k = 3 | k = 7"
+        self.solve(SMALL, *layers, vary, "Problem/Dirichlet=xmin: 2; xmax: 0", ranks=3)
+        for row, mean in zip(self.table(), (1.5, 1.75), strict=True):
+            self.assertAlmostEqual(float(row["effective_coefficient"]), mean, places=6)
+            self.assertAlmostEqual(float(row["boundary_flux/xmin"]), -2 * mean, places=6)
+            self.assertEqual(row["boundary_flux/ymin"], "0")
+        self.assertRegex(self.last.stdout, r"out xmin +out xmax\n.* -3 +3\n")
+        self.assertIn("& -3.5 & 3.5 \\", (self.output / "study.tex").read_text())
+        labels = {"Constants", "k = 7", "inflow at xmin", "outflow at xmax"}
+        self.assertLessEqual(labels, set(self.svg_texts("flux.svg")))
+        self.assertIn("effective", self.svg_texts("effective.svg"))
+
+        self.solve(SMALL, *layers, vary, "Problem/Upscaling=fixed, linear")
+        for row, across, along in zip(self.table(), (1.5, 1.75), (2, 4), strict=True):
+            self.assertAlmostEqual(float(row["effective_tensor/fixed/xx"]), across, places=6)
+            self.assertAlmostEqual(float(row["effective_tensor/linear/yy"]), along, places=6)
+            self.assertAlmostEqual(float(row["effective_tensor/linear/xy"]), 0, places=6)
+        self.assertRegex(self.last.stdout, "fixed xx +fixed yy +linear xx +linear yy\n")
+        self.assertIn("fixed yy", self.svg_texts("effective.svg"))
+        self.assertFalse((self.output / "flux.svg").exists())
+
     def test_entries_that_vary_together(self):
         runs = self.solve(
             SMALL, "Study/Vary=Mesh/Cells & Decomposition/Subdomains: 8, 8 & 2, 2 | 16, 16 & 4, 4"

@@ -156,6 +156,14 @@ class Upscaling(ProgramTest):
         result = self.tessera("upscale", "--set", "Mesh/Minimum permeability=100", "a.grdecl")
         self.assertIn("minPerm: 100\n", result.stdout)
 
+    def test_a_saved_tensor_says_what_it_is(self):
+        self.tessera("upscale", "-output", "k.txt", FAULTED)
+        for fact in "method: mimetic", " axes: x, y, z", "unit: that of PERMX", "axes: coordinates":
+            self.assertRegex((self.directory / "k.txt").read_text(), f"(?m)^#.*{fact}")
+        (run,) = self.solve(LAYERS, "Problem/Upscaling=fixed")
+        facts = {"method": "sipg of degree 1", "axes": "x, y", "unit": "that of the coefficient"}
+        self.assertEqual(run["upscaling"], facts)
+
     def test_layers_on_a_box(self):
         along, across = 0.75 + 0.25e-8, 1 / (0.75 + 0.25e8)
         for dimension, ranks in (2, 1), (3, 3):
@@ -221,6 +229,10 @@ class Upscaling(ProgramTest):
             for axis, mean in ("x", 215), ("y", 215), ("z", 112.3596):
                 found = run("spe1/SPE1CASE1.DATA", axis, f"Discretization/Method={method}")
                 self.assertAlmostEqual(found["effective_coefficient"], mean, delta=1e-4)
+        # SPE9's blocks step down by more than their thickness from one column to the next.
+        spe9 = self.tessera("upscale", "-bc", "l", f"{DATA}/reservoir/spe9/SPE9.DATA")
+        (tensor,) = tensors_in(spe9.stdout)
+        self.assertGreater(np.linalg.eigvalsh(tensor + tensor.T)[0], 0)
         # The two decks are one model, but for the square of the cosine of its dip of 10 degrees.
         blocks = run("spe9/SPE9.DATA", "x")["boundary_flux"]["xmax"]
         corners = run("spe9/SPE9_CP.DATA", "x", "Mesh/Permeability axes=cells")["boundary_flux"]

@@ -13,6 +13,8 @@ struct Plot
   {
     std::string label;
     bool logarithmic = false;
+    /// If there are any, they stand at 0, 1, 2 and so on in place of numbers.
+    std::vector<std::string> names = {};
   };
 
   struct Curve

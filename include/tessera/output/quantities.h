@@ -14,5 +14,8 @@ void report_results(const Model &model, const SolveResult &result, RunReport &re
 Tensor<1, 3> effective_column(const Sides &sides, Upscaling conditions, unsigned direction,
                               const Balance &balance);
 
+/// The method, the axes and the unit of the effective tensors, by name.
+std::vector<std::pair<std::string, std::string>> describe_upscaling(const Model &model);
+
 std::optional<Spectrum> to_spectrum(const std::optional<EigenvalueRange> &range);
 } // namespace tessera

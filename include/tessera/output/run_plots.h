@@ -15,6 +15,11 @@ Plot error_plot(const std::vector<RunRecord> &runs);
 /// The condition number against H/h.
 Plot condition_plot(const std::vector<RunRecord> &runs);
 
+/// The flow through each boundary that has any, and the effective coefficient with the diagonals of
+/// the tensors. Both are drawn against the study's last list, or the unknowns of adaptive cycles.
+Plot flux_plot(const std::vector<RunRecord> &runs);
+Plot effective_plot(const std::vector<RunRecord> &runs);
+
 /// The residual against the iteration, for the runs that keep their history.
 Plot residual_plot(const std::vector<RunRecord> &runs);
 

@@ -38,6 +38,10 @@ struct Sequence
   std::vector<const RunRecord *> runs;
 };
 
+/// Groups the runs that differ in nothing but their cycle and their values on @p axis.
+std::vector<Sequence> sequences_along(const std::vector<RunRecord> &runs,
+                                      std::optional<unsigned> axis);
+
 /// Groups runs into the curves of a plot against @p abscissa. Adaptive cycles make a curve for each
 /// case. Otherwise a curve follows one axis of the study along which the abscissa changes, by
 /// preference one that varies the mesh.

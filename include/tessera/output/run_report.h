@@ -38,6 +38,8 @@ struct RunReport : Convergence
   std::optional<double> l2_error, h1_error, error_estimate, effective_coefficient;
   /// By the name of the conditions, in rows.
   std::vector<std::pair<std::string, std::vector<std::vector<double>>>> effective_tensor;
+  /// What a reader of the tensors must know, such as {"method", "mimetic"}.
+  std::vector<std::pair<std::string, std::string>> upscaling;
   /// Of a reservoir's active cells, or 0.
   double porosity = 0;
   /// For raviart-thomas and mimetic, the largest mass defect of a cell over the norm of the
