@@ -1,6 +1,7 @@
 #include "tessera/solver/global_matrix.h"
 #include "tessera/solver/on_whole_system.h"
 #include "tessera/solver/survey.h"
+#include "tessera/substructuring/union_find.h"
 
 #include <Epetra_Vector.h>
 #include <Teuchos_ParameterList.hpp>
@@ -25,6 +26,32 @@ std::vector<int> cell_blocks(const SetUp &from, unsigned keys_per_cell)
   for (std::size_t i = 0; i < keys.size(); ++i)
     if (rows.is_local(numbers[i]))
       blocks[numbers[i] - rows.first()] = static_cast<int>(cells.insert(keys[i] / keys_per_cell));
+  return blocks;
+}
+
+/// The same for rows that are nearly equal. A stiff cell sees only the mean of the facets of its
+/// hanging face. So their rows are alike, and their difference has the tiny energy of the soft
+/// cells beyond, which neither a point smoother nor an aggregate can reach.
+std::vector<int> blocks_of_equal_rows(const Epetra_CrsMatrix &matrix)
+{
+  constexpr double least_correlation = 0.9;
+  Epetra_Vector diagonal(matrix.RowMap());
+  matrix.ExtractDiagonalCopy(diagonal);
+  substructuring::UnionFind sets(matrix.NumMyRows());
+  for (int i = 0; i < matrix.NumMyRows(); ++i)
+  {
+    int n_entries = 0, *columns = nullptr;
+    double *values = nullptr;
+    matrix.ExtractMyRowView(i, n_entries, values, columns);
+    for (int e = 0; e < n_entries; ++e)
+      if (const int j = matrix.LRID(matrix.GCID(columns[e]));
+          j > i && values[e] > least_correlation * std::sqrt(diagonal[i] * diagonal[j]))
+        sets.unite(i, j);
+  }
+  std::vector<int> blocks;
+  substructuring::KeyMap numbers;
+  for (int i = 0; i < matrix.NumMyRows(); ++i)
+    blocks.push_back(static_cast<int>(numbers.insert(sets.find(i))));
   return blocks;
 }
 
@@ -55,13 +82,15 @@ public:
     // cells. ML's block smoother takes three times as long, and hangs or aborts if a rank has no
     // rows.
     std::vector<int> blocks;
-    if (has_wide_stencil && is_rough(discretization) &&
-        !parallel::any(system.communicator, range().local_size() == 0))
+    if (is_rough(discretization) && !parallel::any(system.communicator, range().local_size() == 0))
+      blocks = has_wide_stencil ? cell_blocks(from, discretization.method->keys_per_cell())
+                                : blocks_of_equal_rows(matrix.trilinos_matrix());
+    const std::size_t n_blocks =
+        blocks.empty() ? 0 : *std::max_element(blocks.begin(), blocks.end()) + 1;
+    if (parallel::any(system.communicator, n_blocks < blocks.size()))
     {
-      blocks = cell_blocks(from, discretization.method->keys_per_cell());
       list.set("smoother: type (level 0)", "Block Chebyshev");
-      list.set("smoother: Block Chebyshev number of blocks",
-               *std::max_element(blocks.begin(), blocks.end()) + 1);
+      list.set("smoother: Block Chebyshev number of blocks", static_cast<int>(n_blocks));
       list.set("smoother: Block Chebyshev block list", blocks.data());
     }
     amg.initialize(matrix, list);
@@ -95,7 +124,8 @@ private:
   dealii::TrilinosWrappers::PreconditionAMG amg;
 };
 
-PreconditionerChoice choose(const SolverContext & /*context*/, const Discretization &discretization)
+PreconditionerChoice choose_amg(const SolverContext & /*context*/,
+                                const Discretization &discretization)
 {
   return {[&](const SetUp &from) { return std::make_unique<Amg>(from, discretization); }};
 }
@@ -103,6 +133,6 @@ PreconditionerChoice choose(const SolverContext & /*context*/, const Discretizat
 
 PreconditionerInfo amg_preconditioner()
 {
-  return {"amg", "algebraic multigrid from Trilinos", "Trilinos ML", choose};
+  return {"amg", "algebraic multigrid from Trilinos", "Trilinos ML", choose_amg};
 }
 } // namespace tessera

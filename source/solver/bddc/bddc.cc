@@ -9,7 +9,7 @@ namespace tessera
 {
 namespace
 {
-PreconditionerChoice choose(const SolverContext &context, const Discretization &discretization)
+PreconditionerChoice choose_bddc(const SolverContext &context, const Discretization &discretization)
 {
   const BddcSettings &settings = context.settings.bddc;
   if (uses_cell_means(context, discretization))
@@ -34,8 +34,8 @@ PreconditionerChoice choose(const SolverContext &context, const Discretization &
   return {set_up, choice.hints, choice.description};
 }
 
-/// Assumes the cheaper space where it is possible; choose() judges the other.
-double memory(const SolverContext &context, double n_cells)
+/// Assumes the cheaper space where it is possible; choose_bddc() judges the other.
+double bddc_memory(const SolverContext &context, double n_cells)
 {
   return may_use_cell_means(context, n_cells) ? 0 : FullSpace::memory(context, n_cells);
 }
@@ -43,8 +43,9 @@ double memory(const SolverContext &context, double n_cells)
 
 PreconditionerInfo bddc_preconditioner()
 {
-  PreconditionerInfo info{
-      "bddc", "balancing domain decomposition by constraints", "BDDC", choose, memory, check_bddc};
+  PreconditionerInfo info{"bddc",      "balancing domain decomposition by constraints",
+                          "BDDC",      choose_bddc,
+                          bddc_memory, check_bddc};
   info.iterates_on_interface = true;
   return info;
 }

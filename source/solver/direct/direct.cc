@@ -27,13 +27,13 @@ std::unique_ptr<Preconditioner> set_up(const SetUp &from)
   return std::make_unique<Direct>(from);
 }
 
-PreconditionerChoice choose(const SolverContext & /*context*/,
-                            const Discretization & /*discretization*/)
+PreconditionerChoice choose_direct(const SolverContext & /*context*/,
+                                   const Discretization & /*discretization*/)
 {
   return {set_up};
 }
 
-double memory(const SolverContext &context, double n_cells)
+double direct_memory(const SolverContext &context, double n_cells)
 {
   return 8 * factor_entries(context.model, n_cells / context.model.mesh_builder.cells_per_cube());
 }
@@ -41,6 +41,6 @@ double memory(const SolverContext &context, double n_cells)
 
 PreconditionerInfo direct_preconditioner()
 {
-  return {"direct", "a sparse factorization", "CHOLMOD", choose, memory};
+  return {"direct", "a sparse factorization", "CHOLMOD", choose_direct, direct_memory};
 }
 } // namespace tessera

@@ -21,8 +21,8 @@ private:
   double limit;
 };
 
-PreconditionerChoice choose(const SolverContext & /*context*/,
-                            const Discretization & /*discretization*/)
+PreconditionerChoice choose_none(const SolverContext & /*context*/,
+                                 const Discretization & /*discretization*/)
 {
   return {[](const SetUp &from) { return std::make_unique<Identity>(from); }};
 }
@@ -30,6 +30,6 @@ PreconditionerChoice choose(const SolverContext & /*context*/,
 
 PreconditionerInfo no_preconditioner()
 {
-  return {"none", "plain conjugate gradients", "none", choose};
+  return {"none", "plain conjugate gradients", "none", choose_none};
 }
 } // namespace tessera

@@ -56,7 +56,8 @@ private:
   mutable std::vector<double> continuous_part, jump_part;
 };
 
-PreconditionerChoice choose(const SolverContext &context, const Discretization &discretization)
+PreconditionerChoice choose_split(const SolverContext &context,
+                                  const Discretization &discretization)
 {
   // The paper has coefficient scaling, and constrains the subdomains' corners.
   BddcSettings settings = context.settings.bddc;
@@ -111,7 +112,7 @@ PreconditionerInfo split_preconditioner()
   PreconditionerInfo info{"bddc-split",
                           "B2 of Brenner, Park and Sung",
                           "BDDC on the continuous part",
-                          choose,
+                          choose_split,
                           FullSpace::memory,
                           check};
   info.splits_space = true;
