@@ -24,7 +24,7 @@ struct Share
 };
 
 /// An unknown or a Dirichlet value.
-struct Node
+struct RowBalance
 {
   Unknowns::Value value;
   double root_of_diagonal, residual;
@@ -34,7 +34,7 @@ struct Node
 Share balance_subdomain(const substructuring::SparseMatrix &matrix, const SubdomainData &data,
                         const Unknowns &u, std::vector<double> &residual, std::size_t first)
 {
-  thread_local std::vector<Node> storage;
+  thread_local std::vector<RowBalance> storage;
   storage.clear();
   for (unsigned i = 0; i < matrix.size(); ++i)
     storage.push_back({u[first + i], std::sqrt(std::abs(matrix.diagonal(i))), data.load[i]});
@@ -43,12 +43,12 @@ Share balance_subdomain(const substructuring::SparseMatrix &matrix, const Subdom
         {given.base ? u[first + *given.base] + given.value : Unknowns::Value{given.value},
          std::sqrt(std::abs(given.diagonal)), given.load});
   SignedSums loads;
-  for (const Node &node : storage)
+  for (const RowBalance &node : storage)
     loads.add(node.residual);
 
   double energy = 0;
   double term_sizes = 0;
-  const auto couple = [&](double entry, Node &a, Node &b)
+  const auto couple = [&](double entry, RowBalance &a, RowBalance &b)
   {
     const double difference = a.value - b.value;
     const double term = entry * difference;
@@ -57,11 +57,11 @@ Share balance_subdomain(const substructuring::SparseMatrix &matrix, const Subdom
     energy -= term * difference;
     term_sizes += a.root_of_diagonal * b.root_of_diagonal * std::abs(difference);
   };
-  Node *const unknowns = storage.data();
-  Node *const values = unknowns + matrix.size();
+  RowBalance *const unknowns = storage.data();
+  RowBalance *const values = unknowns + matrix.size();
   for (unsigned i = 0; i < matrix.size(); ++i)
   {
-    Node own = unknowns[i];
+    RowBalance own = unknowns[i];
     for (unsigned e = matrix.row_start[i]; e + 1 < matrix.row_start[i + 1]; ++e)
       couple(matrix.values[e], own, unknowns[matrix.columns[e]]);
     unknowns[i] = own;

@@ -96,7 +96,6 @@ Ordering dissect_by_numbers(const Graph &graph, const std::vector<unsigned> &int
   // An unknown belongs to the smallest subtree that holds its later neighbours. Subtrees are in
   // postorder, in which one of height h that ends with leaf l has the number 2 l - popcount(l) + h.
   std::vector<unsigned> subtrees(leaves.size(), none);
-  std::vector<unsigned> starts(2 * n_leaves);
   for (int i = 0; i < graph.size(); ++i)
   {
     if (leaves[i] == none)
@@ -108,15 +107,18 @@ Ordering dissect_by_numbers(const Graph &graph, const std::vector<unsigned> &int
     const unsigned height = last == leaves[i] ? 0 : 32 - __builtin_clz(last ^ leaves[i]);
     last |= (1U << height) - 1;
     subtrees[i] = 2 * last - __builtin_popcount(last) + height;
-    ++starts[subtrees[i] + 1];
   }
-  std::partial_sum(starts.begin(), starts.end(), starts.begin());
-  Ordering ordering{std::vector<unsigned>(n), {}};
+  const auto for_each_unknown = [&](const auto &emit)
+  {
+    for (unsigned i = 0; i < subtrees.size(); ++i)
+      if (subtrees[i] != none)
+        emit(subtrees[i], i);
+  };
+  Ordering ordering;
+  std::vector<unsigned> starts;
+  counting_sort(2 * n_leaves - 1, for_each_unknown, starts, ordering.unknowns);
   std::unique_copy(std::upper_bound(starts.begin(), starts.end(), 0), starts.end(),
                    std::back_inserter(ordering.ends));
-  for (unsigned i = 0; i < subtrees.size(); ++i)
-    if (subtrees[i] != none)
-      ordering.unknowns[starts[subtrees[i]]++] = i;
   return ordering;
 }
 

@@ -3,6 +3,8 @@
 
 #include "support/trial.h"
 
+#include <deal.II/distributed/tria.h>
+
 #include <cmath>
 #include <random>
 
@@ -24,6 +26,30 @@ std::vector<double> numbers_in(const std::string &matrix_file)
   return numbers;
 }
 
+/// How the mesh of a case is held.
+std::string kind_of_mesh(const Entries &entries)
+{
+  std::ostream nowhere(nullptr);
+  Simulation simulation(parameters_of(entries), MPI_COMM_WORLD, nowhere);
+  simulation.check();
+  const Mesh &mesh = simulation.last_cycle().mesh;
+  const auto is_forest = [](const auto &triangulation)
+  {
+    constexpr int dim = std::decay_t<decltype(*triangulation)>::dimension;
+    return dynamic_cast<const dealii::parallel::distributed::Triangulation<dim> *>(
+               triangulation.get()) != nullptr;
+  };
+  if (!mesh.has_triangulation())
+    return "a plain grid";
+  return std::visit(is_forest, mesh.triangulation) ? "a forest" : "a fixed triangulation";
+}
+
+void expect_kind(const std::string &name, const Entries &entries, const std::string &kind)
+{
+  const std::string found = kind_of_mesh(entries);
+  expect(name + " is " + kind, found == kind, found);
+}
+
 /// A box that is refined once is a forest, and one of twice the cells is a plain grid.
 void test_plain_grid(unsigned dimension, const std::string &source)
 {
@@ -34,8 +60,11 @@ void test_plain_grid(unsigned dimension, const std::string &source)
           .with("Mesh/Source", source)
           .with("Mesh/Size", dimension == 2 ? "1, 0.7" : "1, 0.7, 0.3")
           .with("Decomposition/Subdomains", dimension == 2 ? "3, 2" : "3, 2, 2");
-  const Trial grid(entries.with("Mesh/Cells", 8));
-  const Trial forest(entries.with("Mesh/Cells", 4).with("Mesh/Global refinements", 1));
+  const Entries unrefined = entries.with("Mesh/Cells", 8);
+  const Entries refined = entries.with("Mesh/Cells", 4).with("Mesh/Global refinements", 1);
+  expect_kind("an unrefined " + source, unrefined, "a plain grid");
+  expect_kind("a refined " + source, refined, "a forest");
+  const Trial grid(unrefined), forest(refined);
   double difference = 0;
   for (const char *file : {"matrix.mtx", "rhs.mtx"})
   {
@@ -129,6 +158,7 @@ int main(int, char **argv)
     for (const char *source : {"box", "l-shape"})
       test_plain_grid(dimension, source);
 
+  expect_kind("a mesh of mixed cells", mixed_mesh(0), "a fixed triangulation");
   for (const auto &[method, degree] :
        {std::pair{"sipg", 2}, {"cdg", 1}, {"raviart-thomas", 0}, {"continuous", 2}})
     test_linear("mixed cells", linear_problem(2) + mixed_mesh(0), method, degree);
@@ -137,6 +167,9 @@ int main(int, char **argv)
   {
     const Entries entries =
         linear_problem(dimension) + voxels(dimension).with("Mesh/Global refinements", 1);
+    // New vertices part cells that touch in a vertex, but not all that touch in an edge.
+    expect_kind(text("a mesh of voxels in ", dimension, "D"), entries,
+                dimension == 2 ? "a forest" : "a fixed triangulation");
     for (const char *method : {"sipg", "raviart-thomas"})
       test_linear(text("voxels in ", dimension, "D"), entries, method, 1);
     print(refusal(entries.with("Mesh/Refine where", "2 - x").with("Mesh/Local refinements", 2)));

@@ -16,14 +16,19 @@ Entries Entries::operator+(const Entries &more) const
   return sum;
 }
 
-Trial::Trial(const Entries &entries, MPI_Comm communicator, const std::string &prm_file)
-    : communicator(communicator)
+Parameters parameters_of(const Entries &entries, const std::string &prm_file)
 {
   ParameterSet set = prm_file.empty() ? ParameterSet("test") : read_parameter_file(prm_file);
   for (const std::string &assignment : entries.list)
     set.override(assignment);
+  return set.parameters();
+}
+
+Trial::Trial(const Entries &entries, MPI_Comm communicator, const std::string &prm_file)
+    : communicator(communicator)
+{
   std::ostringstream stream;
-  Simulation(set.parameters(), communicator, stream)
+  Simulation(parameters_of(entries, prm_file), communicator, stream)
       .run({[&](const Picture &latest) { picture = latest; },
             [&](const std::string &name, const std::string &part) { files[name] = part; },
             [&](const RunReport &report) { reports.push_back(report); }});

@@ -24,6 +24,9 @@ struct Entries
   std::vector<std::string> list;
 };
 
+/// @p prm_file, if given, is read first.
+Parameters parameters_of(const Entries &entries, const std::string &prm_file = "");
+
 /// A simulation and all that it gave.
 struct Trial
 {
