@@ -16,8 +16,10 @@ if(PROJECT_IS_TOP_LEVEL)
   if(NOT CMAKE_CXX_COMPILER_LAUNCHER)
     set(CMAKE_CXX_COMPILER_LAUNCHER "")
   elseif(CMAKE_CXX_COMPILER_LAUNCHER MATCHES "ccache$")
-    # Otherwise it caches nothing that uses a precompiled header.
-    list(PREPEND CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_SLOPPINESS=pch_defines,time_macros)
+    # Without the first, it caches nothing that uses a precompiled header. Without the others, it
+    # preprocesses each file and reads that whole header before the compiler does.
+    list(PREPEND CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_SLOPPINESS=pch_defines,time_macros
+      CCACHE_DEPEND=1 CCACHE_INODECACHE=1)
   endif()
 endif()
 set(CMAKE_CXX_STANDARD 17)

@@ -14,10 +14,9 @@ function(tessera_set_options target flavour)
   endif()
   # Lets the compiler inline inside a shared library as it would in a program.
   target_compile_options(${target} PRIVATE -fno-semantic-interposition)
-  set_target_properties(${target} PROPERTIES
-    POSITION_INDEPENDENT_CODE ON
-    VISIBILITY_INLINES_HIDDEN ON
-    TESSERA_FLAVOUR ${flavour})
+  # Programs too, so that they can use the precompiled header of the library.
+  target_compile_options(${target} PRIVATE -fPIC)
+  set_target_properties(${target} PROPERTIES VISIBILITY_INLINES_HIDDEN ON)
   if(NOT flavour STREQUAL TESSERA_FLAVOUR)
     # Otherwise clang-tidy would read each file twice.
     set_target_properties(${target} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
@@ -26,7 +25,8 @@ function(tessera_set_options target flavour)
   target_link_options(${target} PRIVATE ${linker_flags} LINKER:--as-needed)
 endfunction()
 
-# Nearly every file outside the algebra includes these.
+# Nearly every file outside the algebra includes these. A longer list made the build slower, since
+# each file must load all of it.
 set(TESSERA_COMMON_HEADERS
   <deal.II/base/array_view.h> <deal.II/base/quadrature.h> <deal.II/grid/reference_cell.h>)
 
@@ -50,12 +50,27 @@ function(tessera_add_source_options pattern)
   set_property(SOURCE ${files} APPEND PROPERTY COMPILE_OPTIONS ${ARGN})
 endfunction()
 
+# Compiles the sources of each folder of source/ as one file, which reads deal.II's headers once and
+# instantiates their templates once. So the private names of a folder must all differ, even where
+# they would be valid overloads. What users run is never compiled in this way.
+function(tessera_join_sources target)
+  foreach(file ${TESSERA_SOURCES})
+    file(RELATIVE_PATH name ${PROJECT_SOURCE_DIR}/source ${file})
+    string(REGEX REPLACE "/.*" "" folder ${name})
+    set_property(SOURCE ${file} PROPERTY UNITY_GROUP ${folder})
+  endforeach()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  # GCC takes an included source for a header, in which private types would be a mistake.
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+endfunction()
+
 # Adds the shared library of PreconditionBDDC, and the program's own as ${target}_application.
 # Further arguments, such as EXCLUDE_FROM_ALL, go to add_library().
 function(tessera_add_library target flavour)
   set(library_folders "library|substructuring|support/dense|support/parallel")
-  tessera_add_source_options("(${library_folders}|discretization|solver/bddc)/"
-    "$<$<STREQUAL:$<TARGET_PROPERTY:TESSERA_FLAVOUR>,RELEASE>:-O3>")
+  if(flavour STREQUAL "RELEASE")
+    tessera_add_source_options("(${library_folders}|discretization|solver/bddc)/" -O3)
+  endif()
   tessera_add_source_options("support/dense/" -ffp-contract=fast -fno-math-errno)
   if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
     tessera_add_source_options("support/dense/kernels_avx2" -mavx2 -mfma)
@@ -81,6 +96,8 @@ function(tessera_add_library target flavour)
   add_library(${target}_application SHARED ${ARGN} ${others})
   tessera_set_options(${target}_application ${flavour})
   target_precompile_headers(${target}_application PRIVATE ${TESSERA_COMMON_HEADERS})
+  # The tests can use that header only if it is compiled with no macro that they lack.
+  set_target_properties(${target}_application PROPERTIES DEFINE_SYMBOL "")
   target_link_libraries(${target}_application PRIVATE tessera_program_dependencies
     PUBLIC ${target} ${DEAL_II_TARGET_${flavour}})
   target_compile_definitions(${target}_application PUBLIC ${DEAL_II_USER_DEFINITIONS})

@@ -7,7 +7,7 @@ tessera_pickup_tests()
 
 # The mutation test has its own copy of the parsers, compiled with the sanitizers.
 tessera_select_sources(parsers
-  "(support/(text|machine|parallel/comm)|problem/|mesh/(gmsh/|reservoir/(deck|key)|subdivision|geometry))")
+  "(support/(text|machine|parallel/comm)|problem/|mesh/(gmsh/|reservoir/deck/|subdivision|geometry))")
 list(FILTER parsers EXCLUDE REGEX /settings.cc)
 add_executable(input_mutation EXCLUDE_FROM_ALL mutation.cc ${parsers})
 set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
@@ -19,9 +19,11 @@ target_link_libraries(input_mutation PRIVATE tessera_program_dependencies ${DEAL
 target_include_directories(input_mutation SYSTEM PRIVATE ${DEAL_II_INCLUDE_DIRS})
 target_compile_definitions(input_mutation PRIVATE ${DEAL_II_USER_DEFINITIONS})
 target_precompile_headers(input_mutation PRIVATE ${TESSERA_COMMON_HEADERS})
+tessera_join_sources(input_mutation)
 add_dependencies(test_programs input_mutation)
 
 add_test(NAME input/mutation COMMAND input_mutation)
-# The Gmsh library does not free all that it allocates.
+# The Gmsh library does not free all that it allocates. Recording the stack of every allocation would
+# take most of the time.
 set_tests_properties(input/mutation PROPERTIES LABELS input TIMEOUT 600
-  ENVIRONMENT ASAN_OPTIONS=detect_leaks=0)
+  ENVIRONMENT ASAN_OPTIONS=detect_leaks=0:malloc_context_size=0)
