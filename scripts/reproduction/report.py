@@ -116,22 +116,18 @@ def grid(results: list[Result]) -> list[list[str]]:
     return rows
 
 
-def exceptions(results: list[Result]) -> list[list[str]]:
-    """A row for the entries of a table that share a verdict and its reason."""
-    groups: dict[tuple[str, str, str, str], list[str]] = {}
+def exceptions(results: list[Result], known: dict[str, str]) -> list[str]:
+    """A paragraph for each reason why entries do not agree, with their number in each table."""
+    groups: dict[tuple[Verdict, str], Counter[str]] = {}
     for result in results:
-        if result.verdict in (Verdict.AGREES, Verdict.SHOWN):
-            continue
-        entry = result.entry
-        text = f"({', '.join(entry.labels.values())})"
-        for name in dict.fromkeys(result.off_paper + result.off_reference):
-            text += f" {name} {cell(result, name).replace('*', '')}"
-        key = (entry.table, ", ".join(entry.labels), result.verdict.value, result.remark)
-        groups.setdefault(key, []).append(text)
-    return [
-        [f"{table} ({labels})", f"{verdict}: {remark}", "; ".join(texts)]
-        for (table, labels, verdict, remark), texts in groups.items()
-    ]
+        if result.verdict not in (Verdict.AGREES, Verdict.SHOWN):
+            groups.setdefault((result.verdict, result.remark), Counter())[result.entry.table] += 1
+    lines = []
+    for (verdict, remark), counts in groups.items():
+        tables = ", ".join(f"{count} in `{table}`" for table, count in counts.items())
+        reason = known[remark] if verdict is Verdict.DIFFERS else f"{verdict.value}: {remark}"
+        lines += [textwrap.fill(f"**{tables}.** {reason}", 100, break_on_hyphens=False), ""]
+    return lines
 
 
 def markdown(comparison: Comparison, known: dict[str, str]) -> str:
@@ -146,12 +142,8 @@ def markdown(comparison: Comparison, known: dict[str, str]) -> str:
         rows.append([authors, str(len(results)), *(str(counts[verdict]) for verdict in verdicts)])
     lines = ["## Summary", "", *markdown_table(rows), textwrap.fill(LEGEND, 100), ""]
 
-    if rows := exceptions(everything):
-        lines += ["## Entries that differ or were not run", ""]
-        lines += markdown_table([["table", "verdict", "entries"], *rows])
-    if reasons := known_differences(everything, known):
-        rows = [[key, text] for key, text in reasons.items()]
-        lines += markdown_table([["difference", "reason"], *rows])
+    if paragraphs := exceptions(everything, known):
+        lines += ["## Why entries differ or were not run", "", *paragraphs]
     lines += ["## The tables", ""]
     for table, results in comparison:
         lines += [f"### {table.title}", "", *markdown_table(grid(results))]

@@ -20,8 +20,8 @@ PAGE = (ROOT / "docs/tutorial.md").read_text(encoding="utf-8")
 ITERATION_MARGIN = 3
 
 
-def blocks(language):
-    return re.findall(rf"^```{language}\n(.*?)^```$", PAGE, re.MULTILINE | re.DOTALL)
+def blocks(language, page=PAGE):
+    return re.findall(rf"^```{language}\n(.*?)^```$", page, re.MULTILINE | re.DOTALL)
 
 
 def figure(pattern, text):
@@ -33,6 +33,14 @@ class Tutorial(ProgramTest):
         for language in ("geo", "prm"):
             (listing,) = blocks(language)
             self.assertIn(listing, (ROOT / f"prm/tutorial/dam.{language}").read_text())
+
+    def test_the_case_in_the_readme(self):
+        readme = (ROOT / "README.md").read_text(encoding="utf-8")
+        (case,) = blocks("prm", readme)
+        (run,) = self.solve(case)
+        self.assertAlmostEqual(run["effective_coefficient"], 2000 / 1001, places=7)
+        for line in blocks("text", readme)[0].splitlines():
+            self.assertIn(line, self.last.stdout)
 
     def test_commands(self):
         terminal = self.follow_page()
