@@ -11,7 +11,7 @@ namespace tessera
 {
 namespace
 {
-constexpr double left = 75, right = 595, top = 20, bottom = 400, legend_step = 20,
+constexpr double left = 90, right = 610, top = 20, bottom = 400, legend_step = 20,
                  character_width = 7.5;
 
 bool can_show(const Plot::Axis &axis, double value)

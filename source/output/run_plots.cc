@@ -56,7 +56,7 @@ std::vector<Plot::Curve> curves(const std::vector<RunRecord> &runs,
 bool spans_decades(const std::vector<double> &numbers)
 {
   const auto [least, most] = std::minmax_element(numbers.begin(), numbers.end());
-  return !numbers.empty() && *least > 0 && *most > 30 * *least;
+  return !numbers.empty() && *least > 0 && *most >= 100 * *least;
 }
 
 /// The axis of a study's last list. Values that are not all numbers stand in their order.

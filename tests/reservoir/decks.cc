@@ -105,10 +105,15 @@ void regions_and_operations()
 {
   const std::string deck = blocks + rock;
   const std::string regions = deck + "MULTNUM\n4*1 4*2 4*3 /\nFLUXNUM\n8*1 4*2 /\n";
-  expect_flow("MULTREGT for any region", regions + "MULTREGT\n2 1* 0.1 /\n2 3 0.5 /\n/\n", 'z',
+  expect_flow("MULTREGT for any region", regions + "MULTREGT\n2 1* 0.1 2* M /\n2 3 0.5 /\n/\n", 'z',
               400.0 / 13);
   expect_flow("MULTREGT for other directions and connections",
-              regions + "MULTREGT\n1 2 0.1 XY /\n2 3 0.1 Z NNC /\n/\n", 'z', 400.0 / 3);
+              regions + "MULTREGT\n1 2 0.1 XY 1* M /\n2 3 0.1 Z NNC /\n/\n", 'z', 400.0 / 3);
+  expect_flow("MULTREGT with FLUXNUM alone", deck + "FLUXNUM\n4*1 8*2 /\nMULTREGT\n1 2 0.1 /\n/\n",
+              'z', 400.0 / 12);
+  expect("with MULTNUM too, it gets a warning",
+         Trial(entries_for(regions + "MULTREGT\n1 2 0.1 /\n/\n", 'z'))
+             .logged("MULTREGT names no region set"));
   expect_flow("the default regions", regions + "MULTIREG\nPERMX 2 1 /\n/\n", 'x', 125);
   expect_flow("the same after GRIDOPTS",
               "GRIDOPTS\nYES 3 /\n" + regions + "MULTIREG\nPERMX 2 1 /\n/\n", 'x', 100);
@@ -244,6 +249,8 @@ void refusals()
       message.erase(at, folder.size());
     print(message);
   };
+  write_shared_file("cut.txt",
+                    " 'PORO    '          12 'REAL'\n 1 1 1 1 1 1 1 1 1 1 1 0.10000000E+0");
   write_shared_file("circle.inc", "INCLUDE\n'model.DATA' /\n");
   for (const char *rest : {"INCLUDE\n'absent.inc' /",
                            "INCLUDE\n'circle.inc' /",
@@ -257,6 +264,7 @@ void refusals()
                            "EQUALREG\nPERMX 1 1 /\n/",
                            "BOX\n1 2 1 1 1 1 /\nPORO\n12*1 /",
                            "GDFILE\nabsent /",
+                           "IMPORT\ncut.txt FORMATTED /",
                            "IMPORT\ncircle.inc /",
                            "PERMXY\n12*1 /",
                            "PERMI\n12*1 /",

@@ -199,9 +199,8 @@ private:
     return subject + " has " + std::to_string(table.rows.size()) + " rows of " +
            std::to_string(width) + " values, but a row of its grid of " + grid.title() +
            " cells has " + std::to_string(nx) + ". The values are read with x fastest. If the " +
-           "file's rows are those of the grid, correct Problem/Coefficient/File cells or "
-           "transpose " +
-           "the array.";
+           "file's rows are those of the grid, correct Problem/Coefficient/File cells or " +
+           "transpose the array.";
   }
 
   Layout named_columns(const std::vector<std::string> &names) const

@@ -26,13 +26,22 @@ std::filesystem::path with_grid_extension(const std::filesystem::path &file)
   return file;
 }
 
+/// An unformatted file begins with the length of a header, whose first byte is 0. OPM would take
+/// the first digits of a number for all of it, so a formatted file must end with its line.
+EclFile::Formatted format_of(const std::filesystem::path &path)
+{
+  std::ifstream stream(path, std::ios::binary);
+  const bool is_formatted = stream.get() != 0;
+  if (is_formatted && stream.seekg(-1, std::ios::end).get() != '\n')
+    throw std::runtime_error("The last line has no end.");
+  return {is_formatted};
+}
+
 class ArrayFileReader
 {
 public:
-  /// An unformatted file begins with the length of a header, whose first byte is 0.
   ArrayFileReader(const std::filesystem::path &path, DeckContents &contents)
-      : file(path, EclFile::Formatted{std::ifstream(path).get() != 0}), list(file.getList()),
-        contents(contents)
+      : file(path, format_of(path)), list(file.getList()), contents(contents)
   {
   }
 
@@ -42,6 +51,8 @@ public:
   {
     if (!file.hasKey("GRIDHEAD") || !file.hasKey("COORD") || !file.hasKey("ZCORN"))
       of.fail("it is no corner-point grid in the EGRID format. Export it as one.");
+    if (!file.hasKey("ENDGRID"))
+      of.fail("it has no ENDGRID, so it is cut short.");
     if (file.hasKey("LGR"))
       of.refuse("its local grid");
     std::optional<CellArrays::Box> box;

@@ -79,7 +79,7 @@ CellArrays::Array &CellArrays::writable(const DeckKeyword &keyword, const std::s
 const CellArrays::Array *CellArrays::readable(const DeckKeyword &keyword, const std::string &name)
 {
   complete_sizes(name);
-  const bool has_values = arrays.count(name) > 0 || !std::isnan(default_value(name));
+  const bool has_values = has(name) || !std::isnan(default_value(name));
   return has_values ? &writable(keyword, name) : nullptr;
 }
 
@@ -89,7 +89,7 @@ void CellArrays::complete_sizes(const std::string &name)
   if (name != "DX" && name != "DY" && name != "DZ")
     return;
   const unsigned d = name[1] - 'X';
-  if (arrays.count(name) == 0 && sizes_along[d].empty())
+  if (!has(name) && sizes_along[d].empty())
     return;
   Array &sizes = writable({}, name);
   const std::size_t layer = cells[0] * cells[1];
@@ -125,10 +125,11 @@ const CellArrays::Array &CellArrays::regions(const DeckKeyword &keyword, const s
   if (letter != "M" && letter != "F" && letter != "O")
     keyword.fail(keyword.name + " names the region set " + in_quotes(letter) +
                  ". It must be M, F or O, for MULTNUM, FLUXNUM or OPERNUM.");
-  if (arrays.count(name) == 0)
+  // MULTNUM is 1 by default, but MULTREGT would then have no two regions to act between.
+  if (!has(name) && (name != "MULTNUM" || keyword.name == "MULTREGT"))
     keyword.fail(keyword.name + " uses the regions of " + name + ", which has no values. Give " +
                  name + " in the GRID section, or name another set with M, F or O.");
-  const Array &numbers = arrays[name];
+  const Array &numbers = writable(keyword, name);
   const auto active = arrays.find("ACTNUM");
   for (std::size_t cell = 0; cell < size(); ++cell)
     if (numbers[cell] != std::floor(numbers[cell]) &&

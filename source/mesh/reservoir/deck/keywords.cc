@@ -124,7 +124,6 @@ KeywordData data_of(const std::string &keyword)
   case Role::array:
   case Role::geometry:
   case Role::dimensions:
-  case Role::unknown:
     return KeywordData::numbers;
   case Role::skipped:
     if (const Opm::ParserKeyword &known = *known_to_opm(keyword); known.isDataKeyword())

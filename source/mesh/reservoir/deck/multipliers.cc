@@ -100,13 +100,18 @@ void Multipliers::add_faults(const CellArrays &arrays, const std::vector<DeckRec
 void Multipliers::add_regions(CellArrays &arrays, const std::vector<DeckRecord> &records,
                               std::vector<std::string> &warnings)
 {
-  std::string letter = "M";
+  // A record that names no set takes that of the record before it.
+  std::string letter = arrays.has("MULTNUM") || !arrays.has("FLUXNUM") ? "M" : "F";
   for (std::size_t r = 0; r < records.size(); ++r)
   {
     const DeckRecord &record = records[r];
     if (record.keyword.name != "MULTREGT")
       continue;
     record.require_at_most(6);
+    if (region_sets.empty() && !record.has(5) && arrays.has("MULTNUM") && arrays.has("FLUXNUM"))
+      warnings.push_back(record.keyword.located("MULTREGT names no region set, so MULTNUM is "
+                                                "taken, as in current OPM Flow. Earlier versions "
+                                                "took FLUXNUM. Write M or F as the sixth item."));
     letter = record.word(5, letter.c_str());
     if (region_sets.count(letter) == 0)
       region_sets[letter].numbers = arrays.regions(record.keyword, letter);

@@ -47,6 +47,7 @@ public:
   explicit CellArrays(const Counts &cells) : cells(cells), box{{}, cells} {}
 
   std::size_t size() const { return cells[0] * cells[1] * cells[2]; }
+  bool has(const std::string &name) const { return arrays.count(name) > 0; }
   /// After ENDBOX, and at the start of a section.
   void end_box() { box = {{}, cells}; }
 
