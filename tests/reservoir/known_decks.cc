@@ -1,7 +1,8 @@
 // Runs `tessera upscale` on each deck in known_decks/, and checks the claims in its first lines:
 //
-//   -- Expect diagonal 100 100 25 with -bc l   the tensor, to six digits; the options are optional
-//   -- Expect warning is not used              a warning holds these words
+//   -- Expect diagonal 100 100 25   the tensor, to six digits
+//   -- Expect warning is not used   a warning holds these words
+//   -- Options -bc l                more arguments of the command
 //
 // A deck that claims no warning must get none.
 
@@ -50,9 +51,8 @@ void check_deck(const std::filesystem::path &path)
   const std::string deck = read_text_file(path, "");
   const std::vector<std::string> diagonals = lines_after("-- Expect diagonal ", deck);
   const std::vector<std::string> words = split(join(diagonals), ' ');
-  std::vector<std::string> arguments{path};
-  if (words.size() > 4)
-    arguments.insert(arguments.end(), words.begin() + 4, words.end());
+  std::vector<std::string> arguments = split(join(lines_after("-- Options ", deck)), ' ');
+  arguments.push_back(path);
 
   std::ostringstream out, log;
   std::streambuf *const standard_error = std::cerr.rdbuf(log.rdbuf());
