@@ -29,6 +29,7 @@ tessera_require_features(MPI)
 set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI REQUIRED COMPONENTS CXX)
 find_package(TBB REQUIRED)
+find_package(Boost REQUIRED)
 
 add_library(tessera_dependencies INTERFACE)
 
@@ -51,7 +52,7 @@ tessera_require(tessera_dependencies cholmod cholmod.h libsuitesparse-dev)
 tessera_require(tessera_dependencies camd camd.h libsuitesparse-dev)
 tessera_require(tessera_dependencies amd amd.h libsuitesparse-dev)
 tessera_require(tessera_dependencies metis metis.h libmetis-dev)
-target_link_libraries(tessera_dependencies INTERFACE MPI::MPI_CXX TBB::tbb)
+target_link_libraries(tessera_dependencies INTERFACE MPI::MPI_CXX TBB::tbb Boost::headers)
 
 if(NOT TESSERA_BUILD_PROGRAM AND NOT TESSERA_BUILD_TESTS)
   return()

@@ -15,10 +15,10 @@ set_target_properties(tessera_library PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 install(TARGETS tessera_library EXPORT tessera INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(EXPORT tessera NAMESPACE tessera:: FILE tessera-targets.cmake
   DESTINATION ${package_directory})
-# PreconditionBDDC is inline, and needs three headers of library/. The others are internal.
+# PreconditionBDDC is inline, and needs three headers of api/. The others are internal.
 install(FILES include/tessera/precondition_bddc.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/tessera)
-install(FILES include/tessera/library/access.h include/tessera/library/adapters.h
-  include/tessera/library/engine.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/tessera/library)
+install(FILES include/tessera/api/access.h include/tessera/api/adapters.h
+  include/tessera/api/engine.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/tessera/api)
 install(DIRECTORY prm DESTINATION ${CMAKE_INSTALL_DATADIR}/tessera OPTIONAL)
 install(PROGRAMS scripts/render TYPE BIN RENAME tessera-render)
 install(FILES LICENSE TYPE DOC RENAME copyright)

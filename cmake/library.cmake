@@ -67,7 +67,7 @@ endfunction()
 # Adds the shared library of PreconditionBDDC, and the program's own as ${target}_application.
 # Further arguments, such as EXCLUDE_FROM_ALL, go to add_library().
 function(tessera_add_library target flavour)
-  set(library_folders "library|substructuring|support/dense|support/parallel")
+  set(library_folders "support/dense|support/parallel|algebra|substructuring|multilevel|api")
   if(flavour STREQUAL "RELEASE")
     tessera_add_source_options("(${library_folders}|discretization|solver/bddc)/" -O3)
   endif()

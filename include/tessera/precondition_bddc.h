@@ -1,7 +1,7 @@
 #pragma once
 
-#include "tessera/library/access.h"
-#include "tessera/library/adapters.h"
+#include "tessera/api/access.h"
+#include "tessera/api/adapters.h"
 
 #include <deal.II/base/subscriptor.h>
 #include <deal.II/lac/affine_constraints.h>

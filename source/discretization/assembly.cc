@@ -1,6 +1,6 @@
 #include "tessera/discretization/assembly.h"
 
-#include "tessera/substructuring/box_order.h"
+#include "tessera/algebra/box_order.h"
 #include "tessera/support/parallel/failure.h"
 #include "tessera/support/parallel/threads.h"
 
@@ -14,8 +14,6 @@ namespace tessera
 {
 namespace
 {
-using substructuring::Subdomain;
-
 /// The forms of exported cells are larger than the matrices that they sum to, so they travel in
 /// rounds of about 30 MB. A form takes about 200 bytes times the square of a cell's keys.
 unsigned n_rounds(const Decomposition &decomposition, unsigned keys_per_cell)
@@ -69,7 +67,7 @@ public:
     claims.clear();
     load.clear();
     subdomain.id = part.id;
-    is_master = colour(substructuring::BoxOrder(hints.boxes).index(part.id)) == 0;
+    is_master = colour(BoxOrder(hints.boxes).index(part.id)) == 0;
     std::vector<unsigned> regions;
     std::vector<unsigned> region_of_value;
     for (const unsigned cell : part.cells)
@@ -147,7 +145,7 @@ private:
 
   /// The solver's matrix has the couplings of a jump's unknown too. balance() keeps them apart, as
   /// they would cancel against the load that the jump gives.
-  void tie_jumps(SubdomainData &given, substructuring::SparseMatrix &matrix)
+  void tie_jumps(SubdomainData &given, SparseMatrix &matrix)
   {
     const auto base = [&](unsigned v) { return given.dirichlet[v].base; };
     if (std::none_of(given.dirichlet.begin(), given.dirichlet.end(),
@@ -220,8 +218,8 @@ private:
   bool is_master = false;
 
   LocalForm form;
-  substructuring::KeyMap keys;
-  substructuring::MatrixBuilder builder;
+  KeyMap keys;
+  MatrixBuilder builder;
   std::vector<unsigned> all_unknowns;
   std::vector<double> load;
   std::vector<std::pair<unsigned, double>> claims;
@@ -243,7 +241,7 @@ void set_datums(System &system, const std::vector<std::vector<unsigned>> &region
     }
   }
   lowest = parallel::minimum(system.communicator, std::move(lowest));
-  system.datum.reserve(substructuring::local_offsets(system.subdomains).back());
+  system.datum.reserve(local_offsets(system.subdomains).back());
   for (std::size_t s = 0; s < regions.size(); ++s)
     for (unsigned i = 0; i < system.subdomains[s].size(); ++i)
       system.datum.push_back(lowest[regions[s][i]]);

@@ -11,7 +11,7 @@ Solution::Solution(const Method &method, const ProblemOnMesh &data, const System
     : method(method), data(data), width(method.n_coefficients() + 1),
       coefficients(data.mesh.cells.size() * width)
 {
-  const std::vector<std::size_t> offsets = substructuring::local_offsets(system.subdomains);
+  const std::vector<std::size_t> offsets = local_offsets(system.subdomains);
   const auto value_of = [&](std::size_t s, unsigned entry)
   {
     if (entry < System::known)

@@ -31,8 +31,8 @@ struct RowBalance
 };
 
 /// The subdomain's entries of @p u and @p residual start at @p first.
-Share balance_subdomain(const substructuring::SparseMatrix &matrix, const SubdomainData &data,
-                        const Unknowns &u, std::vector<double> &residual, std::size_t first)
+Share balance_subdomain(const SparseMatrix &matrix, const SubdomainData &data, const Unknowns &u,
+                        std::vector<double> &residual, std::size_t first)
 {
   thread_local std::vector<RowBalance> storage;
   storage.clear();
@@ -112,14 +112,14 @@ void Unknowns::add(std::vector<double> correction)
 
 void System::stiffen()
 {
-  for (substructuring::Subdomain &subdomain : subdomains)
+  for (Subdomain &subdomain : subdomains)
     for (unsigned i = 0; i < subdomain.size(); ++i)
       subdomain.matrix.values[subdomain.matrix.row_start[i + 1] - 1] *= 1 + diagonal_error;
 }
 
 Balance balance(const System &system, const Unknowns &u)
 {
-  const std::vector<std::size_t> offsets = substructuring::local_offsets(system.subdomains);
+  const std::vector<std::size_t> offsets = local_offsets(system.subdomains);
   assert(u.heads.size() == offsets.back() && system.data.size() == system.subdomains.size());
   Balance result;
   result.residual.resize(offsets.back());
@@ -172,7 +172,7 @@ Balance balance(const System &system, const Unknowns &u)
 
 double largest_mass_defect(const System &system, const std::vector<double> &residual)
 {
-  const std::vector<std::size_t> offsets = substructuring::local_offsets(system.subdomains);
+  const std::vector<std::size_t> offsets = local_offsets(system.subdomains);
   double largest = 0;
   for (std::size_t s = 0; s < system.subdomains.size(); ++s)
     for (auto entry = system.cell_unknowns[s].begin(); entry != system.cell_unknowns[s].end();)

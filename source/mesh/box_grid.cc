@@ -1,6 +1,6 @@
 #include "tessera/mesh/box_grid.h"
 
-#include "tessera/substructuring/box_order.h"
+#include "tessera/algebra/box_order.h"
 
 namespace tessera
 {
@@ -102,7 +102,7 @@ Index3 box_of(const Point<3> &p, const Domain &domain, const Index3 &boxes)
 
 BoxGrid::Block BoxGrid::block(unsigned number) const
 {
-  const Index3 index = substructuring::BoxOrder(blocks).index(number);
+  const Index3 index = BoxOrder(blocks).index(number);
   Block result{{0, 0, 0}, {1, 1, 1}, {1, 1, 1}};
   for (unsigned d = 0; d < domain.dimension; ++d)
   {

@@ -1,7 +1,8 @@
 #include "tessera/mesh/partition.h"
 
-#include "tessera/mesh/bisection.h"
-#include "tessera/substructuring/box_order.h"
+#include "tessera/algebra/box_order.h"
+#include "tessera/algebra/partitioning/bisection.h"
+#include "tessera/algebra/partitioning/metis.h"
 #include "tessera/support/parallel/threads.h"
 
 #include <algorithm>
@@ -13,9 +14,9 @@ namespace tessera
 {
 namespace
 {
-/// METIS and the bisection partition stretches of the curve of at most this many cells, each on one
-/// rank.
-constexpr std::uint64_t stretch_size = 1U << 17;
+/// METIS and the bisection are serial. So the space-filling curve is first cut into segments of at
+/// most this many cells, and one rank partitions each segment.
+constexpr std::uint64_t segment_size = 1U << 17;
 
 /// Rounding must not part the centres in one plane, so the lattice's planes are at no round
 /// numbers.
@@ -33,14 +34,14 @@ std::vector<unsigned> graph_subdomains(const Mesh &mesh, const Domain &domain,
 {
   const unsigned count = plan.count();
   const parallel::Ranges &positions = mesh.positions;
-  const std::uint64_t n_stretches =
-      std::min<std::uint64_t>(count, (positions.size() + stretch_size - 1) / stretch_size);
-  const auto first_part = [&](std::uint64_t s) { return s * count / n_stretches; };
+  const std::uint64_t n_segments =
+      std::min<std::uint64_t>(count, (positions.size() + segment_size - 1) / segment_size);
+  const auto first_part = [&](std::uint64_t s) { return s * count / n_segments; };
   const auto first_cell = [&](std::uint64_t s) { return first_part(s) * positions.size() / count; };
   const auto rank_of = [&](std::uint64_t s)
   { return positions.owner((first_cell(s) + first_cell(s + 1)) / 2); };
 
-  // Each cell sends its centre and its neighbours within its stretch, and gets its part back.
+  // Each cell sends its centre and its neighbours within its segment, and gets its part back.
   parallel::Mail rows;
   std::vector<int> row;
   std::vector<int> ranks;
@@ -63,10 +64,10 @@ std::vector<unsigned> graph_subdomains(const Mesh &mesh, const Domain &domain,
   rows = parallel::exchange(mesh.communicator, std::move(rows));
 
   parallel::Mail parts;
-  for (std::uint64_t s = 0; s < n_stretches; ++s)
+  for (std::uint64_t s = 0; s < n_segments; ++s)
     if (rank_of(s) == parallel::this_rank(mesh.communicator))
     {
-      substructuring::Graph graph;
+      Graph graph;
       std::vector<LatticePoint> centres;
       for (std::uint64_t position = first_cell(s); position < first_cell(s + 1); ++position)
       {
@@ -108,7 +109,7 @@ std::vector<unsigned> box_subdomains(const Mesh &mesh, const Domain &domain, con
       const Point<3> centre =
           mesh.rock ? indices.point(indices.cells, mesh.index(c), 0.5) : mesh.centre(c);
       if (const Index3 index = box_of(centre, domain, boxes); std::exchange(last, index) != index)
-        number = static_cast<unsigned>(substructuring::BoxOrder(boxes).number(index));
+        number = static_cast<unsigned>(BoxOrder(boxes).number(index));
       subdomain[c] = number;
     }
   };

@@ -1,14 +1,12 @@
 #include "tessera/mesh/box_grid.h"
 
-#include "tessera/substructuring/box_order.h"
-#include "tessera/substructuring/key_map.h"
+#include "tessera/algebra/box_order.h"
+#include "tessera/algebra/key_map.h"
 
 namespace tessera
 {
 namespace
 {
-using substructuring::KeyMap;
-
 /// The local numbers of some cubes of a grid. They are hashed in short rows, so that looking up a
 /// cube's neighbours does not miss the cache six times.
 class CubeNumbers
@@ -55,8 +53,7 @@ std::map<std::uint64_t, Index3> find_ghosts(const BoxGrid &grid, const Mesh &mes
           other && numbers.find(*other) == KeyMap::absent)
       {
         const Index3 block = box_of(grid.point(grid.cells, *other, 0.5), grid.domain, grid.blocks);
-        mail[parallel::block_owner(substructuring::BoxOrder(grid.blocks).number(block),
-                                   grid.n_blocks(), n_ranks)]
+        mail[parallel::block_owner(BoxOrder(grid.blocks).number(block), grid.n_blocks(), n_ranks)]
             .write(*other);
       }
 

@@ -1,7 +1,7 @@
 #include "tessera/mesh/regions.h"
 
+#include "tessera/algebra/union_find.h"
 #include "tessera/mesh/domain.h"
-#include "tessera/substructuring/union_find.h"
 
 namespace tessera
 {
@@ -25,7 +25,7 @@ std::size_t Regions::search(const Mesh &mesh)
   // A region is named by the lowest position of its cells.
   std::vector<std::uint64_t> name(mesh.n_owned());
   std::iota(name.begin(), name.end(), mesh.positions.first());
-  substructuring::UnionFind sets(mesh.cells.size());
+  UnionFind sets(mesh.cells.size());
   for (unsigned c = 0; c < mesh.n_owned(); ++c)
     for (const Facet &facet : mesh.facets(c))
       if (!facet.at_boundary())

@@ -1,6 +1,6 @@
 #include "tessera/mesh/touching_cells.h"
 
-#include "tessera/substructuring/union_find.h"
+#include "tessera/algebra/union_find.h"
 
 #include <map>
 
@@ -26,7 +26,7 @@ bool has_manifold_boundary(const CoarseMesh &mesh)
         vertices.push_back(vertex(v));
       }
 
-  substructuring::UnionFind fans(vertices.size());
+  UnionFind fans(vertices.size());
   for (const auto &[edge, ends] : corners)
     if (ends.size() == 2)
       fans.unite(ends[0], ends[1]);
@@ -49,7 +49,7 @@ void split_vertices(CoarseMesh &mesh)
     const auto &vertices = mesh.cells[c].vertices;
     return 8 * c + (std::find(vertices.begin(), vertices.end(), vertex) - vertices.begin());
   };
-  substructuring::UnionFind fans(8 * mesh.cells.size());
+  UnionFind fans(8 * mesh.cells.size());
   std::map<FaceKey, unsigned> first_cell;
   for (unsigned c = 0; c < mesh.cells.size(); ++c)
     for (const unsigned face : mesh.cells[c].shape.face_indices())

@@ -124,7 +124,7 @@ void add_subdomains(const Discretization &discretization, Painter &painter)
   const Index3 &grid = discretization.partition.grid;
   std::vector<std::uint64_t> numbers;
   for (unsigned id = 0; id < decomposition.n_subdomains; ++id)
-    numbers.push_back(lexicographic(substructuring::BoxOrder(grid).index(id), grid));
+    numbers.push_back(lexicographic(BoxOrder(grid).index(id), grid));
   painter.add_cell_field("subdomain", 1,
                          [&](unsigned cell, unsigned)
                          { return numbers[decomposition.subdomain(cell)]; });

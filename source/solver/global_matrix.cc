@@ -7,7 +7,7 @@
 namespace tessera
 {
 void assemble_global_matrix(const substructuring::Interface &interface,
-                            const std::vector<substructuring::Subdomain> &subdomains,
+                            const std::vector<Subdomain> &subdomains,
                             dealii::TrilinosWrappers::SparseMatrix &matrix)
 {
   using Index = dealii::types::global_dof_index;

@@ -10,7 +10,7 @@ namespace tessera
 OnWholeSystem::OnWholeSystem(const System &system, const parallel::Ranges &range,
                              const std::vector<std::uint64_t> &numbers)
     : Preconditioner(system), copies(system.communicator, range, numbers), unknowns(range),
-      offsets(substructuring::local_offsets(system.subdomains))
+      offsets(local_offsets(system.subdomains))
 {
   assert(numbers.size() == offsets.back());
 }
@@ -27,7 +27,7 @@ void OnWholeSystem::multiply(double *out, const double *in) const
   copies.scatter().spread(in, local_in.data());
   const auto multiply_subdomain = [this](std::size_t s)
   {
-    const substructuring::SparseMatrix &matrix = system.subdomains[s].matrix;
+    const SparseMatrix &matrix = system.subdomains[s].matrix;
     std::fill_n(local_out.data() + offsets[s], matrix.size(), 0.0);
     matrix.multiply_add(local_in.data() + offsets[s], local_out.data() + offsets[s]);
   };
@@ -52,7 +52,7 @@ void OnWholeSystem::extend(const std::vector<double> &solution, std::vector<doub
 double OnWholeSystem::smallest_diagonal() const
 {
   std::vector<double> local;
-  for (const substructuring::Subdomain &subdomain : system.subdomains)
+  for (const Subdomain &subdomain : system.subdomains)
     for (unsigned i = 0; i < subdomain.size(); ++i)
       local.push_back(subdomain.matrix.diagonal(i));
   double smallest = std::numeric_limits<double>::max();

@@ -25,12 +25,12 @@ std::optional<EigenvalueRange> Preconditioner::spectrum() const
   return extreme_eigenvalues(iterated(), restricted(seeded_rhs(system.subdomains)));
 }
 
-std::vector<double> seeded_rhs(const std::vector<substructuring::Subdomain> &subdomains)
+std::vector<double> seeded_rhs(const std::vector<Subdomain> &subdomains)
 {
   std::vector<double> local;
-  for (const substructuring::Subdomain &subdomain : subdomains)
+  for (const Subdomain &subdomain : subdomains)
     for (unsigned i = 0; i < subdomain.size(); ++i)
-      local.push_back(substructuring::seeded_value(subdomain.keys[i]) *
+      local.push_back(seeded_value(subdomain.keys[i]) *
                       std::sqrt(std::abs(subdomain.matrix.diagonal(i))));
   return local;
 }

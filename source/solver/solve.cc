@@ -220,7 +220,7 @@ private:
   double rounding_level() const
   {
     std::vector<double> local;
-    for (const substructuring::Subdomain &subdomain : system.subdomains)
+    for (const Subdomain &subdomain : system.subdomains)
       for (unsigned i = 0; i < subdomain.size(); ++i)
         local.push_back(height(local.size()) * subdomain.matrix.diagonal(i));
     return std::numeric_limits<double>::epsilon() * norm(interface.assembled(local.data()));

@@ -1,7 +1,7 @@
 #include "tessera/substructuring/bddc.h"
 
+#include "tessera/algebra/scatter.h"
 #include "tessera/substructuring/coarse/coarse_level.h"
-#include "tessera/substructuring/interface/scatter.h"
 #include "tessera/support/parallel/failure.h"
 #include "tessera/support/parallel/threads.h"
 

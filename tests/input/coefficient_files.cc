@@ -1,6 +1,6 @@
 // Encodings, gzip, lists of values and Eclipse files.
 
-#include "tessera/problem/coefficients/coefficient.h"
+#include "tessera/physics/coefficients/coefficient.h"
 #include "transcript.h"
 
 #include <boost/iostreams/device/back_inserter.hpp>

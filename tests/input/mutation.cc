@@ -4,7 +4,7 @@
 
 #include "mesh_summary.h"
 #include "sample_meshes.h"
-#include "tessera/problem/problem.h"
+#include "tessera/physics/problem.h"
 #include "transcript.h"
 
 #include <iostream>

@@ -1,6 +1,6 @@
 // Expressions, boundary lists, point sources, and the coefficients that need no file.
 
-#include "tessera/problem/problem.h"
+#include "tessera/physics/problem.h"
 #include "transcript.h"
 
 #include <atomic>

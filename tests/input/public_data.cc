@@ -2,7 +2,7 @@
 
 #include "data_directory.h"
 #include "mesh_summary.h"
-#include "tessera/problem/coefficients/coefficient.h"
+#include "tessera/physics/coefficients/coefficient.h"
 #include "transcript.h"
 
 #include <mpi.h>

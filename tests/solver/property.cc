@@ -130,7 +130,7 @@ try
   std::vector<double> response = ones;
   substructuring::DirectSolver(communicator, cycle.system.subdomains).solve(response.data());
   std::vector<double> rounded;
-  for (const substructuring::Subdomain &subdomain : cycle.system.subdomains)
+  for (const Subdomain &subdomain : cycle.system.subdomains)
     for (unsigned i = 0; i < subdomain.size(); ++i)
       rounded.push_back(std::numeric_limits<double>::epsilon() *
                         std::abs(reference[rounded.size()]) * subdomain.matrix.diagonal(i));

@@ -1,13 +1,13 @@
 // BoxOrder against its definition, on seeded random grids.
 
-#include "tessera/substructuring/box_order.h"
+#include "tessera/algebra/box_order.h"
 
 #include "support/checks.h"
 
 #include <algorithm>
 #include <random>
 
-using namespace tessera::substructuring;
+using namespace tessera;
 using namespace tessera::testing;
 
 namespace

@@ -130,7 +130,7 @@ void test_extend_add(const Kernels &kernels, std::size_t n)
 }
 
 /// The Laplacian of two separate edges has the pivots 1, 0, 1, 0.
-void test_springs(const Kernels &kernels)
+void test_zero_pivots(const Kernels &kernels)
 {
   Matrix a = Matrix::identity(4);
   a(1, 0) = a(3, 2) = -1;
@@ -184,7 +184,7 @@ int main()
       }
       test_extend_add(*kernels, n);
     }
-    test_springs(*kernels);
+    test_zero_pivots(*kernels);
     test_negative_pivots(*kernels);
   }
   for (const auto &[kernel, error] : errors)

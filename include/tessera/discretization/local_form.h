@@ -1,12 +1,10 @@
 #pragma once
 
-#include "tessera/substructuring/key_map.h"
+#include "tessera/algebra/key_map.h"
 #include "tessera/support/parallel/communication.h"
 
 namespace tessera
 {
-using substructuring::Key;
-
 /// The outward flux through a part of the boundary.
 struct PrescribedFlux
 {

@@ -2,7 +2,7 @@
 
 #include "tessera/mesh/decomposition.h"
 #include "tessera/mesh/regions.h"
-#include "tessera/problem/problem.h"
+#include "tessera/physics/problem.h"
 
 #include <atomic>
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "tessera/mesh/settings.h"
-#include "tessera/problem/settings.h"
+#include "tessera/physics/settings.h"
 
 namespace tessera
 {

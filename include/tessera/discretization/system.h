@@ -1,7 +1,7 @@
 #pragma once
 
+#include "tessera/algebra/subdomain.h"
 #include "tessera/discretization/local_form.h"
-#include "tessera/substructuring/subdomain.h"
 #include <optional>
 
 namespace tessera
@@ -34,7 +34,7 @@ struct SubdomainData
   std::vector<Value> dirichlet;
   std::vector<Coupling> to_unknowns, among_values;
   /// If a value has a base: the subdomain's matrix without the couplings to such values.
-  std::optional<substructuring::SparseMatrix> untied;
+  std::optional<SparseMatrix> untied;
 
   /// The largest LocalForm::condition.
   double condition = 1;
@@ -115,12 +115,12 @@ struct System
   static constexpr unsigned known = 1U << 31;
 
   MPI_Comm communicator = MPI_COMM_NULL;
-  std::vector<substructuring::Subdomain> subdomains;
+  std::vector<Subdomain> subdomains;
   std::vector<SubdomainData> data;
   unsigned n_labels = 0;
   /// See Problem::drop_direction.
   std::optional<unsigned> drop_direction;
-  /// A local vector, see substructuring::local_offsets(): the lowest Dirichlet value in each
+  /// A local vector, see local_offsets(): the lowest Dirichlet value in each
   /// unknown's region. Solvers start from it, so a constant added to the data changes nothing else.
   std::vector<double> datum;
   /// That of the datum. Its residual is the right-hand side that solvers see.

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "tessera/discretization/system.h"
-#include "tessera/substructuring/interface/interface.h"
+#include "tessera/substructuring/interface.h"
 
 #include <string>
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "tessera/algebra/scatter.h"
 #include "tessera/solver/preconditioner.h"
-#include "tessera/substructuring/interface/scatter.h"
 
 namespace tessera
 {
@@ -24,7 +24,7 @@ protected:
   /// Collective. The smallest diagonal entry of the matrix.
   double smallest_diagonal() const;
 
-  const substructuring::KeyedSolver copies;
+  const KeyedSolver copies;
 
 private:
   parallel::Ranges unknowns;

@@ -50,7 +50,7 @@ protected:
 
 /// A random local right-hand side that depends only on the keys, scaled so that soft and stiff
 /// parts have equal energy.
-std::vector<double> seeded_rhs(const std::vector<substructuring::Subdomain> &subdomains);
+std::vector<double> seeded_rhs(const std::vector<Subdomain> &subdomains);
 
 /// What is known before there is a mesh.
 struct SolverContext

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "tessera/substructuring/box_order.h"
+#include "tessera/algebra/box_order.h"
 
 #include <cstdint>
 #include <functional>

@@ -1,7 +1,7 @@
 #include "tessera/discretization/dg/splitting.h"
 
-#include "tessera/substructuring/box_order.h"
-#include "tessera/substructuring/union_find.h"
+#include "tessera/algebra/box_order.h"
+#include "tessera/algebra/union_find.h"
 #include "tessera/support/errors.h"
 #include "tessera/support/parallel/failure.h"
 
@@ -9,8 +9,6 @@ namespace tessera
 {
 namespace
 {
-using substructuring::Combination;
-
 struct Node
 {
   Key key;
@@ -108,8 +106,7 @@ public:
   /// Null for a node on no edge.
   const Node *find(Key key) const
   {
-    return numbers.find(key) == substructuring::KeyMap::absent ? nullptr
-                                                               : &nodes[numbers.find(key)];
+    return numbers.find(key) == KeyMap::absent ? nullptr : &nodes[numbers.find(key)];
   }
 
   /// A node's value in terms of the continuous unknowns, each named by its group's lowest key.
@@ -165,9 +162,9 @@ private:
     return value;
   }
 
-  substructuring::KeyMap numbers;
+  KeyMap numbers;
   std::vector<Node> nodes;
-  substructuring::UnionFind sets;
+  UnionFind sets;
   std::vector<Group> groups;
 };
 
@@ -184,9 +181,9 @@ bool is_box_corner(const Point<3> &p, const Domain &domain, const Index3 &boxes)
 
 /// Makes each unknown at a corner a mean of its own on the faces towards the higher neighbours.
 void add_corner_hints(const NodeGroups &groups, const Domain &domain, const Index3 &boxes,
-                      substructuring::Subdomain &subdomain)
+                      Subdomain &subdomain)
 {
-  const substructuring::BoxOrder order(boxes);
+  const BoxOrder order(boxes);
   std::vector<std::uint64_t> later_neighbors;
   for (unsigned d = 0; d < 2; ++d)
     if (Index3 index = order.index(subdomain.id); ++index[d] < boxes[d])
@@ -213,7 +210,7 @@ Splitting split_space(const Method &method, const ProblemOnMesh &data, const Sys
   parallel::collectively(system.communicator, [&] { edges = edges_of_owned_cells(method, data); });
   NodeGroups groups(parallel::gather_on_all(system.communicator, edges), method.degree() + 1);
   Splitting splitting;
-  for (const substructuring::Subdomain &subdomain : system.subdomains)
+  for (const Subdomain &subdomain : system.subdomains)
   {
     // A continuous function has equal traces on both sides, so the subdomain's form does not
     // depend on its copies of the neighbours' unknowns in any other way.
@@ -229,7 +226,7 @@ Splitting split_space(const Method &method, const ProblemOnMesh &data, const Sys
           coefficients[term.first] = node->coefficient;
     }
     splitting.jumps.add(subdomain, jumps);
-    substructuring::Subdomain &added = splitting.continuous.add(subdomain, continuous);
+    Subdomain &added = splitting.continuous.add(subdomain, continuous);
     for (const Key key : added.keys)
       added.weights.push_back(std::pow(coefficients[key], weight_exponent));
     add_corner_hints(groups, domain, boxes, added);

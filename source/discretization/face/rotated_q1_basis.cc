@@ -17,9 +17,9 @@ std::pair<double, Tensor<1, 3>> rotated_q1(unsigned dimension, unsigned face, co
 }
 
 /// @p unknowns is the block's System::cell_unknowns.
-substructuring::PrescribedCoarseBasis coarse_basis(const Coefficient &coefficient,
-                                                   const BoxGrid &grid, const BoxGrid::Block &block,
-                                                   unsigned n_unknowns, const unsigned *unknowns)
+PrescribedCoarseBasis coarse_basis(const Coefficient &coefficient, const BoxGrid &grid,
+                                   const BoxGrid::Block &block, unsigned n_unknowns,
+                                   const unsigned *unknowns)
 {
   const unsigned dimension = grid.domain.dimension;
   const unsigned n = 2 * dimension;
@@ -69,7 +69,7 @@ substructuring::PrescribedCoarseBasis coarse_basis(const Coefficient &coefficien
   };
   block.for_each_cube(add_cube);
 
-  substructuring::PrescribedCoarseBasis result;
+  PrescribedCoarseBasis result;
   dense::Matrix selection(n, anchor_of_face.size());
   for (const auto &[face, anchor] : anchor_of_face)
   {

@@ -1,7 +1,7 @@
+#include "tessera/algebra/union_find.h"
 #include "tessera/solver/global_matrix.h"
 #include "tessera/solver/on_whole_system.h"
 #include "tessera/solver/survey.h"
-#include "tessera/substructuring/union_find.h"
 
 #include <Epetra_Vector.h>
 #include <Teuchos_ParameterList.hpp>
@@ -20,9 +20,9 @@ std::vector<int> cell_blocks(const SetUp &from, unsigned keys_per_cell)
 {
   const parallel::Ranges &rows = from.interface.full_range();
   const std::vector<std::uint64_t> numbers = from.interface.global_numbers();
-  const std::vector<Key> keys = substructuring::local_keys(from.system.subdomains);
+  const std::vector<Key> keys = local_keys(from.system.subdomains);
   std::vector<int> blocks(rows.local_size());
-  substructuring::KeyMap cells;
+  KeyMap cells;
   for (std::size_t i = 0; i < keys.size(); ++i)
     if (rows.is_local(numbers[i]))
       blocks[numbers[i] - rows.first()] = static_cast<int>(cells.insert(keys[i] / keys_per_cell));
@@ -37,7 +37,7 @@ std::vector<int> blocks_of_equal_rows(const Epetra_CrsMatrix &matrix)
   constexpr double least_correlation = 0.9;
   Epetra_Vector diagonal(matrix.RowMap());
   matrix.ExtractDiagonalCopy(diagonal);
-  substructuring::UnionFind sets(matrix.NumMyRows());
+  UnionFind sets(matrix.NumMyRows());
   for (int i = 0; i < matrix.NumMyRows(); ++i)
   {
     int n_entries = 0, *columns = nullptr;
@@ -49,7 +49,7 @@ std::vector<int> blocks_of_equal_rows(const Epetra_CrsMatrix &matrix)
         sets.unite(i, j);
   }
   std::vector<int> blocks;
-  substructuring::KeyMap numbers;
+  KeyMap numbers;
   for (int i = 0; i < matrix.NumMyRows(); ++i)
     blocks.push_back(static_cast<int>(numbers.insert(sets.find(i))));
   return blocks;

@@ -8,7 +8,7 @@
 
 namespace tessera
 {
-using substructuring::BlockMatrix;
+using multilevel::BlockMatrix;
 
 namespace
 {
@@ -94,7 +94,7 @@ EigenvalueRange CellMeans::estimate_eigenvalues(
   for (std::size_t c = 0; c < n_cells; ++c)
     for (std::size_t i = with_means ? 0 : 1; i < per_cell; ++i)
       next[c * width + i] =
-          static_cast<float>(substructuring::seeded_value((cell_range.first() + c) * per_cell + i));
+          static_cast<float>(seeded_value((cell_range.first() + c) * per_cell + i));
 
   std::vector<double> diagonal;
   std::vector<double> off_diagonal;

@@ -12,7 +12,7 @@ namespace
 {
 /// B2 of Brenner, Park and Sung (3.14): an exact solve in the space of jumps, plus BDDC with exact
 /// interior solves in the space of functions that are continuous across the interface.
-class Split : public OnWholeSystem, private substructuring::LocalVectorSolver
+class Split : public OnWholeSystem, private LocalVectorSolver
 {
 public:
   Split(const SetUp &from, Splitting splitting, const substructuring::Options &options)
@@ -49,7 +49,7 @@ private:
     jumps.add_correction(jump_part.data(), local);
   }
 
-  substructuring::Subspace continuous, jumps;
+  Subspace continuous, jumps;
   substructuring::Interface interface;
   substructuring::Bddc bddc;
   substructuring::DirectSolver jump_solver;

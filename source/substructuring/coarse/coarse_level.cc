@@ -1,8 +1,8 @@
 #include "tessera/substructuring/coarse/coarse_level.h"
 
+#include "tessera/algebra/scatter.h"
 #include "tessera/substructuring/bddc.h"
 #include "tessera/substructuring/coarse/direct_solver.h"
-#include "tessera/substructuring/interface/scatter.h"
 #include "tessera/support/parallel/threads.h"
 
 #include <algorithm>

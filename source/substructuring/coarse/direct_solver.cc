@@ -1,8 +1,8 @@
 #include "tessera/substructuring/coarse/direct_solver.h"
 
-#include "tessera/substructuring/interface/scatter.h"
+#include "tessera/algebra/rand_turn.h"
+#include "tessera/algebra/scatter.h"
 #include "tessera/substructuring/local/local_schur.h"
-#include "tessera/substructuring/rand_turn.h"
 #include "tessera/support/parallel/communication.h"
 #include "tessera/support/parallel/failure.h"
 

@@ -121,7 +121,8 @@ Functionals adaptive_constraints(Matrix least_energy, Matrix jump,
   dense::keep_lower_triangle(factor);
   // Both matrices vanish on modes that have no energy in one of the sharers. Rounding would let the
   // other constraints hold those by a hair, which leaves the constrained problems nearly singular.
-  // So they become primal themselves, and equal springs give them the eigenvalue 1.
+  // So they become primal themselves, and the same shift in both matrices gives them the
+  // eigenvalue 1.
   Functionals result;
   if (!std::equal(pivots.begin(), pivots.end(), magnitudes.begin(),
                   [](double pivot, double magnitude) { return pivot > 1e-6 * magnitude; }))

@@ -95,7 +95,7 @@ private:
   std::vector<ClassData> &data;
 };
 
-double claim(const Subdomain &subdomain, unsigned i, Scaling scaling)
+double diagonal_weight(const Subdomain &subdomain, unsigned i, Scaling scaling)
 {
   if (scaling == Scaling::multiplicity)
     return 1;
@@ -120,7 +120,7 @@ bool is_all_primal(const Interface::Class &c, const Options &options)
 void ClassData::write(parallel::Buffer &buffer) const
 {
   buffer.write(magnitudes);
-  buffer.write(claims);
+  buffer.write(weights);
   schur.write(buffer);
   least_energy.write(buffer);
 }
@@ -128,7 +128,7 @@ void ClassData::write(parallel::Buffer &buffer) const
 void ClassData::read(parallel::Buffer &buffer)
 {
   buffer.read(magnitudes);
-  buffer.read(claims);
+  buffer.read(weights);
   schur.read(buffer);
   least_energy.read(buffer);
 }
@@ -144,9 +144,10 @@ std::vector<ClassData> class_data(const Interface &interface, std::size_t index,
   {
     const double *magnitudes = &schur.magnitudes()[parts[p].begin];
     data[p].magnitudes.assign(magnitudes, magnitudes + parts[p].size);
-    data[p].claims.resize(parts[p].size);
+    data[p].weights.resize(parts[p].size);
     for (unsigned i = 0; i < parts[p].size; ++i)
-      data[p].claims[i] = claim(subdomain, unknowns[parts[p].begin + i], options.scaling);
+      data[p].weights[i] =
+          diagonal_weight(subdomain, unknowns[parts[p].begin + i], options.scaling);
     adaptive[p] =
         options.threshold > 0 && !is_all_primal(interface.classes()[parts[p].class_index], options);
   }

@@ -86,12 +86,12 @@ void add_classical_constraints(const Interface::Class &c, const Subdomain &subdo
 void set_diagonal_weights(const std::vector<ClassData> &data, std::vector<PartRule> &rules)
 {
   for (std::size_t m = 0; m < data.size(); ++m)
-    rules[m].weights = data[m].claims;
-  for (std::size_t i = 0; i < data[0].claims.size(); ++i)
+    rules[m].weights = data[m].weights;
+  for (std::size_t i = 0; i < data[0].weights.size(); ++i)
   {
     double sum = 0;
     for (const ClassData &member : data)
-      sum += member.claims[i];
+      sum += member.weights[i];
     for (PartRule &rule : rules)
       rule.weights[i] = sum > 0 ? rule.weights[i] / sum : 1 / static_cast<double>(data.size());
   }

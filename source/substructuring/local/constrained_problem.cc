@@ -166,12 +166,12 @@ std::vector<unsigned> ConstrainedProblem::factor(const Interface &interface, std
 void ConstrainedProblem::store_factor(Matrix &eliminated, const std::vector<double> &pivots,
                                       const std::vector<double> &magnitudes, double tolerance)
 {
-  springs.clear();
+  pivot_shifts.clear();
   for (unsigned d = 0; d < n_dual; ++d)
   {
     std::fill(eliminated.column(d) + d / dense::tile * dense::tile, &eliminated(d, d), 0.0);
     if (!(pivots[d] > tolerance * magnitudes[d]))
-      springs.emplace_back(d, eliminated(d, d) * eliminated(d, d) - pivots[d]);
+      pivot_shifts.emplace_back(d, eliminated(d, d) * eliminated(d, d) - pivots[d]);
   }
   const std::size_t n = order.size();
   dense::kernels().pack(padded(n), n_dual, eliminated.column(0), eliminated.stride(), packed);
@@ -190,9 +190,9 @@ std::vector<double> ConstrainedProblem::kernel_vector(std::size_t dual, double d
   return z;
 }
 
-/// A spring in place of a zero pivot changes the preconditioner by (D z) (D z)^T / spring, for the
+/// Shifting a zero pivot changes the preconditioner by (D z) (D z)^T / shift, for the
 /// kernel vector z. Deluxe scaling removes z if it lies within classes, which is the usual case.
-bool ConstrainedProblem::kernel_matters(std::vector<double> z, double spring) const
+bool ConstrainedProblem::kernel_matters(std::vector<double> z, double shift) const
 {
   scale(z.data(), false);
   double energy = 0;
@@ -202,7 +202,7 @@ bool ConstrainedProblem::kernel_matters(std::vector<double> z, double spring) co
       const double value = z[boundary->parts[p].begin + i];
       energy += (*part_rules)[p].constraints->magnitudes[i] * value * value;
     }
-  return !(energy < 1e-14 * spring);
+  return !(energy < 1e-14 * shift);
 }
 
 void ConstrainedProblem::set_coarse_problem(const Subdomain &subdomain, const Matrix &eliminated,
@@ -354,8 +354,8 @@ void ConstrainedProblem::multiply(double *x) const
                                 &coefficients[b.offset + std::size_t{c} * b.size], 0.0);
 
   kernels.factored_product(padded(n), n_dual, packed, in, out);
-  for (const auto &[dual, stiffness] : springs)
-    out[dual] -= stiffness * in[dual];
+  for (const auto &[dual, shift] : pivot_shifts)
+    out[dual] -= shift * in[dual];
   const double *entry = primal_block.data();
   for (std::size_t j = n_dual; j < n; ++j)
   {

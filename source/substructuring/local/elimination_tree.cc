@@ -1,6 +1,6 @@
 #include "tessera/substructuring/local/elimination_tree.h"
 
-#include "tessera/substructuring/ordering.h"
+#include "tessera/substructuring/local/ordering.h"
 #include "tessera/support/parallel/threads.h"
 
 #include <algorithm>
@@ -154,13 +154,11 @@ std::vector<unsigned> make_fronts(const Supernodes &tree, const std::vector<unsi
               [&](unsigned a, unsigned b) { return place[a] < place[b]; });
   return place;
 }
-} // namespace
 
-EliminationTree::EliminationTree(const SparseMatrix &matrix, const std::vector<unsigned> &interface,
-                                 std::size_t n_uses)
+/// Tries better orderings than the first where they could pay off over @p n_uses factorizations.
+Supernodes cheapest_supernodes(const SparseMatrix &matrix, const std::vector<unsigned> &interface,
+                               std::size_t n_uses)
 {
-  assert(std::all_of(interface.begin(), interface.end(),
-                     [&](unsigned i) { return i < matrix.size(); }));
   const Graph graph(matrix);
   Supernodes tree(graph, interface, dissect_by_numbers(graph, interface));
   const auto is_above = [&](double per_unknown)
@@ -177,7 +175,88 @@ EliminationTree::EliminationTree(const SparseMatrix &matrix, const std::vector<u
     try_by_degree(false);
   if (is_above(3e5) || matrix.size() > 20000)
     try_by_degree(true);
-  const std::vector<unsigned> place = make_fronts(tree, interface, fronts);
+  return tree;
+}
+
+/// Gives each entry of the matrix to the front that eliminates the first of its two unknowns. Until
+/// locate_entries(), an entry holds its row in place of its position in the front.
+void distribute_entries(const SparseMatrix &matrix, const std::vector<unsigned> &place,
+                        const std::vector<unsigned> &front_of, EliminationTree &tree)
+{
+  const std::size_t root = tree.fronts.size() - 1;
+  for (unsigned i = 0; i < matrix.size(); ++i)
+    for (unsigned e = matrix.row_start[i]; e < matrix.row_start[i + 1]; ++e)
+    {
+      const auto [first, second] = std::minmax(
+          i, matrix.columns[e], [&](unsigned a, unsigned b) { return place[a] < place[b]; });
+      tree.fronts[front_of[first]].entries.emplace_back(e, i);
+      if (front_of[first] != root && front_of[second] == root)
+        tree.couplings.push_back({e, first, second});
+    }
+}
+
+/// @p position has the row in @p front of each of its unknowns.
+void locate_entries(const SparseMatrix &matrix, const std::vector<unsigned> &position,
+                    EliminationTree::Front &front)
+{
+  const std::size_t stride = dense::stride_for(front.rows.size());
+  for (auto &[value, where] : front.entries)
+  {
+    const auto [column, row] = std::minmax(position[where], position[matrix.columns[value]]);
+    where = static_cast<unsigned>(column * stride + row);
+  }
+  const auto is_interior = [&](const auto &entry)
+  { return entry.second % stride < front.n_interior; };
+  front.n_interior_entries =
+      std::partition(front.entries.begin(), front.entries.end(), is_interior) -
+      front.entries.begin();
+}
+
+/// @p position has the row in the parent of each of the parent's unknowns.
+void locate_in_parent(const std::vector<unsigned> &position, EliminationTree::Front &child)
+{
+  const std::size_t u = child.rows.size() - child.n_pivots;
+  child.position.resize(u);
+  child.run.assign(u, 1);
+  for (std::size_t r = u; r-- > 0;)
+  {
+    child.position[r] = position[child.rows[child.n_pivots + r]];
+    if (r + 1 < u && child.position[r] + 1 == child.position[r + 1])
+      child.run[r] += child.run[r + 1];
+  }
+}
+
+/// Places the fronts in the factor and in the workspace. A front lies behind its parent in the
+/// workspace, so each child is added to its parent as soon as it is done.
+void plan_storage(EliminationTree &tree)
+{
+  for (EliminationTree::Front &front : tree.fronts)
+  {
+    front.factor_offset = tree.factor_size;
+    tree.factor_size += dense::packed_size(front.n_interior, front.n_pivots);
+    tree.largest_front = std::max(tree.largest_front, dense::padded(front.rows.size()));
+  }
+  const auto end_of = [](const EliminationTree::Front &front)
+  {
+    return front.workspace_offset +
+           dense::stride_for(front.rows.size()) * dense::padded(front.rows.size());
+  };
+  for (auto front = tree.fronts.rbegin(); front != tree.fronts.rend(); ++front)
+  {
+    if (front != tree.fronts.rbegin())
+      front->workspace_offset = end_of(tree.fronts[front->parent]);
+    tree.workspace_size = std::max(tree.workspace_size, end_of(*front));
+  }
+}
+} // namespace
+
+EliminationTree::EliminationTree(const SparseMatrix &matrix, const std::vector<unsigned> &interface,
+                                 std::size_t n_uses)
+{
+  assert(std::all_of(interface.begin(), interface.end(),
+                     [&](unsigned i) { return i < matrix.size(); }));
+  const std::vector<unsigned> place =
+      make_fronts(cheapest_supernodes(matrix, interface, n_uses), interface, fronts);
 
   const auto root = static_cast<unsigned>(fronts.size() - 1);
   std::vector<unsigned> front_of(matrix.size(), root);
@@ -188,70 +267,25 @@ EliminationTree::EliminationTree(const SparseMatrix &matrix, const std::vector<u
     for (unsigned p = 0; p < fronts[f].n_pivots; ++p)
       front_of[fronts[f].rows[p]] = f;
   }
-  // Until the front's rows are at hand, an entry holds its row in place of its position.
-  for (unsigned i = 0; i < matrix.size(); ++i)
-    for (unsigned e = matrix.row_start[i]; e < matrix.row_start[i + 1]; ++e)
-    {
-      const auto [first, second] = std::minmax(
-          i, matrix.columns[e], [&](unsigned a, unsigned b) { return place[a] < place[b]; });
-      fronts[front_of[first]].entries.emplace_back(e, i);
-      if (front_of[first] != root && front_of[second] == root)
-        couplings.push_back({e, first, second});
-    }
+  distribute_entries(matrix, place, front_of, *this);
 
   std::vector<unsigned> position(matrix.size());
   std::vector<unsigned> first_leaf(fronts.size());
   for (unsigned f = 0; f <= root; ++f)
   {
     Front &front = fronts[f];
-    const std::size_t n = front.rows.size();
-    for (unsigned r = 0; r < n; ++r)
+    for (unsigned r = 0; r < front.rows.size(); ++r)
     {
       position[front.rows[r]] = r;
       front.n_interior += front_of[front.rows[r]] == root ? 0 : 1;
     }
-    for (auto &[value, where] : front.entries)
-    {
-      const auto [column, row] = std::minmax(position[where], position[matrix.columns[value]]);
-      where = static_cast<unsigned>(column * dense::stride_for(n) + row);
-    }
-    front.n_interior_entries =
-        std::partition(front.entries.begin(), front.entries.end(),
-                       [&](const auto &entry)
-                       { return entry.second % dense::stride_for(n) < front.n_interior; }) -
-        front.entries.begin();
+    locate_entries(matrix, position, front);
     for (const unsigned c : children[f])
-    {
-      Front &child = fronts[c];
-      const std::size_t u = child.rows.size() - child.n_pivots;
-      child.position.resize(u);
-      child.run.assign(u, 1);
-      for (std::size_t r = u; r-- > 0;)
-      {
-        child.position[r] = position[child.rows[child.n_pivots + r]];
-        if (r + 1 < u && child.position[r] + 1 == child.position[r + 1])
-          child.run[r] += child.run[r + 1];
-      }
-    }
+      locate_in_parent(position, fronts[c]);
     first_leaf[f] = children[f].empty() ? f : first_leaf[children[f].front()];
     fronts[first_leaf[f]].opens.push_back(f);
-    front.factor_offset = factor_size;
-    factor_size += dense::packed_size(front.n_interior, front.n_pivots);
-    largest_front = std::max(largest_front, dense::padded(n));
   }
-
-  // A front lies behind its parent in the workspace, so each child is added as soon as it is done.
-  const auto end_of = [](const Front &front)
-  {
-    return front.workspace_offset +
-           dense::stride_for(front.rows.size()) * dense::padded(front.rows.size());
-  };
-  for (unsigned f = root + 1; f-- > 0;)
-  {
-    if (f != root)
-      fronts[f].workspace_offset = end_of(fronts[fronts[f].parent]);
-    workspace_size = std::max(workspace_size, end_of(fronts[f]));
-  }
+  plan_storage(*this);
 }
 
 std::vector<std::shared_ptr<const EliminationTree>>

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "tessera/algebra/subspace.h"
 #include "tessera/discretization/assembly.h"
-#include "tessera/substructuring/subspace.h"
 
 namespace tessera
 {
@@ -11,10 +11,10 @@ struct Splitting
 {
   /// Functions that are continuous across the interface and vanish on the Dirichlet boundary. The
   /// hints ask for coefficient weights and for constraints at the subdomains' corners.
-  substructuring::Subspace continuous;
+  Subspace continuous;
   /// Functions with weighted mean zero on the interface that vanish at all nodes off the interface
   /// and the Dirichlet boundary.
-  substructuring::Subspace jumps;
+  Subspace jumps;
 };
 
 /// Collective. The subdomains are @p boxes over @p domain. Throws parallel::SharedFailure if the

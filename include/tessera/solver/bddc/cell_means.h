@@ -1,7 +1,7 @@
 #pragma once
 
+#include "tessera/multilevel/network.h"
 #include "tessera/solver/on_whole_system.h"
-#include "tessera/substructuring/coarse/network.h"
 
 namespace tessera
 {
@@ -28,8 +28,8 @@ private:
   EigenvalueRange
   estimate_eigenvalues(bool with_means,
                        const std::function<bool(unsigned, EigenvalueRange)> &is_enough) const;
-  double dot(const substructuring::BlockMatrix::Scaled &a,
-             const substructuring::BlockMatrix::Scaled &b) const;
+  double dot(const multilevel::BlockMatrix::Scaled &a,
+             const multilevel::BlockMatrix::Scaled &b) const;
   void calibrate();
   /// Corrects `solution` for `residual`. The couplings of the last correction, which is left in
   /// `step`, are still to be subtracted from `residual`.
@@ -37,12 +37,12 @@ private:
 
   unsigned per_cell;
   parallel::Ranges cell_range;
-  substructuring::BlockMatrix matrix;
-  substructuring::NetworkSolver mean_solver;
+  multilevel::BlockMatrix matrix;
+  multilevel::NetworkSolver mean_solver;
   double largest_eigenvalue = 1;
   unsigned smoothing_steps = 0;
   double overcorrection = 1;
-  mutable substructuring::BlockMatrix::Scaled solution, residual, step;
-  mutable substructuring::BlockMatrix::Constants means;
+  mutable multilevel::BlockMatrix::Scaled solution, residual, step;
+  mutable multilevel::BlockMatrix::Constants means;
 };
 } // namespace tessera

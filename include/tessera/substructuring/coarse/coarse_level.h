@@ -1,6 +1,6 @@
 #pragma once
 
-#include "tessera/substructuring/interface/interface.h"
+#include "tessera/substructuring/interface.h"
 #include "tessera/substructuring/options.h"
 
 #include <memory>

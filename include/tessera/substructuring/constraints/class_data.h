@@ -1,6 +1,6 @@
 #pragma once
 
-#include "tessera/substructuring/interface/interface.h"
+#include "tessera/substructuring/interface.h"
 #include "tessera/substructuring/local/local_schur.h"
 #include "tessera/substructuring/options.h"
 
@@ -22,8 +22,8 @@ bool is_all_primal(const Interface::Class &c, const Options &options);
 struct ClassData
 {
   std::vector<double> magnitudes;
-  /// The claims for a diagonal scaling.
-  std::vector<double> claims;
+  /// For a diagonal scaling, before they are divided by their sum over the sharers.
+  std::vector<double> weights;
   /// The class's block of the Schur complement, for deluxe scaling or eigenproblems.
   dense::Matrix schur;
   /// The Schur complement onto the class alone, for eigenproblems.

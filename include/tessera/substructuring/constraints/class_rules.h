@@ -1,7 +1,7 @@
 #pragma once
 
 #include "tessera/substructuring/constraints/class_algebra.h"
-#include "tessera/substructuring/interface/interface.h"
+#include "tessera/substructuring/interface.h"
 #include "tessera/substructuring/local/local_schur.h"
 #include "tessera/substructuring/options.h"
 

@@ -68,7 +68,7 @@ private:
   void substitute_back(double *dual, double *result) const;
   /// The vector with a 1 at a zero pivot, whose entry in the factor is @p diagonal.
   std::vector<double> kernel_vector(std::size_t dual, double diagonal) const;
-  bool kernel_matters(std::vector<double> z, double spring) const;
+  bool kernel_matters(std::vector<double> z, double shift) const;
 
   const Interface::Boundary *boundary = nullptr;
   const std::vector<PartRule> *part_rules = nullptr;
@@ -77,9 +77,9 @@ private:
   std::size_t n_dual = 0;
   std::vector<Block> blocks;
   std::vector<double> coefficients;
-  /// T^T S T is L L^T, less the springs, plus the primal block.
+  /// T^T S T is L L^T, less the shifts of zero pivots, plus the primal block.
   double *packed = nullptr;
-  std::vector<std::pair<unsigned, double>> springs;
+  std::vector<std::pair<unsigned, double>> pivot_shifts;
   std::vector<double> primal_block;
   bool is_prescribed = false;
   /// The weighted coarse basis functions, one padded column each, and the room for them.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "tessera/substructuring/subdomain.h"
+#include "tessera/algebra/subdomain.h"
 
 #include <memory>
 

@@ -138,9 +138,9 @@ class KernelSet
     }
   }
 
-  /// Small pivots can magnify rounding errors until a later one is far below zero. With a spring
-  /// that is not much stiffer than that, the errors would then be squared at each step.
-  static double spring(double pivot, double magnitude)
+  /// Small pivots can magnify rounding errors until a later one is far below zero. If its
+  /// replacement were not much larger than that, the errors would be squared at each further step.
+  static double replacement(double pivot, double magnitude)
   {
     return -1e6 * pivot > magnitude ? -1e6 * pivot : magnitude;
   }
@@ -168,7 +168,7 @@ class KernelSet
       }
       double pivot = rule.pivots[j] = v[j][j / width][j % width];
       if (!(pivot > rule.tolerance * rule.magnitude[j]))
-        pivot = spring(pivot, rule.magnitude[j] > 0 ? rule.magnitude[j] : 1);
+        pivot = replacement(pivot, rule.magnitude[j] > 0 ? rule.magnitude[j] : 1);
       // The update needs only the division, so the square root is off the critical path.
       const double inverse = 1 / pivot;
 #pragma GCC unroll 8

@@ -9,7 +9,7 @@ namespace tessera::dense
 constexpr std::size_t tile = 8;
 
 /// How a Cholesky factorization treats a semidefinite matrix. A pivot that is not above
-/// `tolerance * magnitude[j]` is replaced by `magnitude[j]`, as if a spring held that unknown,
+/// `tolerance * magnitude[j]` is replaced by `magnitude[j]`,
 /// or by more if it is far below zero. This gives a generalized inverse, and leaves Schur
 /// complements as they are.
 struct PivotRule

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "tessera/algebra/lists.h"
+
+namespace tessera
+{
+/// Groups cells into subdomains, from nothing but their @p unknowns, which are below
+/// @p n_unknowns. Cells that have none are left out, and a subdomain may be empty. Subdomains with
+/// near numbers lie near each other.
+///
+/// With @p cells_per_subdomain 0, neighbours that share the most unknowns are paired until the
+/// groups are large enough. That turns a structured mesh into boxes, whose faces are flat and whose
+/// symbolic analysis is shared, in a fraction of the time of METIS. METIS serves a given size.
+std::vector<std::vector<unsigned>> group_cells(const Lists &unknowns, std::size_t n_unknowns,
+                                               unsigned cells_per_subdomain);
+} // namespace tessera

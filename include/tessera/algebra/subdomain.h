@@ -1,0 +1,82 @@
+#pragma once
+
+#include "tessera/algebra/key_map.h"
+#include "tessera/algebra/sparse_matrix.h"
+#include "tessera/support/dense/matrix.h"
+
+#include <cstdint>
+#include <vector>
+
+namespace tessera
+{
+/// One term of a weighted mean over the face towards subdomain `neighbor`. A face gets one primal
+/// constraint for each `group` of its terms.
+struct AverageTerm
+{
+  std::uint64_t neighbor;
+  unsigned group;
+  unsigned unknown;
+  double weight;
+};
+
+/// Coarse basis functions and their energies, where the caller prescribes them in place of the
+/// energy-minimal ones. Each face has one function.
+struct PrescribedCoarseBasis
+{
+  /// For each function, an unknown in its face.
+  std::vector<unsigned> anchors;
+  /// Unknowns x functions; only the rows of interface unknowns are read.
+  dense::Matrix values;
+  dense::Matrix energy;
+};
+
+/// The input of substructuring: a positive semidefinite Neumann matrix and the keys of its
+/// unknowns. The global matrix is the sum over all subdomains. Members from `is_private` on are
+/// optional hints and may be empty.
+struct Subdomain
+{
+  std::uint64_t id = 0;
+  std::vector<Key> keys;
+  SparseMatrix matrix;
+
+  /// Unknowns that no other subdomain has.
+  std::vector<bool> is_private;
+  /// This subdomain's weight in the average of each unknown under Scaling::weights; 1 if empty.
+  std::vector<double> weights;
+  /// The coefficients of the constant function; ones if empty.
+  std::vector<double> constant;
+  /// The size of the numbers that each diagonal entry was computed from, against which a pivot
+  /// counts as zero; the diagonal if empty.
+  std::vector<double> magnitudes;
+  /// Without terms, a face has the arithmetic mean.
+  std::vector<AverageTerm> averages;
+  PrescribedCoarseBasis coarse_basis;
+
+  unsigned size() const { return static_cast<unsigned>(keys.size()); }
+  double magnitude(unsigned i) const
+  {
+    return magnitudes.empty() ? matrix.diagonal(i) : magnitudes[i];
+  }
+  double constant_value(unsigned i) const { return constant.empty() ? 1 : constant[i]; }
+  /// Whether the keys are distinct, and all sizes and indices fit them; for assertions.
+  bool is_well_formed() const;
+};
+
+/// Where each subdomain starts in a *local vector*: the concatenation of one vector for each of
+/// the rank's subdomains. The last entry is its size. A local right-hand side holds each
+/// subdomain's share, and a local solution the same value in every copy of an unknown.
+std::vector<std::size_t> local_offsets(const std::vector<Subdomain> &subdomains);
+
+/// Applies a symmetric positive definite inverse, or an approximation of one.
+class LocalVectorSolver
+{
+public:
+  virtual ~LocalVectorSolver() = default;
+  /// Collective. Replaces a local right-hand side by the local solution.
+  virtual void solve(double *local) const = 0;
+  /// The number of unknowns on each level below this one.
+  virtual std::vector<std::uint64_t> coarse_sizes() const { return {}; }
+  /// The bytes that this rank holds, or 0 if they are not counted. Not collective.
+  virtual std::size_t memory() const { return 0; }
+};
+} // namespace tessera

@@ -1,0 +1,65 @@
+#pragma once
+
+#include "tessera/algebra/subdomain.h"
+#include "tessera/api/engine.h"
+
+#include <string>
+
+namespace tessera
+{
+/// A symmetric matrix and its unknowns.
+struct KeyedMatrix
+{
+  std::vector<Key> keys;
+  dense::Matrix matrix;
+};
+
+/// The matrices of one rank's cells and faces, on unconstrained unknowns, until they are summed
+/// into subdomains.
+class CellStore
+{
+public:
+  struct Cell
+  {
+    /// The matrix has the first `size` keys. The others have prescribed values, and tell only who
+    /// the cell's neighbours are.
+    const Key *keys;
+    /// The lower triangle, row by row.
+    double *values;
+    unsigned size, n_keys;
+  };
+
+  /// Stores C^T K C, for the matrix K and the terms C of Engine::add().
+  void add(std::size_t n, const double *entries, const std::vector<internal::Engine::Term> &terms);
+  void replace(std::size_t c, const dense::Matrix &matrix);
+  /// If two cells have the same keys, adds the second to the first and empties it.
+  bool merge(std::size_t first, std::size_t second);
+
+  std::size_t size() const { return cells.size(); }
+  const Cell &operator[](std::size_t c) const { return cells[c]; }
+  KeyedMatrix keyed(std::size_t c) const;
+  std::size_t memory() const { return arena->memory() + dense::memory_of(cells); }
+
+  /// Throws std::invalid_argument if add() was given something wrong for a matrix of this size.
+  void check(std::uint64_t n_rows) const;
+
+  /// The sum of some cells and of other matrices.
+  Subdomain sum(const std::vector<unsigned> &members, const std::vector<KeyedMatrix> &others) const;
+
+private:
+  /// Starts a cell with `keys`, and returns its values, which are zero.
+  double *append(unsigned size);
+
+  std::vector<Cell> cells;
+  std::unique_ptr<dense::Arena> arena = std::make_unique<dense::Arena>();
+  /// What is left of the last piece of the arena.
+  double *room = nullptr;
+  std::size_t room_size = 0;
+  std::uint64_t largest_key = 0;
+  std::string error;
+
+  /// Workspace of add().
+  std::vector<Key> keys;
+  std::vector<unsigned> rows;
+};
+} // namespace tessera

@@ -1,0 +1,63 @@
+#pragma once
+
+#include "tessera/algebra/scatter.h"
+#include "tessera/api/deflation.h"
+#include "tessera/api/subdomain_builder.h"
+#include "tessera/substructuring/bddc.h"
+
+namespace tessera
+{
+/// BDDC on vectors that are distributed by rows.
+class RowPreconditioner
+{
+public:
+  using Matrix = internal::Engine::Matrix;
+
+  /// Collective. Rows that no cell has, such as those of constrained unknowns, are divided by their
+  /// diagonal. Throws parallel::SharedFailure, also if the cells do not sum to the matrix.
+  RowPreconditioner(const Matrix &matrix, CellStore cells,
+                    const internal::Engine::Settings &settings);
+
+  /// Collective.
+  void apply(std::vector<double> &values) const { deflation->apply(values); }
+
+  std::size_t n_rows() const { return rows.ranges().local_size(); }
+  std::uint64_t n_subdomains() const { return subdomain_count; }
+  std::vector<std::uint64_t> coarse_sizes() const { return bddc->coarse_sizes(); }
+  std::size_t memory() const;
+
+private:
+  /// A communicator of its own keeps the preconditioner's messages from the caller's. A single rank
+  /// needs none, nor MPI.
+  struct Communicator
+  {
+    explicit Communicator(MPI_Comm original);
+    ~Communicator();
+    Communicator(const Communicator &) = delete;
+    Communicator &operator=(const Communicator &) = delete;
+
+    MPI_Comm handle = MPI_COMM_SELF;
+  };
+
+  /// Returns the matrix's diagonal.
+  std::vector<double> compare(const Matrix &matrix, const std::vector<Subdomain> &subdomains);
+  /// Builds BDDC. While a subdomain is indefinite, @p builder gives stiffer ones, if it is there.
+  void factor(std::vector<Subdomain> &subdomains, const substructuring::Options &options,
+              std::optional<SubdomainBuilder> &builder);
+  /// Deflates the matrix's kernel. Where that has too many vectors to keep, it builds BDDC again
+  /// with a raised diagonal, which costs the accuracy that deflation keeps.
+  void treat_kernel(const Matrix &matrix, std::vector<double> diagonal,
+                    std::vector<Subdomain> &subdomains, const substructuring::Options &options);
+
+  Communicator communicator;
+  Rows rows;
+  std::uint64_t subdomain_count = 0;
+  std::optional<substructuring::Interface> interface;
+  std::optional<substructuring::Bddc> bddc;
+  std::optional<KeyedSolver> on_rows;
+  std::optional<Deflation> deflation;
+  /// The rows that no subdomain has, and one over their diagonal.
+  std::vector<std::pair<std::size_t, double>> jacobi;
+  mutable std::vector<double> work;
+};
+} // namespace tessera

@@ -1,0 +1,108 @@
+#pragma once
+
+#include "tessera/multilevel/block_sums.h"
+
+#include <deque>
+
+namespace tessera::multilevel
+{
+/// A sum A of subdomain matrices in dense blocks, and in single precision scaled to T^T A T. The
+/// block diagonal T turns that of A into the identity, and its first column in each block is
+/// constant.
+///
+/// *Scaled* vectors are padded in each block, and have room for other ranks' blocks. Vectors of
+/// *constants* have one number for each block, and the same room. P turns those into unknowns.
+/// Products with P are taken from differences, which conserves mass: A P c may lie far below the
+/// rounding errors of A times c.
+///
+/// Each thread has a chunk of consecutive rows. A block inside a chunk is stored once, and one
+/// between two chunks in both. All functions but for_each_coupling() and the accessors are
+/// collective.
+class BlockMatrix
+{
+public:
+  using Scaled = std::vector<float, dense::AlignedAllocator<float>>;
+  using Constants = std::vector<double>;
+
+  /// A key's block is its quotient by @p block_size, and @p blocks holds those. @p row_sums has
+  /// this rank's entries of A times ones. Throws parallel::SharedFailure if a diagonal block is not
+  /// positive definite.
+  BlockMatrix(MPI_Comm communicator, const parallel::Ranges &blocks, unsigned block_size,
+              const std::vector<Subdomain> &subdomains, const std::vector<double> &row_sums);
+
+  /// Of the constants.
+  const parallel::Halo &halo() const { return block_halo; }
+  Scaled create_scaled() const { return Scaled(block_halo.size() * m); }
+  /// The entries of a scaled vector for each block.
+  std::size_t padded_size() const { return m; }
+
+  /// y := A x, in double precision.
+  void multiply(const double *x, double *y) const;
+  /// y -= (T^T A T - I) x.
+  void subtract_couplings(Scaled &x, Scaled &y) const;
+  /// y -= T^T A P c. Returns c . P^T A P c.
+  double subtract_product(Constants &c, Scaled &y) const;
+  /// sums -= P^T A T x.
+  void subtract_sums(Scaled &x, Constants &sums) const;
+
+  /// y := T^T r / size and sums := P^T r / size. Returns the size, which keeps y in the range of a
+  /// float.
+  double scale_rhs(const double *r, Scaled &y, Constants &sums) const;
+  /// u := size (T x + P c).
+  void unscale_solution(const Scaled &x, const Constants &c, double size, double *u) const;
+
+  /// The diagonal of P^T A P, and its row sums.
+  double diagonal(std::size_t row) const { return roots[row] * roots[row]; }
+  double row_sum(std::size_t row) const { return roots[row] * scaled_row_sums[row * n]; }
+  /// Calls `visit(row, column, entry)` for the other entries of P^T A P in this rank's rows.
+  template <typename Visitor>
+  void for_each_coupling(Visitor visit) const
+  {
+    for (const Chunk &chunk : chunks)
+      chunk.for_each_block(m,
+                           [&](unsigned r, unsigned c, const float *block)
+                           {
+                             visit(r, c, roots[r] * roots[c] * block[0]);
+                             if (chunk.has(c))
+                               visit(c, r, roots[r] * roots[c] * block[0]);
+                           });
+  }
+
+private:
+  struct Chunk
+  {
+    bool has(std::uint64_t row) const { return begin <= row && row < end; }
+    /// Calls `visit(row, column, block)`; a block has @p m columns of that many entries.
+    template <typename Size, typename Visitor>
+    void for_each_block(Size m, Visitor visit) const
+    {
+      const float *block = values.data();
+      for (const auto &[row, column] : places)
+      {
+        prefetch_ahead(block, m * m);
+        visit(row, column, block);
+        block += m * m;
+      }
+    }
+
+    unsigned begin, end;
+    /// Row by row.
+    std::vector<std::pair<unsigned, unsigned>> places = {};
+    Scaled values = {};
+  };
+
+  void set_basis(std::size_t row, const double *block, const double *row_sums);
+  void store_scaled(const BlockSums &sums, Chunk &chunk) const;
+
+  MPI_Comm communicator;
+  /// The size of a block, and the same padded.
+  std::size_t n, m;
+  parallel::Halo block_halo, scaled_halo, unscaled_halo;
+  /// One for each chunk.
+  std::deque<BlockSums> exact;
+  std::vector<Chunk> chunks;
+  /// For each block: T column by column, one over its first entry, and T^T A times ones.
+  std::vector<double> bases, roots, scaled_row_sums;
+  mutable std::vector<double> ghosted;
+};
+} // namespace tessera::multilevel

@@ -1,0 +1,62 @@
+#include "tessera/algebra/scatter.h"
+
+#include "tessera/support/parallel/threads.h"
+
+#include <functional>
+
+namespace tessera
+{
+Scatter::Scatter(MPI_Comm communicator, const parallel::Ranges &ranges,
+                 std::vector<std::uint64_t> numbers)
+    : halo(parallel::Halo::for_entries(communicator, ranges, numbers)), entries(std::move(numbers)),
+      ghosted(halo.size() > halo.n_owned() ? halo.size() : 0)
+{
+}
+
+void Scatter::gather(const double *local, double *owned) const
+{
+  double *const sum = ghosted.empty() ? owned : ghosted.data();
+  std::fill_n(sum, halo.size(), 0.0);
+  for (std::size_t i = 0; i < entries.size(); ++i)
+    sum[entries[i]] += local[i];
+  halo.add_to_owners(sum);
+  if (sum != owned)
+    std::copy_n(sum, halo.n_owned(), owned);
+}
+
+void Scatter::spread(const double *owned, double *local) const
+{
+  const std::size_t n_owned = halo.n_owned();
+  halo.update_copies(owned, ghosted.data());
+  parallel::for_each_item(
+      static_cast<unsigned>(entries.size()),
+      [&](unsigned i) { local[i] = (entries[i] < n_owned ? owned : ghosted.data())[entries[i]]; });
+}
+
+std::vector<Key> local_keys(const std::vector<Subdomain> &subdomains)
+{
+  std::vector<Key> keys;
+  keys.reserve(local_offsets(subdomains).back());
+  for (const Subdomain &subdomain : subdomains)
+    keys.insert(keys.end(), subdomain.keys.begin(), subdomain.keys.end());
+  return keys;
+}
+
+KeyedSolver::KeyedSolver(MPI_Comm communicator, const parallel::Ranges &ranges,
+                         const std::vector<std::uint64_t> &numbers)
+    : copies(communicator, ranges, numbers), shares(ranges.local_size()), local(numbers.size(), 1.0)
+{
+  copies.gather(local.data(), shares.data());
+  for (double &share : shares)
+    share = share > 0 ? 1 / share : 0;
+}
+
+void KeyedSolver::apply(const LocalVectorSolver &solver, const double *in, double *out) const
+{
+  std::transform(shares.begin(), shares.end(), in, out, std::multiplies<>());
+  copies.spread(out, local.data());
+  solver.solve(local.data());
+  copies.gather(local.data(), out);
+  std::transform(shares.begin(), shares.end(), out, out, std::multiplies<>());
+}
+} // namespace tessera
