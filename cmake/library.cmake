@@ -67,9 +67,9 @@ endfunction()
 # Adds the shared library of PreconditionBDDC, and the program's own as ${target}_application.
 # Further arguments, such as EXCLUDE_FROM_ALL, go to add_library().
 function(tessera_add_library target flavour)
-  set(library_folders "support/dense|support/parallel|algebra|substructuring|multilevel|api")
+  set(library_folders "support/dense|support/parallel|algebra|substructuring|multilevel|strategy|api")
   if(flavour STREQUAL "RELEASE")
-    tessera_add_source_options("(${library_folders}|discretization|solver/bddc)/" -O3)
+    tessera_add_source_options("(${library_folders}|solver|discretization)/" -O3)
   endif()
   tessera_add_source_options("support/dense/" -ffp-contract=fast -fno-math-errno)
   if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")

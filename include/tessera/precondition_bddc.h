@@ -43,6 +43,9 @@ public:
     double adaptive_threshold = 4;
     /// At least 2, or 0 to add levels until the last has at most 20,000 unknowns.
     unsigned levels = 0;
+    /// For a scalar DG method: applies BDDC to the cells' means alone, and a smoother to the rest.
+    /// That is much faster in 3D. Where the coefficient jumps, the penalty needs harmonic weights.
+    bool on_cell_means = false;
   };
 
   PreconditionBDDC() = default;
@@ -84,8 +87,13 @@ public:
   template <typename Matrix>
   void initialize(const Matrix &matrix, const AdditionalData &data)
   {
-    parts->engine.initialize([&] { return internal::describe(matrix); },
-                             {data.cells_per_subdomain, data.adaptive_threshold, data.levels});
+    const auto describe = [&] { return internal::describe(matrix); };
+    const internal::Engine::Settings settings{data.cells_per_subdomain, data.adaptive_threshold,
+                                              data.levels};
+    if (data.on_cell_means)
+      parts->engine.initialize_on_cell_means(describe, settings);
+    else
+      parts->engine.initialize(describe, settings);
 #ifdef DEAL_II_WITH_TRILINOS
     if constexpr (std::is_base_of_v<dealii::TrilinosWrappers::SparseMatrix, Matrix>)
     {

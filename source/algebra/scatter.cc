@@ -51,12 +51,17 @@ KeyedSolver::KeyedSolver(MPI_Comm communicator, const parallel::Ranges &ranges,
     share = share > 0 ? 1 / share : 0;
 }
 
+void KeyedSolver::average(const double *values, double *owned) const
+{
+  copies.gather(values, owned);
+  std::transform(shares.begin(), shares.end(), owned, owned, std::multiplies<>());
+}
+
 void KeyedSolver::apply(const LocalVectorSolver &solver, const double *in, double *out) const
 {
   std::transform(shares.begin(), shares.end(), in, out, std::multiplies<>());
   copies.spread(out, local.data());
   solver.solve(local.data());
-  copies.gather(local.data(), out);
-  std::transform(shares.begin(), shares.end(), out, out, std::multiplies<>());
+  average(local.data(), out);
 }
 } // namespace tessera

@@ -12,7 +12,8 @@ bool Subdomain::is_well_formed() const
   for (const Key key : keys)
     distinct.insert(key);
   return distinct.size() == size() && matrix.size() == size() && matrix.is_well_formed() &&
-         fits(is_private) && fits(weights) && fits(constant) && fits(magnitudes) &&
+         fits(near_null) && fits(row_sums) && fits(is_private) && fits(weights) &&
+         fits(magnitudes) &&
          std::all_of(averages.begin(), averages.end(),
                      [&](const AverageTerm &term) { return is_unknown(term.unknown); }) &&
          std::all_of(coarse_basis.anchors.begin(), coarse_basis.anchors.end(), is_unknown);

@@ -6,7 +6,6 @@
 
 namespace tessera
 {
-
 namespace
 {
 /// Asymmetry below this share of the entries is rounding.

@@ -1,5 +1,7 @@
 #include "tessera/api/face_corrections.h"
 
+#include "tessera/strategy/tuning.h"
+
 #include <cmath>
 
 namespace tessera
@@ -50,8 +52,7 @@ std::vector<Matrix> face_corrections(const KeyedMatrix &face, const std::vector<
 
 Matrix stiffened(Matrix cell)
 {
-  // On distorted meshes, a factor of 2 took half as many iterations again.
-  cell.scale(1.3);
+  cell.scale(strategy::tuning::stiffening);
   auto [values, vectors] = dense::eigenpairs_below(cell, 0);
   for (std::size_t m = 0; m < values.size(); ++m)
     for (std::size_t i = 0; i < cell.rows(); ++i)

@@ -1,41 +1,36 @@
 #include "tessera/api/row_preconditioner.h"
 
-#include "tessera/support/parallel/failure.h"
+#include "tessera/api/cell_keys.h"
+#include "tessera/strategy/tuning.h"
 
 #include <cmath>
 
 namespace tessera
 {
-using namespace substructuring;
 using parallel::SharedFailure;
 
 namespace
 {
-constexpr unsigned most_stiffenings = 4;
-/// The share of the diagonal that makes a matrix with a large kernel definite: halfway between its
-/// rounding errors and its entries.
-constexpr double kernel_shift = 1e-8;
-
 const std::string likely_causes = "Likely causes are a DG penalty that is too small, a negative "
                                   "coefficient or mass term, and a saddle point system.";
 
-Options options_for(const internal::Engine::Settings &settings, std::uint64_t n_subdomains)
+strategy::Plan plan_for(const internal::Engine::Settings &settings, strategy::Space space,
+                        std::uint64_t n_subdomains)
 {
   if (settings.levels == 1 ||
       !(settings.adaptive_threshold == 0 || settings.adaptive_threshold > 1))
     throw std::invalid_argument("PreconditionBDDC needs levels of 0 or at least 2, and an "
                                 "adaptive_threshold of 0 or above 1.");
-  Options options;
-  options.dimension = 3;
-  options.threshold = settings.adaptive_threshold;
-  options.coarse_threshold = std::min(settings.adaptive_threshold, 2.0);
-  options.edges = options.faces = options.threshold == 0;
-  options.levels = settings.levels;
-  // Up to here, CHOLMOD measured faster than one more level on the dense coarse problems of 3D.
-  options.largest_last_level = 20000;
-  options.may_be_singular = true;
-  options.grid = {static_cast<unsigned>(n_subdomains), 1, 1};
-  return options;
+  strategy::Request request;
+  request.space = space;
+  request.threshold = settings.adaptive_threshold;
+  if (settings.levels > 0)
+    request.levels = settings.levels;
+  // Cell matrices tell nothing of the mesh or the coefficient.
+  strategy::Traits traits;
+  traits.may_be_singular = true;
+  traits.grid = {static_cast<unsigned>(n_subdomains), 1, 1};
+  return strategy::plan_bddc(request, traits);
 }
 } // namespace
 
@@ -54,55 +49,67 @@ RowPreconditioner::Communicator::~Communicator()
 }
 
 RowPreconditioner::RowPreconditioner(const Matrix &matrix, CellStore cells,
-                                     const internal::Engine::Settings &settings)
+                                     const internal::Engine::Settings &settings,
+                                     strategy::Space space)
     : communicator(matrix.communicator), rows(communicator.handle, matrix.rows)
 {
   const MPI_Comm comm = communicator.handle;
   std::optional<SubdomainBuilder> builder(std::in_place, comm, rows, std::move(cells),
                                           settings.cells_per_subdomain);
-  std::vector<Subdomain> subdomains = builder->subdomains();
-  // The factors can use the cells' memory.
-  if (!builder->has_faces())
-    builder.reset();
-  subdomain_count = parallel::sum<std::uint64_t>(comm, subdomains.size());
+  system = {comm, builder->subdomains(), rows.ranges()};
+  subdomain_count = parallel::sum<std::uint64_t>(comm, system.subdomains.size());
   if (subdomain_count == 0)
     throw SharedFailure(SharedFailure::Cause::input,
                         "No cells were added before the preconditioner was initialized.");
-  Options options;
-  parallel::collectively(comm, [&] { options = options_for(settings, subdomain_count); });
+  strategy::Plan plan;
+  parallel::collectively(comm, [&] { plan = plan_for(settings, space, subdomain_count); });
 
-  on_rows.emplace(comm, rows.ranges(), local_keys(subdomains));
-  std::vector<double> diagonal = compare(matrix, subdomains);
-  interface.emplace(comm, subdomains, rows.ranges());
-  factor(subdomains, options, builder);
-  treat_kernel(matrix, std::move(diagonal), subdomains, options);
+  // Only the full space needs each subdomain to be semidefinite, and only faces can spoil that.
+  // Otherwise the factors can use the cells' memory.
+  const bool on_cell_means = plan.space == strategy::Space::cell_means;
+  const Lists cell_rows = on_cell_means ? builder->cells() : Lists();
+  if (on_cell_means || !builder->has_faces())
+    builder.reset();
+
+  on_rows.emplace(comm, rows.ranges(), local_keys(system.subdomains));
+  std::vector<double> diagonal = compare(matrix);
+  if (on_cell_means)
+    name_keys_by_cells(cell_rows, system);
+  interface.emplace(system);
+  factor(plan, builder);
+  treat_kernel(matrix, std::move(diagonal), plan);
+  system.subdomains = std::vector<Subdomain>();
 }
 
-void RowPreconditioner::factor(std::vector<Subdomain> &subdomains, const Options &options,
-                               std::optional<SubdomainBuilder> &builder)
+void RowPreconditioner::factor(const strategy::Plan &plan, std::optional<SubdomainBuilder> &builder)
+try
 {
-  for (unsigned attempt = 0; !bddc; ++attempt)
-    try
-    {
-      bddc.emplace(*interface, subdomains, options);
-    }
-    catch (const SharedFailure &failure)
-    {
-      if (failure.cause != SharedFailure::Cause::indefinite)
-        throw;
-      if (attempt == most_stiffenings || !builder)
-        throw SharedFailure(
-            failure.cause,
-            "The cells of a subdomain do not sum to a positive semidefinite matrix. " +
-                likely_causes);
-      builder->stiffen();
-      // They have the same unknowns and pattern as before.
-      subdomains = builder->subdomains();
-    }
+  unsigned n_stiffenings = 0;
+  const auto stiffen = [&](const SharedFailure &)
+  {
+    if (!builder || n_stiffenings++ == strategy::tuning::most_stiffenings)
+      return false;
+    builder->stiffen();
+    // They have the same unknowns and pattern as before, so the interface stays.
+    system.subdomains = builder->subdomains();
+    return true;
+  };
+  strategy::retry_if_indefinite(
+      system, [&] { bddc = strategy::set_up_bddc(system, *interface, plan); }, stiffen);
+}
+catch (const SharedFailure &failure)
+{
+  if (failure.cause != SharedFailure::Cause::indefinite)
+    throw;
+  const std::string finding =
+      plan.space == strategy::Space::full
+          ? "The cells of a subdomain do not sum to a positive semidefinite matrix."
+          : failure.what();
+  throw SharedFailure(failure.cause, finding + " " + likely_causes);
 }
 
 void RowPreconditioner::treat_kernel(const Matrix &matrix, std::vector<double> diagonal,
-                                     std::vector<Subdomain> &subdomains, const Options &options)
+                                     const strategy::Plan &plan)
 {
   const auto precondition = [this](std::vector<double> &x)
   {
@@ -116,34 +123,30 @@ void RowPreconditioner::treat_kernel(const Matrix &matrix, std::vector<double> d
                     matrix.multiply, precondition);
   if (deflation->has_failed())
   {
-    for (Subdomain &subdomain : subdomains)
-      for (unsigned i = 0; i < subdomain.size(); ++i)
-        subdomain.matrix.values[subdomain.matrix.row_start[i + 1] - 1] *= 1 + kernel_shift;
-    bddc.emplace(*interface, subdomains, options);
+    bddc.reset();
+    system.raise_diagonal(strategy::tuning::kernel_shift);
+    bddc = strategy::set_up_bddc(system, *interface, plan);
   }
 }
 
 /// Compares their products with a random vector.
-std::vector<double> RowPreconditioner::compare(const Matrix &matrix,
-                                               const std::vector<Subdomain> &subdomains)
+std::vector<double> RowPreconditioner::compare(const Matrix &matrix)
 {
+  const std::vector<Subdomain> &subdomains = system.subdomains;
   const auto random = [](Key key) { return 2 + seeded_value(key); };
   const std::vector<std::size_t> offsets = local_offsets(subdomains);
   std::vector<double> local_product(offsets.back());
-  std::vector<double> local_diagonal;
   std::vector<double> x;
   for (std::size_t s = 0; s < subdomains.size(); ++s)
   {
     x.resize(subdomains[s].size());
     std::transform(subdomains[s].keys.begin(), subdomains[s].keys.end(), x.begin(), random);
     subdomains[s].matrix.multiply_add(x.data(), &local_product[offsets[s]]);
-    for (unsigned i = 0; i < x.size(); ++i)
-      local_diagonal.push_back(subdomains[s].matrix.diagonal(i));
   }
   std::vector<double> expected(n_rows());
   std::vector<double> diagonal(n_rows());
   on_rows->scatter().gather(local_product.data(), expected.data());
-  on_rows->scatter().gather(local_diagonal.data(), diagonal.data());
+  on_rows->scatter().gather(local_vector(subdomains, &Subdomain::diagonal).data(), diagonal.data());
 
   const std::uint64_t first = rows.ranges().first();
   std::vector<double> product(n_rows());

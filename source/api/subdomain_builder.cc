@@ -2,6 +2,7 @@
 
 #include "tessera/algebra/partitioning/grouping.h"
 #include "tessera/api/face_corrections.h"
+#include "tessera/strategy/tuning.h"
 #include "tessera/support/parallel/failure.h"
 #include "tessera/support/parallel/threads.h"
 
@@ -149,9 +150,9 @@ Lists SubdomainBuilder::links() const
 void SubdomainBuilder::group(unsigned cells_per_subdomain)
 {
   subdomain_of.assign(store.size(), none);
-  members = cells_of.items.empty()
-                ? group_cells(unknowns, n_unknowns(), cells_per_subdomain)
-                : group_cells(links(), n_unknowns() + store.size(), cells_per_subdomain);
+  const GroupSize size{cells_per_subdomain, strategy::tuning::unknowns_per_paired_subdomain};
+  members = cells_of.items.empty() ? group_cells(unknowns, n_unknowns(), size)
+                                   : group_cells(links(), n_unknowns() + store.size(), size);
   for (unsigned s = 0; s < members.size(); ++s)
     for (const unsigned c : members[s])
       subdomain_of[c] = s;
@@ -265,6 +266,8 @@ std::vector<Subdomain> SubdomainBuilder::subdomains()
   const auto sum = [&](std::size_t s)
   {
     result[s] = store.sum(members[s], corrections[s]);
+    result[s].n_cells = std::count_if(members[s].begin(), members[s].end(),
+                                      [&](unsigned c) { return !is_face(c); });
     for (Key &key : result[s].keys)
       key = rows.number(key);
   };
@@ -275,6 +278,20 @@ std::vector<Subdomain> SubdomainBuilder::subdomains()
   const parallel::Ranges ids(communicator, result.size());
   for (std::size_t s = 0; s < result.size(); ++s)
     result[s].id = ids.first() + s;
+  return result;
+}
+
+Lists SubdomainBuilder::cells() const
+{
+  Lists result;
+  for (const std::vector<unsigned> &of_subdomain : members)
+    for (const unsigned c : of_subdomain)
+      if (!is_face(c))
+      {
+        result.items.insert(result.items.end(), unknowns[c].begin(),
+                            unknowns[c].begin() + store[c].size);
+        result.close();
+      }
   return result;
 }
 

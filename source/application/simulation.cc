@@ -1,13 +1,15 @@
 #include "tessera/application/simulation.h"
 
+#include "tessera/application/model/subdomains.h"
+#include "tessera/application/quantities.h"
+#include "tessera/application/solver/memory.h"
+#include "tessera/discretization/assembly.h"
 #include "tessera/discretization/errors.h"
-#include "tessera/discretization/subdomain_choice.h"
 #include "tessera/mesh/marking.h"
 #include "tessera/output/matrix_market.h"
 #include "tessera/output/painter.h"
-#include "tessera/output/quantities.h"
 #include "tessera/output/terminal.h"
-#include "tessera/solver/memory.h"
+#include "tessera/strategy/set_up.h"
 #include "tessera/support/machine.h"
 #include "tessera/support/parallel/failure.h"
 #include "tessera/support/text.h"
@@ -42,7 +44,7 @@ void Simulation::read_model(bool periodic)
   parallel::collectively(communicator,
                          [&]
                          {
-                           model.emplace(parameters, preconditioner_info.splits_space, periodic);
+                           model.emplace(parameters, preconditioner_info.needs, periodic);
                            parameters.output.check(preconditioner_info.iterates_on_interface);
                            check_solver(context());
                          });
@@ -127,6 +129,10 @@ void Simulation::create_mesh(unsigned cycle)
   log << "Mesh: " << counted(report.cells, "cell") << " in "
       << counted(report.subdomains, "subdomain") << " (" << report.choices[0].second << ")"
       << std::endl;
+  if (!plan.kind_reason.empty())
+    log << choice_lines({{"partition", name_of(plan.kind), plan.kind_reason}});
+  if (!plan.count_reason.empty())
+    log << choice_lines({{"subdomains", std::to_string(report.subdomains), plan.count_reason}});
   charge(report.seconds.setup);
 }
 
@@ -141,13 +147,16 @@ void Simulation::discretize()
 void Simulation::assemble_system()
 {
   const Discretization &discretization = *state->discretization;
-  state->system = assemble(*discretization.method, discretization.data, state->choice.hints);
+  std::tie(state->system, state->load) =
+      assemble(*discretization.method, discretization.data, state->choice.hints);
+  ++steps.matrices;
+  ++steps.loads;
   if (const std::uint64_t n = discretization.data.n_cells_with_jumps(); n > 0)
     log_once("Note: the coefficient jumps inside " + counted(n, "cell") +
              ". Beyond the jump, such a cell takes the value at its centre.");
   charge(report.seconds.assembly);
 
-  state->interface.emplace(communicator, state->system.subdomains, state->system.directory);
+  state->interface.emplace(state->system);
   report.dofs = state->interface->full_range().size();
   report.interface_dofs = state->interface->interface_range().size();
   log << "System: " << model->method.name << " of degree " << model->degree << ", "
@@ -156,27 +165,43 @@ void Simulation::assemble_system()
   charge(report.seconds.setup);
 }
 
+void Simulation::assemble_next_load()
+{
+  const Discretization &discretization = *state->discretization;
+  state->load = assemble_load(*discretization.method, discretization.data, state->system);
+  ++steps.loads;
+  charge(report.seconds.assembly);
+}
+
 void Simulation::setup_preconditioner(bool is_reused)
 {
   // From this many unknowns on, set-up takes long enough to be worth reporting step by step.
   constexpr std::uint64_t large_system = 500000;
-  SetUp from{state->system, *state->interface, threads.count(), {}, [this] {
-               charge(report.seconds.assembly);
-             }};
-  from.is_reused = is_reused;
+  const double *const only_load = is_reused ? nullptr : state->load.start.residual.data();
+  const auto end_assembly = [this] { charge(report.seconds.assembly); };
+  SetUp from{state->system, *state->interface, only_load, threads.count(), {}, end_assembly};
   if (report.dofs >= large_system)
     from.progress = [this](const std::string &phase) { log << "  " << phase << std::endl; };
   state->preconditioner = state->choice.set_up(from);
+  ++steps.set_ups;
 
   report.coarse_dofs = state->preconditioner->coarse_sizes();
-  report.choices.resize(1);
-  report.choices.insert(report.choices.end(), state->choice.description.begin(),
-                        state->choice.description.end());
+  std::vector<strategy::Choice> choices = state->choice.choices;
   if (!report.coarse_dofs.empty())
-    report.choices.emplace_back("levels", std::to_string(report.coarse_dofs.size() + 1));
-  report.choices.emplace_back("threads", std::to_string(threads.count()));
+    choices.push_back(
+        {"levels", std::to_string(report.coarse_dofs.size() + 1), state->choice.reason_for_levels});
+  choices.push_back({"threads", std::to_string(threads.count())});
+  report.choices.resize(1);
+  for (const strategy::Choice &choice : choices)
+    report.choices.emplace_back(choice.name, choice.value);
+
+  std::vector<std::string> sizes;
+  for (const std::uint64_t size : report.coarse_dofs)
+    sizes.push_back(std::to_string(size));
+  if (!sizes.empty())
+    choices.push_back({"coarse unknowns", join(sizes)});
   log << "Preconditioner: " << preconditioner_info.title << '\n'
-      << preconditioner_lines(report, 1) << std::flush;
+      << choice_lines(choices) << std::flush;
   charge(report.seconds.setup);
 }
 
@@ -197,18 +222,12 @@ void Simulation::solve(const SolverSettings &settings, bool is_reused)
             << std::endl;
       }
     };
-    state->result = tessera::solve(state->system, *state->interface, *state->preconditioner,
-                                   settings, progress);
+    state->result = tessera::solve(state->system, state->load, *state->interface,
+                                   *state->preconditioner, settings, progress);
     charge(report.seconds.solve);
   };
-  try
+  const auto explain = [&](const SharedFailure &failure)
   {
-    attempt();
-  }
-  catch (const SharedFailure &failure)
-  {
-    if (failure.cause != SharedFailure::Cause::indefinite)
-      throw;
     if (const std::optional<double> &penalty = parameters.discretization.penalty)
       throw SharedFailure(SharedFailure::Cause::input,
                           "Discretization/Penalty: " + formatted("%g", *penalty) +
@@ -219,9 +238,9 @@ void Simulation::solve(const SolverSettings &settings, bool is_reused)
            "a slightly larger diagonal."
         << std::endl;
     state->preconditioner.reset();
-    state->system.stiffen();
-    attempt();
-  }
+    return false;
+  };
+  strategy::retry_if_indefinite(state->system, attempt, explain);
 }
 
 void Simulation::output_results(const ResultSink &sink)
@@ -249,7 +268,7 @@ void Simulation::output_results(const ResultSink &sink)
   {
     const std::string suffix = (is_adaptive ? "-" + std::to_string(report.cycle) : "") + ".mtx";
     sink.text_file("matrix" + suffix, matrix_file(state->system, *state->interface));
-    sink.text_file("rhs" + suffix, rhs_file(state->system, *state->interface));
+    sink.text_file("rhs" + suffix, rhs_file(state->system, state->load, *state->interface));
   }
   charge(report.seconds.output);
 }
@@ -257,7 +276,7 @@ void Simulation::output_results(const ResultSink &sink)
 void Simulation::output_solution(const ResultSink &sink)
 {
   const Discretization &discretization = *state->discretization;
-  const Solution solution(*discretization.method, discretization.data, state->system,
+  const Solution solution(*discretization.method, discretization.data, state->system, &state->load,
                           state->result.solution);
   if (model->problem.exact_solution)
   {
@@ -272,7 +291,7 @@ void Simulation::output_solution(const ResultSink &sink)
   }
   if (parameters.output.write_vtu)
     sink.picture(make_picture(solution,
-                              {discretization, state->system, *state->interface,
+                              {state->partition.grid, state->system, *state->interface,
                                state->preconditioner->on_interface(),
                                report.error_estimate ? &indicators : nullptr},
                               parameters.output));

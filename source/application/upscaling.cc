@@ -1,7 +1,7 @@
 // The part of Simulation that runs the experiments of `Problem/Upscaling`.
 
+#include "tessera/application/quantities.h"
 #include "tessera/application/simulation.h"
-#include "tessera/output/quantities.h"
 #include "tessera/support/text.h"
 
 namespace tessera
@@ -27,6 +27,7 @@ void Simulation::run_experiment(Upscaling conditions, bool is_first)
     state->preconditioner.reset();
     state->result = {};
     state->system = {};
+    state->load = {};
     discretize();
     assemble_system();
     SolverSettings settings = parameters.solver;
@@ -36,14 +37,7 @@ void Simulation::run_experiment(Upscaling conditions, bool is_first)
       settings.criterion = SolverSettings::Criterion::energy;
     return solve(settings, conditions != Upscaling::fixed);
   }
-  // A method may hold boundary values. What the first one had to say is in the log.
-  std::ostream nowhere(nullptr);
-  const Discretization &discretization =
-      state->discretization.emplace(*model, *state->decomposition, state->partition, nowhere);
-  System loads = assemble(*discretization.method, discretization.data, state->choice.hints);
-  loads.subdomains = std::move(state->system.subdomains);
-  state->system = std::move(loads);
-  charge(report.seconds.assembly);
+  assemble_next_load();
   solve(parameters.solver, true);
 }
 

@@ -1,373 +1,204 @@
 #include "tessera/discretization/assembly.h"
 
-#include "tessera/algebra/box_order.h"
+#include "tessera/discretization/floating_regions.h"
+#include "tessera/discretization/matrix_sum.h"
 #include "tessera/support/parallel/failure.h"
 #include "tessera/support/parallel/threads.h"
 
 #include <tbb/enumerable_thread_specific.h>
 
 #include <cassert>
-#include <limits>
-#include <sstream>
 
 namespace tessera
 {
 namespace
 {
-/// The forms of exported cells are larger than the matrices that they sum to, so they travel in
-/// rounds of about 30 MB. A form takes about 200 bytes times the square of a cell's keys.
+/// The matrices of exported cells are larger than their sum, so they travel in rounds of about 30
+/// MB. One takes about 200 bytes times the square of a cell's keys.
 unsigned n_rounds(const Decomposition &decomposition, unsigned keys_per_cell)
 {
   const double bytes = 200.0 * keys_per_cell * keys_per_cell * decomposition.exports().size();
   return std::min(16.0, 1 + parallel::maximum(decomposition.mesh.communicator, bytes) / 30e6);
 }
 
-/// For each floating region, the first of the cells with the largest coefficient. A spring there
-/// leaves the matrix best conditioned.
-std::vector<std::uint64_t> spring_cells(const ProblemOnMesh &data)
+/// Collective. The loop over the cells. A cell's owner calls `compute(cell, terms)`, and sends the
+/// terms to the rank of the cell's subdomain if that is another. There `sum(s, next)` is called
+/// once for subdomain s, and each call of `next()` gives the terms of its next cell.
+template <typename Terms, typename Compute, typename Sum>
+void for_each_subdomain(const Decomposition &decomposition, unsigned rounds, Compute compute,
+                        Sum sum)
 {
-  const Mesh &mesh = data.mesh;
-  if (data.regions.n_floating() == 0)
-    return {};
-  const auto size = [&](unsigned c) { return mean_diagonal(data.coefficient(c), mesh.dimension); };
-  std::vector<double> largest(data.regions.size());
-  for (unsigned c = 0; c < mesh.n_owned(); ++c)
-    largest[data.regions(c)] = std::max(largest[data.regions(c)], size(c));
-  largest = parallel::maximum(mesh.communicator, std::move(largest));
-  std::vector<std::uint64_t> cells(data.regions.size(), ~std::uint64_t{0});
-  for (unsigned c = 0; c < mesh.n_owned(); ++c)
-    if (const unsigned r = data.regions(c); size(c) == largest[r])
-      cells[r] = std::min(cells[r], data.decomposition.number(c));
-  return parallel::minimum(mesh.communicator, std::move(cells));
+  const MPI_Comm communicator = decomposition.mesh.communicator;
+  const unsigned n_owned = decomposition.mesh.n_owned();
+  tbb::enumerable_thread_specific<Terms> scratch;
+  for (unsigned round = 0; round < rounds; ++round)
+  {
+    Decomposition::Parcels parcels(decomposition.exports().size());
+    const auto pack = [&](unsigned e)
+    {
+      if (const unsigned cell = decomposition.exports()[e];
+          decomposition.subdomain(cell) % rounds == round)
+      {
+        Terms &terms = scratch.local();
+        compute(cell, terms);
+        terms.write(parcels[e]);
+      }
+    };
+    parallel::collectively(communicator, [&] { parallel::for_each_item(parcels.size(), pack); });
+    parcels = decomposition.to_subdomains(std::move(parcels));
+
+    const auto visit = [&](std::size_t s)
+    {
+      const Decomposition::Subdomain &part = decomposition.subdomains()[s];
+      auto next = [&, &terms = scratch.local(), cell = part.cells.begin()]() mutable -> Terms &
+      {
+        if (const unsigned c = *cell++; c < n_owned)
+          compute(c, terms);
+        else
+          terms.read(parcels[c - n_owned]);
+        return terms;
+      };
+      if (part.id % rounds == round)
+        sum(s, next);
+    };
+    parallel::collectively(communicator,
+                           [&] { parallel::for_each(decomposition.subdomains().size(), visit); });
+  }
 }
 
-/// What a subdomain needs to know of a cell beside its form.
-struct CellFacts
+struct CellTerms
 {
-  unsigned region;
-  bool has_spring;
-  double diameter;
+  void write(parallel::Buffer &buffer) const
+  {
+    matrix.write(buffer);
+    load.write(buffer);
+  }
+
+  void read(parallel::Buffer &buffer)
+  {
+    matrix.read(buffer);
+    load.read(buffer);
+  }
+
+  CellMatrix matrix;
+  LocalLoad load;
 };
 
-/// Sums the forms of one subdomain after another, reusing its storage.
-class SubdomainAssembler
+/// Turns the traces of a cell's matrix into its terms of the hints.
+void apply_hints(const AssemblyHints &hints, unsigned cell, unsigned subdomain, CellMatrix &terms)
 {
-public:
-  explicit SubdomainAssembler(const AssemblyHints &hints) : hints(hints) {}
-
-  /// `fetch(cell, form)` fills in a form and returns the cell's facts. Returns the region of each
-  /// unknown and then of each Dirichlet value.
-  template <typename Fetch>
-  std::vector<unsigned> assemble(const Decomposition::Subdomain &part, Fetch fetch,
-                                 Subdomain &subdomain, SubdomainData &given,
-                                 std::vector<unsigned> &cell_unknowns)
+  terms.shared.clear();
+  terms.averages.clear();
+  for (const LocalMatrix::Trace &trace : terms.matrix.traces)
   {
-    keys.clear();
-    all_unknowns.clear();
-    claims.clear();
-    load.clear();
-    subdomain.id = part.id;
-    is_master = colour(BoxOrder(hints.boxes).index(part.id)) == 0;
-    std::vector<unsigned> regions;
-    std::vector<unsigned> region_of_value;
-    for (const unsigned cell : part.cells)
-    {
-      const CellFacts facts = fetch(cell, form);
-      all_unknowns.push_back(form.size());
-      for (const Key key : form.keys)
-        all_unknowns.push_back(key == LocalForm::known ? System::known : keys.insert(key));
-      unsigned *const unknowns = &all_unknowns[all_unknowns.size() - form.size()];
-      if (facts.has_spring)
-        add_spring(unknowns[0], given);
-      given.condition = std::max(given.condition, form.condition);
-      for (const LocalForm::Trace &trace : form.traces)
-        add_trace(facts, trace, unknowns[trace.unknown], subdomain);
-      add_boundary_data(unknowns, given);
-      add_form(unknowns);
-      regions.resize(keys.size(), facts.region);
-      region_of_value.resize(given.dirichlet.size(), facts.region);
-    }
-
-    subdomain.keys = keys.keys();
-    subdomain.matrix = builder.finish(keys.size());
-    tie_jumps(given, subdomain.matrix);
-    subdomain.is_private.assign(keys.size(), true);
-    if (hints.weights != AssemblyHints::Weights::none)
-      subdomain.weights.resize(keys.size());
-    for (const auto &[unknown, claim] : claims)
-    {
-      subdomain.is_private[unknown] = false;
-      if (!subdomain.weights.empty())
-        subdomain.weights[unknown] = std::max(subdomain.weights[unknown], claim);
-    }
-    given.load = load;
-    cell_unknowns = all_unknowns;
-    regions.insert(regions.end(), region_of_value.begin(), region_of_value.end());
-    return regions;
+    terms.shared.push_back({trace.unknown, hints.weight ? hints.weight(cell, trace) : 0});
+    if (hints.face_mean && trace.neighbor > subdomain)
+      if (const std::optional<AssemblyHints::MeanTerm> term = hints.face_mean(cell, trace))
+        terms.averages.push_back({trace.neighbor, term->group, trace.unknown, term->weight});
   }
+}
 
-private:
-  void add_spring(unsigned unknown, SubdomainData &given)
-  {
-    double largest = 0;
-    for (unsigned i = 0; i < form.size(); ++i)
-      largest = std::max(largest, form(i, i));
-    // The form of an isolated cell with one unknown is zero.
-    const double stiffness = largest > 0 ? largest : 1;
-    form(0, 0) += stiffness;
-    given.to_unknowns.push_back(
-        {static_cast<unsigned>(given.dirichlet.size()), unknown, -stiffness});
-    given.dirichlet.push_back({SubdomainData::no_label, 0, 0, stiffness});
-  }
-
-  void add_boundary_data(unsigned *unknowns, SubdomainData &given) const
-  {
-    given.neumann.insert(given.neumann.end(), form.prescribed_fluxes.begin(),
-                         form.prescribed_fluxes.end());
-    const auto first = static_cast<unsigned>(given.dirichlet.size());
-    for (const auto &[i, label, value] : form.boundary_values)
-    {
-      const unsigned base = std::exchange(unknowns[i], System::known + given.dirichlet.size());
-      given.dirichlet.push_back({label, value, form.rhs[i], form(i, i),
-                                 base < System::known ? std::optional(base) : std::nullopt});
-    }
-    for (unsigned v = 0; v < form.boundary_values.size(); ++v)
-    {
-      const unsigned i = form.boundary_values[v].unknown;
-      for (unsigned j = 0; j < form.size(); ++j)
-        if (unknowns[j] < System::known && form.symmetric(i, j) != 0)
-          given.to_unknowns.push_back({first + v, unknowns[j], form.symmetric(i, j)});
-      for (unsigned w = 0; w < v; ++w)
-        if (const double entry = form.symmetric(i, form.boundary_values[w].unknown); entry != 0)
-          given.among_values.push_back({first + v, first + w, entry});
-    }
-  }
-
-  /// The solver's matrix has the couplings of a jump's unknown too. balance() keeps them apart, as
-  /// they would cancel against the load that the jump gives.
-  void tie_jumps(SubdomainData &given, SparseMatrix &matrix)
-  {
-    const auto base = [&](unsigned v) { return given.dirichlet[v].base; };
-    if (std::none_of(given.dirichlet.begin(), given.dirichlet.end(),
-                     std::mem_fn(&SubdomainData::Value::base)))
-      return;
-    const auto couple = [&](std::optional<unsigned> i, std::optional<unsigned> j, double entry)
-    {
-      if (i && j)
-        builder.add(*i, *j, i == j ? 2 * entry : entry);
-    };
-    matrix.for_each_entry([&](unsigned i, unsigned j, double entry) { builder.add(i, j, entry); });
-    for (unsigned v = 0; v < given.dirichlet.size(); ++v)
-      couple(base(v), base(v), given.dirichlet[v].diagonal / 2);
-    for (const auto &[v, i, entry] : given.to_unknowns)
-      couple(base(v), i, entry);
-    for (const auto &[v, w, entry] : given.among_values)
-      couple(base(v), base(w), entry);
-    given.untied = std::exchange(matrix, builder.finish(keys.size()));
-  }
-
-  void add_form(const unsigned *unknowns)
-  {
-    assert(form.matrix.size() == std::size_t{form.size()} * form.size() &&
-           form.rhs.size() == form.size());
-    load.resize(keys.size());
-    for (unsigned i = 0; i < form.size(); ++i)
-    {
-      const unsigned row = unknowns[i];
-      if (row >= System::known)
-        continue;
-      load[row] += form.rhs[i];
-      const double *entries = &form(i, 0);
-      builder.add(row, row, entries[i]);
-      for (unsigned j = 0; j < i; ++j)
-        if (unknowns[j] < System::known && (j < form.first_sparse || entries[j] != 0))
-          builder.add(row, unknowns[j], unknowns[j] == row ? 2 * entries[j] : entries[j]);
-    }
-  }
-
-  double claim(const CellFacts &cell, const LocalForm::Trace &trace) const
-  {
-    using Weights = AssemblyHints::Weights;
-    if (hints.weights == Weights::none)
-      return 0;
-    if (hints.weights == Weights::coefficient)
-      return std::pow(trace.coefficient, hints.exponent);
-    if (trace.on_rim)
-      return trace.is_own ? 1 : 0;
-    if (hints.weights == Weights::master_slave)
-      return is_master ? 1 : 0;
-    return hints.weights == Weights::face_coefficient ? std::sqrt(trace.coefficient)
-                                                      : cell.diameter;
-  }
-
-  void add_trace(const CellFacts &cell, const LocalForm::Trace &trace, unsigned unknown,
-                 Subdomain &subdomain)
-  {
-    using Averages = AssemblyHints::Averages;
-    claims.emplace_back(unknown, claim(cell, trace));
-    // The lower of two subdomains speaks for their face.
-    if (hints.averages == Averages::none || trace.neighbor <= subdomain.id ||
-        (hints.averages == Averages::master && trace.is_own != is_master))
-      return;
-    subdomain.averages.push_back(
-        {trace.neighbor, hints.averages == Averages::two_sided && !trace.is_own ? 1U : 0U, unknown,
-         trace.integral * (hints.averages == Averages::trace ? trace.share : 1)});
-  }
-
-  const AssemblyHints &hints;
-  bool is_master = false;
-
-  LocalForm form;
-  KeyMap keys;
-  MatrixBuilder builder;
-  std::vector<unsigned> all_unknowns;
-  std::vector<double> load;
-  std::vector<std::pair<unsigned, double>> claims;
-};
-
-/// Collective. @p regions is what SubdomainAssembler gives for each subdomain.
-void set_datums(System &system, const std::vector<std::vector<unsigned>> &regions,
-                unsigned n_regions)
+template <typename Entry>
+Entry &grow_to(std::vector<Entry> &vector, unsigned i)
 {
-  std::vector<double> lowest(n_regions, std::numeric_limits<double>::infinity());
-  for (std::size_t s = 0; s < regions.size(); ++s)
+  if (i >= vector.size())
+    vector.resize(i + 1);
+  return vector[i];
+}
+
+/// The cell has the @p n @p unknowns; see System::cell_unknowns.
+void add_cell_load(const LocalLoad &load, const unsigned *unknowns, unsigned n, SubdomainLoad &sum)
+{
+  assert(load.rhs.size() <= n);
+  assert(std::count_if(unknowns, unknowns + n, [](unsigned i) { return i >= System::known; }) ==
+         static_cast<std::ptrdiff_t>(load.boundary_values.size()));
+  for (unsigned i = 0; i < load.rhs.size(); ++i)
+    if (load.rhs[i] != 0)
+      (unknowns[i] < System::known ? grow_to(sum.rhs, unknowns[i])
+                                   : grow_to(sum.dirichlet, unknowns[i] - System::known).rhs) +=
+          load.rhs[i];
+  if (!load.boundary_values.empty())
   {
-    const unsigned *region = regions[s].data() + system.subdomains[s].size();
-    for (const SubdomainData::Value &given : system.data[s].dirichlet)
-    {
-      if (!given.base)
-        lowest[*region] = std::min(lowest[*region], given.value);
-      ++region;
-    }
+    // The cell's values have consecutive numbers.
+    unsigned v = *std::max_element(unknowns, unknowns + n) - System::known;
+    for (auto value = load.boundary_values.rbegin(); value != load.boundary_values.rend(); ++value)
+      grow_to(sum.dirichlet, v--).value = *value;
   }
-  lowest = parallel::minimum(system.communicator, std::move(lowest));
-  system.datum.reserve(local_offsets(system.subdomains).back());
-  for (std::size_t s = 0; s < regions.size(); ++s)
-    for (unsigned i = 0; i < system.subdomains[s].size(); ++i)
-      system.datum.push_back(lowest[regions[s][i]]);
+  sum.neumann.insert(sum.neumann.end(), load.prescribed_fluxes.begin(),
+                     load.prescribed_fluxes.end());
+}
+
+System empty_system(const Method &method, const ProblemOnMesh &data)
+{
+  const std::size_t n = data.decomposition.subdomains().size();
+  System system;
+  system.communicator = data.mesh.communicator;
+  system.keys_per_cell = method.keys_per_cell();
+  system.directory = {system.communicator,
+                      data.decomposition.n_held_cells() * system.keys_per_cell};
+  system.n_labels = static_cast<unsigned>(data.problem.boundary_conditions.size());
+  system.n_regions = data.regions.size();
+  system.subdomains.resize(n);
+  system.eliminated.resize(n);
+  system.cell_unknowns.resize(n);
+  system.regions.resize(n);
+  return system;
 }
 } // namespace
 
-System assemble(const Method &method, const ProblemOnMesh &data, const AssemblyHints &hints)
+std::pair<System, Load> assemble(const Method &method, const ProblemOnMesh &data,
+                                 const AssemblyHints &hints)
 {
-  const Mesh &mesh = data.mesh;
   const Decomposition &decomposition = data.decomposition;
-  const std::size_t n = decomposition.subdomains().size();
-  System system;
-  system.communicator = mesh.communicator;
-  system.subdomains.resize(n);
-  system.data.resize(n);
-  system.n_labels = static_cast<unsigned>(data.problem.boundary_conditions.size());
-  system.drop_direction = data.problem.drop_direction;
-  system.directory = {mesh.communicator, decomposition.n_held_cells() * method.keys_per_cell()};
-  system.cell_unknowns.resize(n);
-
-  const std::vector<std::uint64_t> springs = spring_cells(data);
-  const auto compute = [&](unsigned cell, LocalForm &form)
+  const std::vector<std::uint64_t> pinned = pinned_cells(data);
+  const auto compute = [&](unsigned cell, CellTerms &terms)
   {
-    method.local_form(cell, form);
-    const unsigned region = data.regions(cell);
-    return CellFacts{
-        region, data.regions.floats(region) && springs[region] == decomposition.number(cell),
-        hints.weights == AssemblyHints::Weights::face_mesh_size ? mesh.geometry(cell).diameter()
-                                                                : 0};
-  };
-  Decomposition::Parcels parcels;
-  const auto fetch = [&, n_owned = mesh.n_owned()](unsigned cell, LocalForm &form)
-  {
-    if (cell < n_owned)
-      return compute(cell, form);
-    form.read(parcels[cell - n_owned]);
-    return parcels[cell - n_owned].read<CellFacts>();
+    CellMatrix &own = terms.matrix;
+    method.local_matrix(cell, own.matrix);
+    method.local_load(cell, terms.load);
+    assert(own.matrix.has_its_row_sums());
+    own.region = data.regions(cell);
+    const bool floats = data.regions.floats(own.region);
+    if (floats && !own.matrix.row_sums.empty())
+      throw std::logic_error("A region with a mass or a Robin term must not count as floating.");
+    own.is_pinned = floats && pinned[own.region] == decomposition.number(cell);
+    apply_hints(hints, cell, decomposition.subdomain(cell), own);
   };
 
-  std::vector<std::vector<unsigned>> regions(n);
-  tbb::enumerable_thread_specific<SubdomainAssembler> assemblers(hints);
-  for (unsigned round = 0, end = n_rounds(decomposition, method.keys_per_cell()); round < end;
-       ++round)
+  System system = empty_system(method, data);
+  std::vector<SubdomainLoad> loads(system.subdomains.size());
+  tbb::enumerable_thread_specific<MatrixSum> sums;
+  const auto sum = [&](std::size_t s, auto &next)
   {
-    const auto pack = [&](unsigned e)
+    MatrixSum &matrix_sum = sums.local();
+    for (std::size_t c = 0; c < decomposition.subdomains()[s].cells.size(); ++c)
     {
-      thread_local LocalForm form;
-      if (const unsigned cell = decomposition.exports()[e];
-          decomposition.subdomain(cell) % end == round)
-      {
-        const CellFacts facts = compute(cell, form);
-        form.write(parcels[e]);
-        parcels[e].write(facts);
-      }
-    };
-    const auto sum = [&](std::size_t s)
-    {
-      if (const Decomposition::Subdomain &part = decomposition.subdomains()[s];
-          part.id % end == round)
-        regions[s] = assemblers.local().assemble(part, fetch, system.subdomains[s], system.data[s],
-                                                 system.cell_unknowns[s]);
-    };
-    parcels.assign(decomposition.exports().size(), {});
-    parallel::collectively(mesh.communicator,
-                           [&] { parallel::for_each_item(parcels.size(), pack); });
-    parcels = decomposition.to_subdomains(std::move(parcels));
-    parallel::collectively(mesh.communicator, [&] { parallel::for_each(n, sum); });
-  }
-  set_datums(system, regions, data.regions.size());
-  system.start = balance(system, {system.datum, {}});
-  return system;
+      CellTerms &terms = next();
+      const unsigned *unknowns = matrix_sum.add(terms.matrix);
+      add_cell_load(terms.load, unknowns, terms.matrix.matrix.size(), loads[s]);
+    }
+    matrix_sum.finish(system, s, hints.weight != nullptr);
+    system.subdomains[s].id = decomposition.subdomains()[s].id;
+    if (hints.finish)
+      hints.finish(system.subdomains[s], system.cell_unknowns[s]);
+  };
+  for_each_subdomain<CellTerms>(decomposition, n_rounds(decomposition, system.keys_per_cell),
+                                compute, sum);
+  Load load(system, std::move(loads), data.problem.drop_direction);
+  return {std::move(system), std::move(load)};
 }
 
-double balance_loads(const Method &method, ProblemOnMesh &data)
+Load assemble_load(const Method &method, const ProblemOnMesh &data, const System &system)
 {
-  const Mesh &mesh = data.mesh;
-  const std::size_t n = data.regions.size();
-  if (data.regions.n_floating() == 0 || data.problem.drop_direction)
-    return 0;
-  // For each region in turn: the load, the sum of its terms' sizes, the volume and the cells.
-  std::vector<double> sums(4 * n);
-  const auto add_cells = [&]
+  std::vector<SubdomainLoad> loads(system.subdomains.size());
+  const auto compute = [&](unsigned cell, LocalLoad &load) { method.local_load(cell, load); };
+  const auto sum = [&](std::size_t s, auto &next)
   {
-    LocalForm form;
-    for (unsigned cell = 0; cell < mesh.n_owned(); ++cell)
-      if (const unsigned region = data.regions(cell); data.regions.floats(region))
-      {
-        method.local_form(cell, form);
-        double *sum = &sums[std::size_t{4} * region];
-        for (const double term : form.rhs)
-        {
-          sum[0] += term;
-          sum[1] += std::abs(term);
-        }
-        sum[2] += mesh.geometry(cell).volume();
-        sum[3] += 1;
-      }
+    const std::vector<unsigned> &cells = system.cell_unknowns[s];
+    for (std::size_t at = 0; at < cells.size(); at += 1 + cells[at])
+      add_cell_load(next(), &cells[at + 1], cells[at], loads[s]);
   };
-  parallel::collectively(mesh.communicator, add_cells);
-  sums = parallel::sum(mesh.communicator, std::move(sums));
-
-  double largest = 0;
-  for (std::size_t r = 0; r < n; ++r)
-  {
-    const double *sum = &sums[4 * r];
-    if (std::abs(sum[0]) > 1e-3 * sum[1])
-    {
-      std::ostringstream message;
-      message << "Problem/Dirichlet: no Dirichlet side reaches ";
-      if (sum[3] == static_cast<double>(mesh.positions.size()))
-        message << "the domain";
-      else
-        message << "a region of " << sum[3] << (sum[3] == 1 ? " cell" : " cells");
-      message
-          << ", so its sources and boundary fluxes must balance, but the sources exceed the "
-             "outflow by "
-          << sum[0]
-          << ". Balance Problem/Source term, Point sources and Neumann, or add a Dirichlet side.";
-      throw parallel::SharedFailure(parallel::SharedFailure::Cause::input, message.str());
-    }
-    if (sum[1] > 0)
-    {
-      data.source_offsets[r] = sum[0] / sum[2];
-      largest = std::max(largest, std::abs(sum[0]) / sum[1]);
-    }
-  }
-  return largest;
+  for_each_subdomain<LocalLoad>(data.decomposition, 1, compute, sum);
+  return {system, std::move(loads), data.problem.drop_direction};
 }
 } // namespace tessera

@@ -19,7 +19,7 @@ public:
                                  elements_for<dim>(
                                      context.data.mesh, [&] { return FE_Q<dim>(context.degree); },
                                      [&] { return FE_SimplexP<dim>(context.degree); })),
-        dofs(data.decomposition, fe), labels(dofs.create_vector()), boundary_values(labels),
+        dofs(data.decomposition, fe), labels(dofs.create_vector()),
         element_values(std::cref(mesh), std::cref(fe), gauss(2 * context.degree))
   {
     // Regions and inactive cells that touch in a vertex would share its unknown.
@@ -31,25 +31,37 @@ public:
     DoFTools::make_hanging_node_constraints(dofs.dof_handler, dofs.constraints);
     dofs.constraints.close();
     label_dirichlet_nodes();
-    parallel::collectively(mesh.communicator, [&] { interpolate_dirichlet_data(); });
+    locate_dirichlet_nodes();
     labels.update_ghost_values();
-    boundary_values.update_ghost_values();
   }
 
-  void local_form(unsigned cell, LocalForm &form) const override
+  void local_matrix(unsigned cell, LocalMatrix &matrix) const override
   {
-    form.reset(fe[fe_index(mesh, cell)].n_dofs_per_cell());
-    add_cell_terms(cell, form);
+    matrix.reset(fe[fe_index(mesh, cell)].n_dofs_per_cell());
+    add_stiffness(cell, matrix);
+    dofs.condense(cell, matrix);
+
+    const auto &unknowns = dofs.unknowns(cell);
+    for (unsigned i = 0; i < matrix.size(); ++i)
+      if (const auto label = static_cast<unsigned>(labels(unknowns[i])); label > 0)
+        matrix.set_known(i, label - 1);
+      else
+        matrix.traces.push_back({i, mean_diagonal(data.coefficient(cell), dim)});
+  }
+
+  void local_load(unsigned cell, LocalLoad &load) const override
+  {
+    load.reset(fe[fe_index(mesh, cell)].n_dofs_per_cell());
+    add_source(cell, load);
     for (const Facet &facet : mesh.facets(cell))
       if (data.condition(facet) != nullptr && !data.is_dirichlet(facet))
-        add_neumann_terms(cell, facet, form);
+        add_neumann_data(cell, facet, load);
+    dofs.condense(cell, load);
 
-    const auto &indices = dofs.condense(cell, form);
-    for (unsigned i = 0; i < form.size(); ++i)
-      if (const auto label = static_cast<unsigned>(labels(indices[i])); label > 0)
-        form.set_boundary_value(i, label - 1, boundary_values(indices[i]));
-      else
-        form.traces.push_back({i, mean_diagonal(data.coefficient(cell), dim)});
+    for (const auto dof : dofs.unknowns(cell))
+      if (const auto label = static_cast<unsigned>(labels(dof)); label > 0)
+        load.boundary_values.push_back(data.problem.boundary_conditions[label - 1].value(
+            Point<3>(coordinates[0](dof), coordinates[1](dof), coordinates[2](dof))));
   }
 
   void recover(unsigned cell, const double *unknowns, double *coefficients) const override
@@ -77,8 +89,10 @@ private:
         }
   }
 
-  void interpolate_dirichlet_data()
+  void locate_dirichlet_nodes()
   {
+    for (auto &coordinate : coordinates)
+      coordinate.reinit(labels);
     ElementValues<dim> nodes(
         mesh, fe,
         [&](ReferenceCell shape) {
@@ -91,47 +105,61 @@ private:
         if (const auto dof = indices[i]; labels(dof) > 0)
         {
           nodes.reinit({cell});
-          boundary_values(dof) =
-              data.problem.boundary_conditions[labels(dof) - 1].value(nodes.point(i));
+          for (unsigned d = 0; d < 3; ++d)
+            coordinates[d](dof) = nodes.point(i)[d];
         }
     }
+    for (const auto &coordinate : coordinates)
+      coordinate.update_ghost_values();
   }
 
-  void add_cell_terms(unsigned cell, LocalForm &form) const
+  /// (rho grad u, grad v).
+  void add_stiffness(unsigned cell, LocalMatrix &matrix) const
   {
     ElementValues<dim> &scratch = element_values.local();
     const FEValuesBase<dim> &fe_values = scratch.reinit({cell});
-    std::copy(this->point_load(cell).begin(), this->point_load(cell).end(), form.rhs.begin());
     for (const unsigned q : fe_values.quadrature_point_indices())
     {
       const Tensor<2, dim> rho = resized<dim>(this->coefficient(cell, scratch.point(q)));
-      const double f = data.source(cell, scratch.point(q));
       for (const unsigned i : fe_values.dof_indices())
-      {
         for (const unsigned j : fe_values.dof_indices_ending_at(i))
-          form(i, j) +=
+          matrix(i, j) +=
               rho * fe_values.shape_grad(i, q) * fe_values.shape_grad(j, q) * fe_values.JxW(q);
-        form.rhs[i] += f * fe_values.shape_value(i, q) * fe_values.JxW(q);
-      }
     }
   }
 
-  void add_neumann_terms(unsigned cell, const Facet &facet, LocalForm &form) const
+  /// (f, v).
+  void add_source(unsigned cell, LocalLoad &load) const
+  {
+    ElementValues<dim> &scratch = element_values.local();
+    const FEValuesBase<dim> &fe_values = scratch.reinit({cell});
+    std::copy(this->point_load(cell).begin(), this->point_load(cell).end(), load.rhs.begin());
+    for (const unsigned q : fe_values.quadrature_point_indices())
+    {
+      const double f = data.source(cell, scratch.point(q));
+      for (const unsigned i : fe_values.dof_indices())
+        load.rhs[i] += f * fe_values.shape_value(i, q) * fe_values.JxW(q);
+    }
+  }
+
+  /// -<g, v>, where g is the outward flux.
+  void add_neumann_data(unsigned cell, const Facet &facet, LocalLoad &load) const
   {
     ElementValues<dim> &scratch = element_values.local();
     const FEValuesBase<dim> &fe_values = scratch.reinit({cell, facet.face});
     for (const unsigned q : fe_values.quadrature_point_indices())
     {
       const double flux = data.condition(facet)->value(scratch.point(q)) * fe_values.JxW(q);
-      form.prescribed_fluxes.push_back({facet.label(), flux});
+      load.prescribed_fluxes.push_back({facet.label(), flux});
       for (const unsigned i : fe_values.dof_indices())
-        form.rhs[i] -= flux * fe_values.shape_value(i, q);
+        load.rhs[i] -= flux * fe_values.shape_value(i, q);
     }
   }
 
   Dofs<dim> dofs;
-  /// Where a Dirichlet side holds a node: that side's label plus one, and the value.
-  LinearAlgebra::distributed::Vector<double> labels, boundary_values;
+  /// Where a Dirichlet side holds a node: that side's label plus one, and the node's place.
+  LinearAlgebra::distributed::Vector<double> labels;
+  std::array<LinearAlgebra::distributed::Vector<double>, 3> coordinates;
   mutable PerThread<ElementValues<dim>> element_values;
 };
 } // namespace

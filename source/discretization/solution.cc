@@ -7,7 +7,7 @@
 namespace tessera
 {
 Solution::Solution(const Method &method, const ProblemOnMesh &data, const System &system,
-                   const Unknowns &unknowns, bool homogeneous)
+                   const Load *load, const Unknowns &unknowns)
     : method(method), data(data), width(method.n_coefficients() + 1),
       coefficients(data.mesh.cells.size() * width)
 {
@@ -16,9 +16,10 @@ Solution::Solution(const Method &method, const ProblemOnMesh &data, const System
   {
     if (entry < System::known)
       return unknowns[offsets[s] + entry];
-    const SubdomainData::Value &given = system.data[s].dirichlet[entry - System::known];
-    return (given.base ? unknowns[offsets[s] + *given.base] : Unknowns::Value()) +
-           (homogeneous ? 0 : given.value);
+    const unsigned v = entry - System::known;
+    const std::optional<unsigned> base = system.eliminated[s].values[v].base;
+    return (base ? unknowns[offsets[s] + *base] : Unknowns::Value()) +
+           (load != nullptr ? load->subdomains[s].dirichlet[v].value : 0);
   };
   const auto recover = [&](unsigned cell, const std::vector<Unknowns::Value> &values)
   {
@@ -29,8 +30,8 @@ Solution::Solution(const Method &method, const ProblemOnMesh &data, const System
     coefficients[cell * width] = values[0].head;
     method.recover(cell, differences.data(), &coefficients[cell * width + 1]);
   };
-  for_each_form(data.decomposition, system, value_of, recover);
-  if (data.regions.n_floating() > 0 && !homogeneous)
+  for_each_cell_vector(data.decomposition, system, value_of, recover);
+  if (data.regions.n_floating() > 0 && load != nullptr)
     remove_means();
 }
 

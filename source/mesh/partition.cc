@@ -120,7 +120,6 @@ std::vector<unsigned> box_subdomains(const Mesh &mesh, const Domain &domain, con
 
 std::vector<unsigned> partition(const Mesh &mesh, const Domain &domain, const PartitionPlan &plan)
 {
-
   if (plan.kind == DecompositionSettings::Partition::boxes)
     return box_subdomains(mesh, domain, plan.grid);
   if (plan.kind != DecompositionSettings::Partition::forest)

@@ -77,11 +77,11 @@ void DecompositionSettings::declare_parameters(dealii::ParameterHandler &prm,
   using Pair = std::array<unsigned, 2>;
 
   add_parameter(prm, "Partition", partition,
-                choice<Partition>({{"auto", Partition::automatic},
-                                   {"boxes", Partition::boxes},
-                                   {"forest", Partition::forest},
-                                   {"metis", Partition::metis},
-                                   {"bisection", Partition::bisection}}),
+                choice<std::optional<Partition>>({{"auto", std::nullopt},
+                                                  {"boxes", Partition::boxes},
+                                                  {"forest", Partition::forest},
+                                                  {"metis", Partition::metis},
+                                                  {"bisection", Partition::bisection}}),
                 "How the mesh is cut into subdomains: into equal boxes, into pieces of the "
                 "forest's space-filling curve, by METIS, or by recursive bisection with the planes "
                 "that cut the fewest faces.");

@@ -53,11 +53,12 @@ void subtract_block(Size m, const float *block, const float *x_r, const float *x
 }
 } // namespace
 
-BlockMatrix::BlockMatrix(MPI_Comm communicator, const parallel::Ranges &blocks, unsigned block_size,
-                         const std::vector<Subdomain> &subdomains,
-                         const std::vector<double> &row_sums)
-    : communicator(communicator), n(block_size), m(padded(n)), scaled_row_sums(row_sums.size())
+BlockMatrix::BlockMatrix(const SubdomainSystem &system, const parallel::Ranges &blocks,
+                         const std::vector<double> &near_null, const std::vector<double> &row_sums)
+    : communicator(system.communicator), n(system.keys_per_cell), m(padded(n)),
+      scaled_row_sums(row_sums.size())
 {
+  const std::vector<Subdomain> &subdomains = system.subdomains;
   const Subdomain imported = import_rows(communicator, blocks, n, subdomains);
   std::vector<std::uint64_t> block_of = local_keys(subdomains);
   block_of.insert(block_of.end(), imported.keys.begin(), imported.keys.end());
@@ -82,7 +83,7 @@ BlockMatrix::BlockMatrix(MPI_Comm communicator, const parallel::Ranges &blocks, 
       exact[t].add(s < subdomains.size() ? subdomains[s] : imported, block_of.data() + offsets[s]);
     exact[t].finish();
     for (unsigned r = chunks[t].begin; r < chunks[t].end; ++r)
-      set_basis(r, exact[t].diagonal(r), &row_sums[r * n]);
+      set_basis(r, exact[t].diagonal(r), &near_null[r * n], &row_sums[r * n]);
   };
   parallel::collectively(communicator, [&] { parallel::for_each(chunks.size(), assemble); });
   block_halo.widened(n * n).update_copies(bases.data());
@@ -90,9 +91,10 @@ BlockMatrix::BlockMatrix(MPI_Comm communicator, const parallel::Ranges &blocks, 
   parallel::for_each(chunks.size(), [&](std::size_t t) { store_scaled(exact[t], chunks[t]); });
 }
 
-/// Gram and Schmidt's process in the block's inner product, on the constant and the unit vectors
+/// Gram and Schmidt's process in the block's inner product, on z and the unit vectors
 /// from the second on.
-void BlockMatrix::set_basis(std::size_t row, const double *block, const double *row_sums)
+void BlockMatrix::set_basis(std::size_t row, const double *block, const double *near_null,
+                            const double *row_sums)
 {
   double *const basis = &bases[row * n * n];
   // The block times each vector of the basis.
@@ -105,9 +107,9 @@ void BlockMatrix::set_basis(std::size_t row, const double *block, const double *
                 for (std::size_t i = 0; i < size; ++i)
                 {
                   const double entry = block[j * size + i];
-                  images[i] += entry;
+                  images[i] += entry * near_null[j];
                   images[j * size + i] += j > 0 ? entry : 0;
-                  basis[j * size + i] = j == 0 || i == j ? 1 : 0;
+                  basis[j * size + i] = j == 0 ? near_null[i] : (i == j ? 1 : 0);
                 }
               for (std::size_t j = 0; j < size; ++j)
               {
@@ -136,7 +138,15 @@ void BlockMatrix::set_basis(std::size_t row, const double *block, const double *
                     std::inner_product(vector, vector + size, row_sums, 0.0);
               }
             });
-  roots[row] = 1 / basis[0];
+  roots[row] = near_null[0] / basis[0];
+}
+
+std::size_t BlockMatrix::memory() const
+{
+  std::size_t bytes = dense::memory_of(bases, roots, scaled_row_sums, ghosted);
+  for (std::size_t t = 0; t < chunks.size(); ++t)
+    bytes += exact[t].memory() + dense::memory_of(chunks[t].places, chunks[t].values);
+  return bytes;
 }
 
 void BlockMatrix::store_scaled(const BlockSums &sums, Chunk &chunk) const
@@ -275,17 +285,19 @@ double BlockMatrix::scale_rhs(const double *r, Scaled &y, Constants &sums) const
                                                             [](double x) { return std::abs(x); }) /
                                           roots[row]);
               largest = parallel::maximum(communicator, largest);
-              parallel::for_each_item(
-                  n_rows,
-                  [&, factor = 1 / largest](std::size_t row)
-                  {
-                    const double *own = r + row * size;
-                    sums[row] = factor * std::accumulate(own, own + size, 0.0);
-                    for (std::size_t j = 0; j < size; ++j)
-                      y[row * padded(size) + j] = static_cast<float>(
-                          factor * std::inner_product(own, own + size,
-                                                      &bases[(row * size + j) * size], 0.0));
-                  });
+              parallel::for_each_item(n_rows,
+                                      [&, factor = 1 / largest](std::size_t row)
+                                      {
+                                        const double *own = r + row * size;
+                                        const auto along = [&](std::size_t j) {
+                                          return factor * std::inner_product(
+                                                              own, own + size,
+                                                              &bases[(row * size + j) * size], 0.0);
+                                        };
+                                        sums[row] = roots[row] * along(0);
+                                        for (std::size_t j = 0; j < size; ++j)
+                                          y[row * padded(size) + j] = static_cast<float>(along(j));
+                                      });
             });
   return largest;
 }
@@ -296,18 +308,19 @@ void BlockMatrix::unscale_solution(const Scaled &x, const Constants &c, double s
   with_size(n,
             [&](auto count)
             {
-              parallel::for_each_item(static_cast<unsigned>(block_halo.n_owned()),
-                                      [&](std::size_t row)
-                                      {
-                                        for (std::size_t i = 0; i < count; ++i)
-                                        {
-                                          double sum = 0;
-                                          for (std::size_t j = 0; j < count; ++j)
-                                            sum += bases[(row * count + j) * count + i] *
-                                                   x[row * padded(count) + j];
-                                          u[row * count + i] = size * (sum + c[row]);
-                                        }
-                                      });
+              parallel::for_each_item(
+                  static_cast<unsigned>(block_halo.n_owned()),
+                  [&](std::size_t row)
+                  {
+                    for (std::size_t i = 0; i < count; ++i)
+                    {
+                      double sum = 0;
+                      for (std::size_t j = 0; j < count; ++j)
+                        sum += bases[(row * count + j) * count + i] * x[row * padded(count) + j];
+                      const double z = roots[row] * bases[row * count * count + i];
+                      u[row * count + i] = size * (sum + c[row] * z);
+                    }
+                  });
             });
 }
 } // namespace tessera::multilevel

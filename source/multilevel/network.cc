@@ -61,24 +61,24 @@ Subdomain network_of(const BlockMatrix &matrix, const std::vector<double> &numbe
 }
 } // namespace
 
-NetworkSolver::NetworkSolver(MPI_Comm communicator, const parallel::Ranges &blocks,
-                             const BlockMatrix &matrix,
-                             const std::vector<std::pair<std::uint64_t, unsigned>> &sizes,
-                             substructuring::Options options)
+NetworkSolver::NetworkSolver(const SubdomainSystem &system, const parallel::Ranges &blocks,
+                             const BlockMatrix &matrix, substructuring::Options options)
 {
+  const MPI_Comm communicator = system.communicator;
+  const std::vector<Subdomain> &fine = system.subdomains;
   std::vector<double> numbers(matrix.halo().size());
   std::iota(numbers.begin(), numbers.end(), static_cast<double>(blocks.first()));
   matrix.halo().update_copies(numbers.data());
   std::vector<unsigned> firsts;
   std::vector<unsigned> subdomain_of;
-  for (unsigned s = 0; s < sizes.size(); ++s)
+  for (unsigned s = 0; s < fine.size(); ++s)
   {
     firsts.push_back(subdomain_of.size());
-    subdomain_of.insert(subdomain_of.end(), sizes[s].second, s);
+    subdomain_of.insert(subdomain_of.end(), fine[s].n_cells, s);
   }
-  subdomain_of.resize(numbers.size(), sizes.size());
+  subdomain_of.resize(numbers.size(), fine.size());
 
-  std::vector<std::vector<Conductance>> conductances(sizes.size());
+  std::vector<std::vector<Conductance>> conductances(fine.size());
   matrix.for_each_coupling(
       [&](unsigned row, unsigned column, double entry)
       {
@@ -88,20 +88,21 @@ NetworkSolver::NetworkSolver(MPI_Comm communicator, const parallel::Ranges &bloc
         if (std::abs(entry) > noise && (column < row || subdomain_of[column] != subdomain_of[row]))
           conductances[subdomain_of[row]].push_back({row, column, std::abs(entry)});
       });
-  std::vector<Subdomain> subdomains(sizes.size());
-  parallel::for_each(sizes.size(),
+  std::vector<Subdomain> subdomains(fine.size());
+  parallel::for_each(fine.size(),
                      [&](std::size_t s)
                      {
-                       subdomains[s] = network_of(matrix, numbers, firsts[s], sizes[s].second,
+                       subdomains[s] = network_of(matrix, numbers, firsts[s], fine[s].n_cells,
                                                   std::exchange(conductances[s], {}));
-                       subdomains[s].id = sizes[s].first;
+                       subdomains[s].id = fine[s].id;
                      });
 
   const std::vector<std::size_t> offsets = local_offsets(subdomains);
   local.resize(offsets.back());
   for (unsigned row = 0; row < blocks.local_size(); ++row)
     entries.push_back(offsets[subdomain_of[row]] + row - firsts[subdomain_of[row]]);
-  if (options.levels == 0 ? blocks.size() <= options.largest_last_level : options.levels == 2)
+  if (options.levels == 0 ? blocks.size() <= options.coarsening.largest_last_level
+                          : options.levels == 2)
   {
     solver = std::make_unique<substructuring::DirectSolver>(communicator, subdomains);
     return;

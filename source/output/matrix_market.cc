@@ -54,14 +54,15 @@ std::string matrix_file(const System &system, const substructuring::Interface &i
   return text;
 }
 
-std::string rhs_file(const System &system, const substructuring::Interface &interface)
+std::string rhs_file(const System &system, const Load &load,
+                     const substructuring::Interface &interface)
 {
   std::string text;
   if (parallel::this_rank(system.communicator) == 0)
     text = "%%MatrixMarket matrix array real general\n" +
            std::to_string(interface.full_range().size()) + " 1\n";
-  const Unknowns zero{std::vector<double>(system.datum.size()), {}};
-  for (const double value : interface.assembled(balance(system, zero).residual.data()))
+  const Unknowns zero{std::vector<double>(load.datum.size()), {}};
+  for (const double value : interface.assembled(balance(system, load, zero).residual.data()))
     append(text, value, '\n');
   return text;
 }

@@ -49,8 +49,8 @@ dealii::Quadrature<3> subdivision(ReferenceCell shape, unsigned n)
 class Painter
 {
 public:
-  explicit Painter(const Discretization &discretization)
-      : mesh(discretization.mesh), n_cuts(std::max(1U, discretization.method->degree())),
+  explicit Painter(const Solution &solution)
+      : mesh(solution.data.mesh), n_cuts(std::max(1U, solution.method.degree())),
         n_pieces(dealii::Utilities::pow(n_cuts, mesh.dimension))
   {
     for (unsigned cell = 0; cell < mesh.n_owned(); ++cell)
@@ -118,10 +118,8 @@ void add_coefficient(const ProblemOnMesh &data, Painter &painter)
 }
 
 /// Users count boxes with x fastest.
-void add_subdomains(const Discretization &discretization, Painter &painter)
+void add_subdomains(const Decomposition &decomposition, const Index3 &grid, Painter &painter)
 {
-  const Decomposition &decomposition = discretization.data.decomposition;
-  const Index3 &grid = discretization.partition.grid;
   std::vector<std::uint64_t> numbers;
   for (unsigned id = 0; id < decomposition.n_subdomains; ++id)
     numbers.push_back(lexicographic(BoxOrder(grid).index(id), grid));
@@ -133,8 +131,8 @@ void add_subdomains(const Discretization &discretization, Painter &painter)
                          { return decomposition.rank_of(decomposition.subdomain(cell)); });
 }
 
-/// Each cell shows the class with the most sharers among those of its form's traces.
-void add_interface_fields(const Scene &scene, Painter &painter)
+/// Each cell shows the class with the most sharers among those of its traces.
+void add_interface_fields(const Solution &solution, const Scene &scene, Painter &painter)
 {
   using Values = std::array<double, 3>;
   constexpr Values interior{-1, 1, 0};
@@ -152,18 +150,18 @@ void add_interface_fields(const Scene &scene, Painter &painter)
             static_cast<double>(scene.bddc->n_primal(s, p))};
     }
   }
-  std::vector<Values> values(scene.discretization.mesh.n_owned(), interior);
-  for_each_form(
-      scene.discretization.data.decomposition, scene.system,
+  std::vector<Values> values(solution.data.mesh.n_owned(), interior);
+  for_each_cell_vector(
+      solution.data.decomposition, scene.system,
       [&](std::size_t s, unsigned i)
       { return i < System::known ? of_unknown[interface.offsets()[s] + i] : interior; },
-      [&](unsigned cell, const std::vector<Values> &of_form)
+      [&](unsigned cell, const std::vector<Values> &of_cell)
       {
-        LocalForm form;
-        scene.discretization.method->local_form(cell, form);
-        for (const LocalForm::Trace &trace : form.traces)
-          if (of_form[trace.unknown][1] > values[cell][1])
-            values[cell] = of_form[trace.unknown];
+        LocalMatrix matrix;
+        solution.method.local_matrix(cell, matrix);
+        for (const LocalMatrix::Trace &trace : matrix.traces)
+          if (of_cell[trace.unknown][1] > values[cell][1])
+            values[cell] = of_cell[trace.unknown];
       });
   unsigned column = 0;
   for (const char *name : {"interface_class", "interface_sharers", "primal_constraints"})
@@ -173,7 +171,8 @@ void add_interface_fields(const Scene &scene, Painter &painter)
   }
 }
 
-void add_coarse_basis_function(const Scene &scene, unsigned number, Painter &painter)
+void add_coarse_basis_function(const Solution &solution, const Scene &scene, unsigned number,
+                               Painter &painter)
 {
   const substructuring::Bddc &bddc = *scene.bddc;
   if (const std::uint64_t size = bddc.coarse_sizes().front(); number >= size)
@@ -181,26 +180,26 @@ void add_coarse_basis_function(const Scene &scene, unsigned number, Painter &pai
                                   "Output/Coarse basis functions names function " +
                                       std::to_string(number) + ", but there are only " +
                                       std::to_string(size) + ", numbered from 0.");
-  const Solution function(*scene.discretization.method, scene.discretization.data, scene.system,
-                          {bddc.coarse_basis_function(number), {}}, true);
+  const Solution function(solution.method, solution.data, scene.system, nullptr,
+                          {bddc.coarse_basis_function(number), {}});
   painter.add_function(function, "coarse_basis_" + std::to_string(number), "");
 }
 } // namespace
 
 Picture make_picture(const Solution &solution, const Scene &scene, const OutputSettings &output)
 {
-  Painter painter(scene.discretization);
+  Painter painter(solution);
   painter.add_function(solution, "solution", "flux");
-  add_coefficient(scene.discretization.data, painter);
-  add_subdomains(scene.discretization, painter);
+  add_coefficient(solution.data, painter);
+  add_subdomains(solution.data.decomposition, scene.subdomain_grid, painter);
   if (scene.squared_indicators != nullptr)
     painter.add_cell_field("error_indicator", 1,
                            [&](unsigned cell, unsigned)
                            { return std::sqrt((*scene.squared_indicators)[cell]); });
   if (output.interface_fields)
-    add_interface_fields(scene, painter);
+    add_interface_fields(solution, scene, painter);
   for (const unsigned number : output.coarse_basis_functions)
-    add_coarse_basis_function(scene, number, painter);
+    add_coarse_basis_function(solution, scene, number, painter);
   return std::move(painter.picture);
 }
 } // namespace tessera

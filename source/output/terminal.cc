@@ -54,15 +54,12 @@ bool is_indefinite(const std::vector<std::vector<double>> &rows)
 }
 } // namespace
 
-std::string preconditioner_lines(const RunReport &report, std::size_t first_choice)
+std::string choice_lines(const std::vector<strategy::Choice> &choices)
 {
   std::string text;
-  for (std::size_t c = first_choice; c < report.choices.size(); ++c)
-    text += line(report.choices[c].first, report.choices[c].second);
-  std::vector<std::string> sizes;
-  for (const std::uint64_t size : report.coarse_dofs)
-    sizes.push_back(std::to_string(size));
-  return sizes.empty() ? text : text + line("coarse unknowns", join(sizes));
+  for (const auto &[name, value, reason] : choices)
+    text += line(name, reason.empty() ? value : value + " (" + reason + ")");
+  return text;
 }
 
 std::string accuracy_remarks(const RunReport &report)

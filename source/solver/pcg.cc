@@ -1,7 +1,6 @@
 #include "tessera/solver/pcg.h"
 
 #include "tessera/solver/trilinos_range.h"
-#include "tessera/support/dense/matrix.h"
 #include "tessera/support/parallel/failure.h"
 
 #include <deal.II/lac/solver_cg.h>
@@ -81,28 +80,6 @@ private:
 
   Control &control;
 };
-
-/// From p . A p and r . M^-1 r of each iteration.
-std::optional<EigenvalueRange> ritz_values(const std::vector<double> &curvatures,
-                                           const std::vector<double> &products)
-{
-  std::vector<double> diagonal;
-  std::vector<double> off_diagonal;
-  for (std::size_t k = 0; k < curvatures.size() && curvatures[k] > 0 && products[k] > 0; ++k)
-  {
-    diagonal.push_back(curvatures[k] / products[k]);
-    if (k == 0)
-      continue;
-    const double beta = products[k] / products[k - 1];
-    const double previous = curvatures[k - 1] / products[k - 1];
-    diagonal.back() += beta * previous;
-    off_diagonal.push_back(std::sqrt(beta) * previous);
-  }
-  if (diagonal.empty() || !std::isfinite(diagonal.back()))
-    return {};
-  const std::vector<double> values = dense::eigenvalues(diagonal, off_diagonal);
-  return EigenvalueRange{values.front(), values.back()};
-}
 } // namespace
 
 PcgResult solve_pcg(const PreconditionedOperator &system, const double *rhs, double *solution,
@@ -134,7 +111,7 @@ PcgResult solve_pcg(const PreconditionedOperator &system, const double *rhs, dou
   }
   std::copy(x.begin(), x.end(), solution);
   result.residuals = std::move(control.residuals);
-  result.eigenvalues = ritz_values(matrix.energies, preconditioner.energies);
+  result.eigenvalues = LanczosMatrix(matrix.energies, preconditioner.energies).eigenvalues();
   return result;
 }
 } // namespace tessera

@@ -1,5 +1,7 @@
 #include "tessera/solver/solve.h"
 
+#include "tessera/solver/pcg.h"
+
 #include <cmath>
 #include <limits>
 #include <utility>
@@ -8,7 +10,7 @@ namespace tessera
 {
 namespace
 {
-using Criterion = SolverSettings::Criterion;
+using Criterion = StoppingRule::Criterion;
 
 /// What Criterion::error allows, over the tolerance: for the bounds on the errors, and for the
 /// difference of inflow and outflow. With the default tolerance they make five digits certain, at
@@ -17,10 +19,11 @@ constexpr double bound_per_tolerance = 1000, imbalance_per_tolerance = 50;
 /// What Criterion::energy allows, over the tolerance. By default six printed digits are right.
 constexpr double energy_error_per_tolerance = 20;
 
-/// PCG aims at this share of what is allowed, as it has only estimates of that. A correction aims
-/// lower, since an iteration costs less than another correction.
+/// While PCG runs, the errors are only estimated, so it aims at this share of the allowed error. A
+/// later run aims lower, since some more iterations cost less than yet another run.
 constexpr double first_aim = 0.9, later_aim = 0.1;
-/// One run of PCG gains no more than this before rounding parts its residual from the true one.
+/// A run of PCG ends once it has reduced the residual by this factor. Beyond that, the residual
+/// that it updates no longer follows the true one.
 constexpr double greatest_reduction = 1e-14;
 /// Refinement ends after this many corrections in a row that do not halve the errors.
 constexpr unsigned most_failures = 2;
@@ -28,13 +31,15 @@ constexpr unsigned most_failures = 2;
 class IterativeRefinement
 {
 public:
-  IterativeRefinement(const System &system, const substructuring::Interface &interface,
-                      const Preconditioner &preconditioner, const SolverSettings &settings,
+  IterativeRefinement(const System &system, const Load &load,
+                      const substructuring::Interface &interface,
+                      const Preconditioner &preconditioner, const StoppingRule &rule,
                       const std::function<void(unsigned, double)> &progress)
-      : system(system), interface(interface), preconditioner(preconditioner), settings(settings),
-        progress(progress), accuracy(bound_per_tolerance * settings.tolerance), state(system.start)
+      : system(system), load(load), interface(interface), preconditioner(preconditioner),
+        rule(rule), progress(progress), accuracy(bound_per_tolerance * rule.tolerance),
+        state(load.start)
   {
-    result.solution.heads = system.datum;
+    result.solution.heads = load.datum;
     result.rhs_norm = norm(interface.assembled(state.residual.data()));
   }
 
@@ -42,7 +47,7 @@ public:
   {
     correct();
     double least = std::numeric_limits<double>::infinity();
-    for (unsigned failures = 0; settings.criterion != Criterion::interface && result.converged;)
+    for (unsigned failures = 0; rule.criterion != Criterion::interface && result.converged;)
     {
       const double now = excess();
       failures = now < least / 2 ? 0 : failures + 1;
@@ -69,19 +74,19 @@ private:
     return sum.over_ranks(system.communicator);
   }
 
-  /// By what factor a residual with these sums exceeds what is allowed for the fluxes. Less than
-  /// @p floor is of no use.
+  /// By what factor a residual with these sums exceeds what is allowed for the fluxes. @p floor is
+  /// the rounding error of the fluxes, and no smaller error is asked for.
   double flux_excess(const SignedSums &sum, double flow, double floor) const
   {
     const double bound = std::max(accuracy * flow - floor, floor);
-    const double imbalance = std::max(imbalance_per_tolerance * settings.tolerance * flow, floor);
+    const double imbalance = std::max(imbalance_per_tolerance * rule.tolerance * flow, floor);
     return sum.larger() == 0 ? 0 : std::max(sum.larger() / bound, sum.net() / imbalance);
   }
 
   /// The distance from the datum of an entry of the local solution.
   double height(std::size_t i) const
   {
-    return std::abs(result.solution[i] - Unknowns::Value{system.datum[i], 0});
+    return std::abs(result.solution[i] - Unknowns::Value{load.datum[i], 0});
   }
 
   /// Estimates the error of the iterated system from its residual.
@@ -106,7 +111,8 @@ private:
     return parallel::maximum(system.communicator, largest) / (accuracy * variation);
   }
 
-  /// With BDDC on the interface, this is a bound.
+  /// Estimates the energy of the error, r . A^-1 r. With BDDC on the interface it is an upper
+  /// bound, because no eigenvalue of the preconditioned matrix is below 1.
   double energy_error_of(const double *iterated_residual) const
   {
     const std::vector<double> error = error_of(iterated_residual);
@@ -115,7 +121,7 @@ private:
 
   double energy_excess(double error, double energy) const
   {
-    return error / (energy_error_per_tolerance * settings.tolerance * energy);
+    return error / (energy_error_per_tolerance * rule.tolerance * energy);
   }
 
   /// By what factor the errors exceed those that are asked for.
@@ -123,12 +129,12 @@ private:
   {
     if (defect.larger() == 0)
       return 0;
-    if (settings.criterion == Criterion::full)
-      return residual_norm / (settings.tolerance * reference);
-    if (settings.criterion == Criterion::energy)
+    if (rule.criterion == Criterion::full)
+      return residual_norm / (rule.tolerance * reference);
+    if (rule.criterion == Criterion::energy)
       return energy_excess(flux_error, state.energy);
     return std::max(flux_excess(defect, state.flow, state.rounding),
-                    solution_excess(preconditioner.restricted(state.residual).data()));
+                    solution_excess(preconditioner.restricted(state.residual.data()).data()));
   }
 
   /// Runs PCG on the residual, adds what it finds, and measures the result.
@@ -137,14 +143,15 @@ private:
     const bool is_first = result.residual_history.empty();
     std::vector<double> local = std::move(state.residual);
     std::vector<double> rhs;
-    const double interior_energy = preconditioner.condense(local, rhs);
+    const double interior_energy = preconditioner.condense(local.data(), rhs);
     if (is_first)
-      reference = settings.criterion == Criterion::interface ? norm(rhs) : result.rhs_norm;
+      reference = rule.criterion == Criterion::interface ? norm(rhs) : result.rhs_norm;
     const double scale = reference > 0 ? 1 / reference : 1;
     const unsigned done = result.iterations;
     const double attainable = greatest_reduction * sums(rhs.data(), rhs.size()).larger();
 
-    // PCG has lowered the energy by b . x, and the flow that Dirichlet data drive falls with it.
+    // The correction x lowers the energy by b . x. Where Dirichlet data drive the flow, the flow is
+    // in proportion to the energy. So both can be estimated without a product with the matrix.
     const auto energy = [&](const double *x)
     {
       return std::max(0.0, state.energy - interior_energy -
@@ -160,18 +167,20 @@ private:
     const auto is_done = [&](const PcgState &pcg)
     {
       progress(done + pcg.iteration, pcg.residual_norm * scale);
-      if (settings.criterion == Criterion::energy)
+      if (rule.criterion == Criterion::energy)
       {
-        // Less is left than the last step took, unless PCG is slow; measure() will tell.
+        // The first run takes the energy that its last iteration gained as the error that remains.
+        // That is too little only if PCG converges slowly. Then measure() finds the true error, and
+        // a second run follows, which stops by energy_error_of().
         const double now = energy(pcg.solution);
         return (is_first && energy_excess(std::exchange(last_energy, now) - now, now) <= 1) ||
                (!is_first && energy_excess(energy_error_of(pcg.residual), state.energy) <= aim) ||
                sums(pcg.residual, rhs.size()).larger() <= attainable;
       }
-      if ((is_first || settings.criterion == Criterion::full) &&
-          !(pcg.residual_norm <= settings.tolerance * reference))
+      if ((is_first || rule.criterion == Criterion::full) &&
+          !(pcg.residual_norm <= rule.tolerance * reference))
         return false;
-      if (settings.criterion != Criterion::error)
+      if (rule.criterion != Criterion::error)
         return true;
       const SignedSums sum = sums(pcg.residual, rhs.size());
       return sum.larger() <= attainable || (flux_excess(sum, flow(pcg.solution), 0) <= aim &&
@@ -179,9 +188,9 @@ private:
     };
     std::vector<double> x(rhs.size());
     const PcgResult pcg = solve_pcg(preconditioner.iterated(), rhs.data(), x.data(),
-                                    settings.maximum_iterations - done, is_done);
+                                    rule.maximum_iterations - done, is_done);
     record(pcg, scale);
-    preconditioner.extend(x, local);
+    preconditioner.extend(x.data(), local.data());
     result.solution.add(std::move(local));
     measure();
   }
@@ -202,16 +211,16 @@ private:
 
   void measure()
   {
-    state = balance(system, result.solution);
+    state = balance(system, load, result.solution);
     const std::vector<double> residual = interface.assembled(state.residual.data());
     residual_norm = norm(residual);
     defect = sums(residual.data(), residual.size());
     // Under a drop of 1, the energy is the flux.
-    flux_error = settings.criterion == Criterion::energy
-                     ? energy_error_of(preconditioner.restricted(state.residual).data())
+    flux_error = rule.criterion == Criterion::energy
+                     ? energy_error_of(preconditioner.restricted(state.residual.data()).data())
                      : defect.larger();
     variation = 0;
-    for (std::size_t i = 0; i < system.datum.size(); ++i)
+    for (std::size_t i = 0; i < load.datum.size(); ++i)
       variation = std::max(variation, height(i));
     variation = parallel::maximum(system.communicator, variation);
   }
@@ -228,7 +237,7 @@ private:
 
   bool bounds_errors() const
   {
-    return settings.criterion == Criterion::error || settings.criterion == Criterion::energy;
+    return rule.criterion == Criterion::error || rule.criterion == Criterion::energy;
   }
 
   const char *limit() const
@@ -239,7 +248,7 @@ private:
     if (flux_error > state.rounding && !bounds_errors())
       return "Solver/Stopping criterion bounds only the residual. Set it to error for more.";
     if (flux_error > state.rounding &&
-        (settings.criterion == Criterion::energy || flux_error <= accuracy * state.flow))
+        (rule.criterion == Criterion::energy || flux_error <= accuracy * state.flow))
       return "Lower Solver/Tolerance for more.";
     return "Rounding allows no more at this contrast and with cells of this shape. Less flat cells "
            "or a lower contrast would give more.";
@@ -252,10 +261,11 @@ private:
            error * (1 + std::pow(10.0, result.flux_digits + 1)) <= state.flow)
       ++result.flux_digits;
 
-    // PCG sees an updated residual, which may part from the true one.
+    // PCG has judged the residual that it updates. If the true residual is far larger, the solve
+    // counts as converged only if rounding the solution explains that.
     result.relative_residual = residual_norm / (result.rhs_norm > 0 ? result.rhs_norm : 1);
-    if (result.converged && settings.criterion != Criterion::energy &&
-        !(residual_norm <= 10 * settings.tolerance * reference))
+    if (result.converged && rule.criterion != Criterion::energy &&
+        !(residual_norm <= 10 * rule.tolerance * reference))
       result.converged = result.is_residual_rounded = residual_norm <= 1e3 * rounding_level();
     result.accuracy_limit = limit();
     if (bounds_errors() && result.flux_digits == 0 && !(error <= accuracy * state.flow))
@@ -263,9 +273,10 @@ private:
   }
 
   const System &system;
+  const Load &load;
   const substructuring::Interface &interface;
   const Preconditioner &preconditioner;
-  const SolverSettings &settings;
+  const StoppingRule &rule;
   const std::function<void(unsigned, double)> &progress;
   /// The relative error that Criterion::error allows.
   const double accuracy;
@@ -284,10 +295,10 @@ private:
 };
 } // namespace
 
-SolveResult solve(const System &system, const substructuring::Interface &interface,
-                  const Preconditioner &preconditioner, const SolverSettings &settings,
-                  const std::function<void(unsigned, double)> &progress)
+SolveResult solve(const System &system, const Load &load,
+                  const substructuring::Interface &interface, const Preconditioner &preconditioner,
+                  const StoppingRule &rule, const std::function<void(unsigned, double)> &progress)
 {
-  return IterativeRefinement(system, interface, preconditioner, settings, progress).run();
+  return IterativeRefinement(system, load, interface, preconditioner, rule, progress).run();
 }
 } // namespace tessera

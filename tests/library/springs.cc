@@ -105,9 +105,8 @@ void factorize_cube()
 {
   constexpr unsigned side = 28;
   constexpr unsigned size = side * side * side;
-  using namespace tessera::substructuring;
-  MatrixBuilder laplacian;
-  std::vector<Subdomain> cube(1);
+  tessera::MatrixBuilder laplacian;
+  std::vector<tessera::Subdomain> cube(1);
   for (unsigned i = 0; i < size; ++i)
   {
     cube[0].keys.push_back(i);
@@ -117,7 +116,7 @@ void factorize_cube()
         laplacian.add(i, i - step, -1);
   }
   cube[0].matrix = laplacian.finish(size);
-  const DirectSolver solver(MPI_COMM_SELF, cube);
+  const tessera::substructuring::DirectSolver solver(MPI_COMM_SELF, cube);
 }
 } // namespace
 

@@ -35,6 +35,7 @@ struct Recipe
   /// Over that of step-74.
   double penalty = 1;
   unsigned cells_per_subdomain = 0;
+  bool on_cell_means = false;
 };
 
 struct Outcome
@@ -83,6 +84,7 @@ public:
   {
     PreconditionBDDC::AdditionalData data;
     data.cells_per_subdomain = recipe.cells_per_subdomain;
+    data.on_cell_means = recipe.on_cell_means;
     bddc.initialize(matrix, data);
     using Vector = dealii::TrilinosWrappers::MPI::Vector;
     Vector exact(dofs.locally_owned_dofs(), mesh.get_communicator());

@@ -48,7 +48,7 @@ void solve_singular_systems()
   }
 }
 
-/// On this mesh, step-74's penalty makes the matrix definite, but not each subdomain's.
+/// On this mesh, step-74's penalty is a little too small for some cells.
 void try_small_penalties()
 {
   Recipe recipe{3, "dgq", 2, 5, true, 4, 0.2, true};
@@ -63,6 +63,30 @@ void try_small_penalties()
   {
     print(error.what());
   }
+}
+
+/// With nodal and modal bases, and with more cells than the last level may have.
+void solve_on_cell_means()
+{
+  const auto on_means = [](Recipe recipe)
+  {
+    recipe.on_cell_means = true;
+    return recipe;
+  };
+  for (const Recipe &recipe :
+       {Recipe{3, "dgq", 1, 8, true}, Recipe{3, "dgp", 2, 8, true, 1e6},
+        Recipe{3, "dgq", 2, 5, true, 4, 0.2, true, 2}, Recipe{2, "dgp", 1, 160, true}})
+    expect_solved("on the cell means, " + name_of(recipe), on_means(recipe), MPI_COMM_WORLD, 40);
+  for (const Recipe &recipe : {Recipe{2, "laplace", 1, 8, true}, Recipe{2, "dgq", 1, 8},
+                               Recipe{3, "dgq", 2, 5, true, 4, 0.2, true}})
+    try
+    {
+      solve(on_means(recipe), MPI_COMM_WORLD);
+    }
+    catch (const std::runtime_error &error)
+    {
+      print(error.what());
+    }
 }
 
 Recipe draw(Dice &dice)
@@ -87,6 +111,7 @@ int main(int argc, char **argv)
   {
     solve_singular_systems();
     try_small_penalties();
+    solve_on_cell_means();
   }
   for_each_seed(argc, argv, 30,
                 [](unsigned seed, Dice &dice, MPI_Comm communicator)

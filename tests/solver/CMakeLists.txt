@@ -1,1 +1,1 @@
-tessera_pickup_tests()
+tessera_pickup_tests(DEBUG loads)

@@ -135,7 +135,7 @@ try
       rounded.push_back(std::numeric_limits<double>::epsilon() *
                         std::abs(reference[rounded.size()]) * subdomain.matrix.diagonal(i));
   const double sensitivity = std::sqrt(dot(communicator, response, response)) / norm(ones) *
-                             (1e-8 * norm(cycle.system.start.residual) + 10 * norm(rounded));
+                             (1e-8 * norm(cycle.load.start.residual) + 10 * norm(rounded));
   const double size = std::sqrt(dot(communicator, reference, reference));
 
   return {asymmetry(cycle.preconditioner->iterated(), seed),

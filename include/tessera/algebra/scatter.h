@@ -43,6 +43,8 @@ public:
   bool holds(std::size_t owned_entry) const { return shares[owned_entry] > 0; }
   std::size_t memory() const { return copies.memory() + dense::memory_of(shares, local); }
 
+  /// Collective. The mean of each entry's copies in the local vector @p values.
+  void average(const double *values, double *owned) const;
   /// Collective. @p in and @p out may be the same.
   void apply(const LocalVectorSolver &solver, const double *in, double *out) const;
 

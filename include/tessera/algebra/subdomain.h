@@ -5,6 +5,7 @@
 #include "tessera/support/dense/matrix.h"
 
 #include <cstdint>
+#include <functional>
 #include <vector>
 
 namespace tessera
@@ -30,21 +31,26 @@ struct PrescribedCoarseBasis
   dense::Matrix energy;
 };
 
-/// The input of substructuring: a positive semidefinite Neumann matrix and the keys of its
-/// unknowns. The global matrix is the sum over all subdomains. Members from `is_private` on are
-/// optional hints and may be empty.
+/// A positive semidefinite Neumann matrix and the keys of its unknowns. The global matrix is the
+/// sum over all subdomains. Members from `near_null` on are optional, and may be empty.
 struct Subdomain
 {
   std::uint64_t id = 0;
   std::vector<Key> keys;
   SparseMatrix matrix;
 
+  /// The vector that spans the near-null space: the coefficients of the constant function, which
+  /// has no energy away from the boundary. Ones if empty.
+  std::vector<double> near_null;
+  /// The matrix times that vector; zeros if empty. Where it can, the caller computes this from the
+  /// Dirichlet, Robin and mass terms alone, since the other entries cancel only to rounding.
+  std::vector<double> row_sums;
+  /// The cells that belong to this subdomain; see SubdomainSystem::keys_per_cell.
+  unsigned n_cells = 0;
   /// Unknowns that no other subdomain has.
   std::vector<bool> is_private;
   /// This subdomain's weight in the average of each unknown under Scaling::weights; 1 if empty.
   std::vector<double> weights;
-  /// The coefficients of the constant function; ones if empty.
-  std::vector<double> constant;
   /// The size of the numbers that each diagonal entry was computed from, against which a pivot
   /// counts as zero; the diagonal if empty.
   std::vector<double> magnitudes;
@@ -53,11 +59,10 @@ struct Subdomain
   PrescribedCoarseBasis coarse_basis;
 
   unsigned size() const { return static_cast<unsigned>(keys.size()); }
-  double magnitude(unsigned i) const
-  {
-    return magnitudes.empty() ? matrix.diagonal(i) : magnitudes[i];
-  }
-  double constant_value(unsigned i) const { return constant.empty() ? 1 : constant[i]; }
+  double diagonal(unsigned i) const { return matrix.diagonal(i); }
+  double magnitude(unsigned i) const { return magnitudes.empty() ? diagonal(i) : magnitudes[i]; }
+  double near_null_entry(unsigned i) const { return near_null.empty() ? 1 : near_null[i]; }
+  double row_sum(unsigned i) const { return row_sums.empty() ? 0 : row_sums[i]; }
   /// Whether the keys are distinct, and all sizes and indices fit them; for assertions.
   bool is_well_formed() const;
 };
@@ -66,6 +71,18 @@ struct Subdomain
 /// the rank's subdomains. The last entry is its size. A local right-hand side holds each
 /// subdomain's share, and a local solution the same value in every copy of an unknown.
 std::vector<std::size_t> local_offsets(const std::vector<Subdomain> &subdomains);
+
+/// The local vector with the entries `entry(subdomain, unknown)`.
+template <typename Entry>
+std::vector<double> local_vector(const std::vector<Subdomain> &subdomains, Entry entry)
+{
+  std::vector<double> local;
+  local.reserve(local_offsets(subdomains).back());
+  for (const Subdomain &subdomain : subdomains)
+    for (unsigned i = 0; i < subdomain.size(); ++i)
+      local.push_back(std::invoke(entry, subdomain, i));
+  return local;
+}
 
 /// Applies a symmetric positive definite inverse, or an approximation of one.
 class LocalVectorSolver

@@ -15,7 +15,8 @@ public:
   /// other subdomains must have the same row. The caller may add hints to the result.
   Subdomain &add(const Subdomain &subdomain, const std::vector<Combination> &rows);
 
-  const std::vector<Subdomain> &subdomains() const { return restricted; }
+  /// Gives up the subdomains that were added.
+  std::vector<Subdomain> take_subdomains() { return std::move(restricted); }
   std::size_t local_size() const { return n_columns; }
 
   /// result := P^T rhs, for local right-hand sides.

@@ -51,6 +51,7 @@ public:
   /// @p entries has @p n rows of @p n numbers, or is null for a matrix of another shape.
   void add(std::size_t n, const double *entries, const std::vector<Term> &terms);
   void initialize(const std::function<Matrix()> &describe, const Settings &settings);
+  void initialize_on_cell_means(const std::function<Matrix()> &describe, const Settings &settings);
   /// In place. @p result_size is that of the vector that is to receive the result.
   void apply(std::vector<double> &values, std::size_t result_size) const;
   void clear();

@@ -3,7 +3,7 @@
 #include "tessera/algebra/scatter.h"
 #include "tessera/api/deflation.h"
 #include "tessera/api/subdomain_builder.h"
-#include "tessera/substructuring/bddc.h"
+#include "tessera/strategy/set_up.h"
 
 namespace tessera
 {
@@ -16,7 +16,7 @@ public:
   /// Collective. Rows that no cell has, such as those of constrained unknowns, are divided by their
   /// diagonal. Throws parallel::SharedFailure, also if the cells do not sum to the matrix.
   RowPreconditioner(const Matrix &matrix, CellStore cells,
-                    const internal::Engine::Settings &settings);
+                    const internal::Engine::Settings &settings, strategy::Space space);
 
   /// Collective.
   void apply(std::vector<double> &values) const { deflation->apply(values); }
@@ -40,20 +40,20 @@ private:
   };
 
   /// Returns the matrix's diagonal.
-  std::vector<double> compare(const Matrix &matrix, const std::vector<Subdomain> &subdomains);
+  std::vector<double> compare(const Matrix &matrix);
   /// Builds BDDC. While a subdomain is indefinite, @p builder gives stiffer ones, if it is there.
-  void factor(std::vector<Subdomain> &subdomains, const substructuring::Options &options,
-              std::optional<SubdomainBuilder> &builder);
+  void factor(const strategy::Plan &plan, std::optional<SubdomainBuilder> &builder);
   /// Deflates the matrix's kernel. Where that has too many vectors to keep, it builds BDDC again
   /// with a raised diagonal, which costs the accuracy that deflation keeps.
-  void treat_kernel(const Matrix &matrix, std::vector<double> diagonal,
-                    std::vector<Subdomain> &subdomains, const substructuring::Options &options);
+  void treat_kernel(const Matrix &matrix, std::vector<double> diagonal, const strategy::Plan &plan);
 
   Communicator communicator;
   Rows rows;
   std::uint64_t subdomain_count = 0;
+  /// Its subdomains are freed at the end of the set-up.
+  SubdomainSystem system;
   std::optional<substructuring::Interface> interface;
-  std::optional<substructuring::Bddc> bddc;
+  std::unique_ptr<Preconditioner> bddc;
   std::optional<KeyedSolver> on_rows;
   std::optional<Deflation> deflation;
   /// The rows that no subdomain has, and one over their diagonal.

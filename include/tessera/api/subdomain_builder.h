@@ -22,6 +22,10 @@ public:
   /// Their keys are Rows::number().
   std::vector<Subdomain> subdomains();
 
+  /// Not collective. The unconstrained unknowns of the cells, one subdomain after the other. This
+  /// rank's rows count from 0, and those of other ranks follow.
+  Lists cells() const;
+
   /// Gives the cells more weight against the faces. A penalty that only just makes the whole
   /// matrix definite may leave a subdomain indefinite; this makes a similar matrix that has room to
   /// spare.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "tessera/application/parameters/parameters.h"
+#include "tessera/application/solver/preconditioners.h"
 #include "tessera/output/picture.h"
 #include "tessera/output/run_report.h"
 #include "tessera/solver/solve.h"
@@ -53,11 +54,19 @@ public:
     std::optional<Discretization> discretization;
     PreconditionerChoice choice;
     System system;
+    Load load;
     std::optional<substructuring::Interface> interface;
     std::unique_ptr<Preconditioner> preconditioner;
     SolveResult result;
   };
   const State &last_cycle() const { return *state; }
+
+  /// How often each of the costly steps has been taken.
+  struct Counts
+  {
+    unsigned matrices = 0, loads = 0, set_ups = 0;
+  };
+  const Counts &counts() const { return steps; }
 
 private:
   void read_model(bool periodic);
@@ -66,11 +75,14 @@ private:
   void create_mesh(unsigned cycle);
   void discretize();
   void assemble_system();
+  /// Replaces the load by that of the problem as it is now, and keeps all else.
+  void assemble_next_load();
   void setup_preconditioner(bool is_reused);
   /// Sets up the preconditioner too, unless the state has one.
   void solve(const SolverSettings &settings, bool is_reused = false);
   void upscale(const ResultSink &sink);
-  /// Solves the experiment that the problem has been given, on what it can keep of the one before.
+  /// Solves the experiment that the problem has been given. Where only the boundary values differ
+  /// from the one before, it keeps the matrix and the preconditioner.
   void run_experiment(Upscaling conditions, bool is_first);
   void output_results(const ResultSink &sink);
   void output_solution(const ResultSink &sink);
@@ -93,6 +105,7 @@ private:
   /// The squared error indicators of the owned cells.
   std::vector<double> indicators;
   RunReport report;
+  Counts steps;
   /// The lines of log_once().
   std::set<std::string> remarks;
 };

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "tessera/discretization/local_form.h"
+#include "tessera/discretization/local_terms.h"
 #include "tessera/discretization/problem_on_mesh.h"
 #include "tessera/mesh/box_grid.h"
 #include "tessera/mesh/quadrature.h"
@@ -47,11 +47,15 @@ public:
   /// Keys are below this multiple of the number of cells, and near this multiple of the number of a
   /// cell that uses them.
   virtual unsigned keys_per_cell() const { return n_coefficients(); }
-  virtual void local_form(unsigned cell, LocalForm &form) const = 0;
+  /// Depends on the coefficient and on which sides are Dirichlet, but not on the source or the
+  /// boundary values.
+  virtual void local_matrix(unsigned cell, LocalMatrix &matrix) const = 0;
+  /// From the source and the boundary values that the problem has now.
+  virtual void local_load(unsigned cell, LocalLoad &load) const = 0;
 
   /// The number of values that describe the solution on one cell.
   virtual unsigned n_coefficients() const = 0;
-  /// Computes them from the values of the unknowns of the cell's form, known ones included.
+  /// Computes them from the values of the unknowns of the cell's matrix, known ones included.
   virtual void recover(unsigned cell, const double *unknowns, double *coefficients) const = 0;
   virtual Sampler sampler(const Rule &rule) const = 0;
 

@@ -40,6 +40,11 @@ public:
   {
     return problem.source(p) - source_offsets[regions(cell)];
   }
+  /// False if source() is known to vanish in the cell.
+  bool has_source(unsigned cell) const
+  {
+    return !problem.source.is_constant() || source(cell, {}) != 0;
+  }
 
   /// Collective. The first of the cells of which @p holds is true, if this rank owns it. Throws
   /// parallel::SharedFailure if there is none.

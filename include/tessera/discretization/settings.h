@@ -1,7 +1,12 @@
 #pragma once
 
-#include "tessera/mesh/settings.h"
-#include "tessera/physics/settings.h"
+#include <optional>
+#include <string>
+
+namespace dealii
+{
+class ParameterHandler;
+}
 
 namespace tessera
 {
@@ -13,15 +18,5 @@ struct DiscretizationSettings
   std::optional<double> penalty;
 
   void declare_parameters(dealii::ParameterHandler &prm);
-};
-
-/// The entries that define the linear system and its subdomains.
-struct ModelSettings
-{
-  unsigned dimension = 2;
-  MeshSettings mesh;
-  ProblemSettings problem;
-  DiscretizationSettings discretization;
-  DecompositionSettings decomposition;
 };
 } // namespace tessera

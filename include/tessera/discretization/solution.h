@@ -1,15 +1,15 @@
 #pragma once
 
-#include "tessera/discretization/assembly.h"
+#include "tessera/discretization/method.h"
 #include "tessera/support/parallel/threads.h"
 
 namespace tessera
 {
 /// Collective. Calls `visit(cell, values)` for each owned cell, on all threads. There is a value
-/// for each unknown of the cell's form: `value_of(subdomain, entry of System::cell_unknowns)`.
+/// for each unknown of the cell's matrix: `value_of(subdomain, entry of System::cell_unknowns)`.
 template <typename ValueOf, typename Visitor>
-void for_each_form(const Decomposition &decomposition, const System &system, ValueOf value_of,
-                   Visitor visit)
+void for_each_cell_vector(const Decomposition &decomposition, const System &system,
+                          ValueOf value_of, Visitor visit)
 {
   using Values = std::vector<decltype(value_of(0, 0))>;
   Decomposition::Parcels parcels(decomposition.n_guests());
@@ -45,10 +45,10 @@ class Solution
 public:
   using Samples = std::vector<Sample>;
 
-  /// Collective. Each floating region is shifted to mean zero. With @p homogeneous, the function
+  /// Collective. Each floating region is shifted to mean zero. If @p load is null, the function
   /// has no Dirichlet data and is not shifted, as befits a basis function.
-  Solution(const Method &method, const ProblemOnMesh &data, const System &system,
-           const Unknowns &unknowns, bool homogeneous = false);
+  Solution(const Method &method, const ProblemOnMesh &data, const System &system, const Load *load,
+           const Unknowns &unknowns);
 
   const Method &method;
   const ProblemOnMesh &data;

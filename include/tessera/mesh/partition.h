@@ -10,6 +10,8 @@ struct PartitionPlan
   DecompositionSettings::Partition kind = DecompositionSettings::Partition::boxes;
   /// The boxes in each direction, or a count followed by ones.
   Index3 grid{1, 1, 1};
+  /// Why `auto` took that kind and that many; empty for what the user gave.
+  std::string kind_reason = {}, count_reason = {};
 
   unsigned count() const { return grid[0] * grid[1] * grid[2]; }
 };

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "tessera/strategy/subdomains.h"
+
 #include <array>
 #include <optional>
 #include <string>
@@ -60,16 +62,10 @@ struct MeshSettings
 /// The `Decomposition` subsection.
 struct DecompositionSettings
 {
-  enum class Partition
-  {
-    automatic,
-    boxes,
-    forest,
-    metis,
-    bisection
-  };
+  using Partition = strategy::Partitioner;
 
-  Partition partition = Partition::automatic;
+  /// Empty for auto.
+  std::optional<Partition> partition;
   /// Empty for auto, one count, or one count of boxes for each direction.
   std::vector<unsigned> subdomains;
   /// Cells along a side of the subdomains of the two colours; the first colour is at the origin.

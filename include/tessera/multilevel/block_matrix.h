@@ -1,5 +1,6 @@
 #pragma once
 
+#include "tessera/algebra/subdomain_system.h"
 #include "tessera/multilevel/block_sums.h"
 
 #include <deque>
@@ -7,13 +8,13 @@
 namespace tessera::multilevel
 {
 /// A sum A of subdomain matrices in dense blocks, and in single precision scaled to T^T A T. The
-/// block diagonal T turns that of A into the identity, and its first column in each block is
-/// constant.
+/// block diagonal T turns that of A into the identity, and its first column in each block is a
+/// multiple of the near-null vector z.
 ///
 /// *Scaled* vectors are padded in each block, and have room for other ranks' blocks. Vectors of
-/// *constants* have one number for each block, and the same room. P turns those into unknowns.
-/// Products with P are taken from differences, which conserves mass: A P c may lie far below the
-/// rounding errors of A times c.
+/// *constants* have one number for each block, and the same room. P multiplies z in each block by
+/// that number. Products with P are taken from differences, which conserves mass: A P c may lie far
+/// below the rounding errors of A times c.
 ///
 /// Each thread has a chunk of consecutive rows. A block inside a chunk is stored once, and one
 /// between two chunks in both. All functions but for_each_coupling() and the accessors are
@@ -24,17 +25,19 @@ public:
   using Scaled = std::vector<float, dense::AlignedAllocator<float>>;
   using Constants = std::vector<double>;
 
-  /// A key's block is its quotient by @p block_size, and @p blocks holds those. @p row_sums has
-  /// this rank's entries of A times ones. Throws parallel::SharedFailure if a diagonal block is not
-  /// positive definite.
-  BlockMatrix(MPI_Comm communicator, const parallel::Ranges &blocks, unsigned block_size,
-              const std::vector<Subdomain> &subdomains, const std::vector<double> &row_sums);
+  /// The blocks are the system's cells, and @p blocks holds their numbers. @p near_null and
+  /// @p row_sums have this rank's entries of z and of A z; the first entry of z in a block must not
+  /// be zero. Throws parallel::SharedFailure if a diagonal block is not positive definite.
+  BlockMatrix(const SubdomainSystem &system, const parallel::Ranges &blocks,
+              const std::vector<double> &near_null, const std::vector<double> &row_sums);
 
   /// Of the constants.
   const parallel::Halo &halo() const { return block_halo; }
   Scaled create_scaled() const { return Scaled(block_halo.size() * m); }
   /// The entries of a scaled vector for each block.
   std::size_t padded_size() const { return m; }
+
+  std::size_t memory() const;
 
   /// y := A x, in double precision.
   void multiply(const double *x, double *y) const;
@@ -91,7 +94,8 @@ private:
     Scaled values = {};
   };
 
-  void set_basis(std::size_t row, const double *block, const double *row_sums);
+  void set_basis(std::size_t row, const double *block, const double *near_null,
+                 const double *row_sums);
   void store_scaled(const BlockSums &sums, Chunk &chunk) const;
 
   MPI_Comm communicator;
@@ -101,7 +105,7 @@ private:
   /// One for each chunk.
   std::deque<BlockSums> exact;
   std::vector<Chunk> chunks;
-  /// For each block: T column by column, one over its first entry, and T^T A times ones.
+  /// For each block: T column by column, z over the first column of T, and T^T A z.
   std::vector<double> bases, roots, scaled_row_sums;
   mutable std::vector<double> ghosted;
 };

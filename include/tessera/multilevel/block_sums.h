@@ -53,6 +53,10 @@ public:
   /// y := A x in these rows.
   void multiply(const double *x, double *y) const;
   std::size_t n_blocks() const { return links.size(); }
+  std::size_t memory() const
+  {
+    return arena.memory() + dense::memory_of(last_of_row, links, diagonals);
+  }
   /// Calls `visit(column, block)` for the other blocks of a row, which are column-major.
   template <typename Visitor>
   void for_each_block(unsigned row, Visitor visit) const

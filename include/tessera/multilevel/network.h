@@ -14,16 +14,15 @@ namespace tessera::multilevel
 class NetworkSolver
 {
 public:
-  /// Collective. The rank's @p blocks lie in one subdomain after the other, and @p sizes has the id
-  /// and the number of blocks of each. The blocks count as the second of
-  /// substructuring::Options::levels.
-  NetworkSolver(MPI_Comm communicator, const parallel::Ranges &blocks, const BlockMatrix &matrix,
-                const std::vector<std::pair<std::uint64_t, unsigned>> &sizes,
-                substructuring::Options options);
+  /// Collective. @p matrix is that of @p system, and @p blocks has the numbers of its cells. They
+  /// count as the second of the levels in @p options.
+  NetworkSolver(const SubdomainSystem &system, const parallel::Ranges &blocks,
+                const BlockMatrix &matrix, substructuring::Options options);
 
   /// Collective. Replaces a right-hand side by the solution.
   void solve(BlockMatrix::Constants &constants) const;
   std::vector<std::uint64_t> coarse_sizes() const { return solver->coarse_sizes(); }
+  std::size_t memory() const { return solver->memory() + dense::memory_of(entries, local); }
 
 private:
   std::optional<substructuring::Interface> interface;

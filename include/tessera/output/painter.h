@@ -3,14 +3,15 @@
 #include "tessera/discretization/solution.h"
 #include "tessera/output/picture.h"
 #include "tessera/output/settings.h"
-#include "tessera/solver/preconditioner.h"
+#include "tessera/substructuring/bddc.h"
 
 namespace tessera
 {
 /// What a picture may show beside the solution.
 struct Scene
 {
-  const Discretization &discretization;
+  /// See PartitionPlan::grid.
+  Index3 subdomain_grid;
   const System &system;
   const substructuring::Interface &interface;
   /// Needed by OutputSettings::interface_entry().

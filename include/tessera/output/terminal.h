@@ -1,14 +1,15 @@
 #pragma once
 
 #include "tessera/output/run_record.h"
+#include "tessera/strategy/traits.h"
 
 #include <string>
 #include <vector>
 
 namespace tessera
 {
-/// The coarse sizes, and the choices from number @p first_choice on.
-std::string preconditioner_lines(const RunReport &report, std::size_t first_choice);
+/// One line for each, with its reason.
+std::string choice_lines(const std::vector<strategy::Choice> &choices);
 
 /// The note and the warning on the accuracy of a solve, as far as they are due.
 std::string accuracy_remarks(const RunReport &report);

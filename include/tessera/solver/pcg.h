@@ -1,26 +1,9 @@
 #pragma once
 
-#include "tessera/support/parallel/communication.h"
-
-#include <functional>
-#include <optional>
+#include "tessera/algebra/lanczos.h"
 
 namespace tessera
 {
-/// A symmetric positive definite matrix and its preconditioner, on this rank's entries of vectors.
-struct PreconditionedOperator
-{
-  /// Collective. The arguments are the input and the output.
-  using Map = std::function<void(const double *, double *)>;
-
-  MPI_Comm communicator;
-  parallel::Ranges range;
-  Map multiply, precondition;
-};
-
-/// The smallest and the largest eigenvalue.
-using EigenvalueRange = std::pair<double, double>;
-
 struct PcgResult
 {
   bool converged = false;
@@ -44,10 +27,4 @@ struct PcgState
 PcgResult solve_pcg(const PreconditionedOperator &system, const double *rhs, double *solution,
                     unsigned maximum_iterations,
                     const std::function<bool(const PcgState &)> &is_done);
-
-/// Collective. The extreme eigenvalues of the preconditioned matrix to four digits, by the Lanczos
-/// method from the vector @p start, unless @p maximum_steps end it first.
-std::optional<EigenvalueRange> extreme_eigenvalues(const PreconditionedOperator &system,
-                                                   std::vector<double> start,
-                                                   std::size_t maximum_steps = 100000);
 } // namespace tessera

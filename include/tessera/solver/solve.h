@@ -1,7 +1,10 @@
 #pragma once
 
 #include "tessera/solver/convergence.h"
-#include "tessera/solver/preconditioner.h"
+#include "tessera/solver/load.h"
+#include "tessera/solver/stopping_rule.h"
+#include "tessera/substructuring/interface.h"
+#include "tessera/substructuring/preconditioner.h"
 
 namespace tessera
 {
@@ -19,11 +22,11 @@ struct SolveResult : Convergence
 /// iterative refinement. @p progress sees each iteration's number and relative residual.
 ///
 /// A boundary flux is in error by z . r, where r is the residual and z the solution with the data 1
-/// on that boundary and 0 on the others. As z lies between about 0 and 1, the larger of the
-/// sums of r's positive and negative entries bounds the error of every flux, whatever the
-/// preconditioner and the coefficient. The error of the solution is estimated by the preconditioned
-/// residual over the smallest eigenvalue.
-SolveResult solve(const System &system, const substructuring::Interface &interface,
-                  const Preconditioner &preconditioner, const SolverSettings &settings,
-                  const std::function<void(unsigned, double)> &progress);
+/// on that boundary and 0 on the others. As z lies between about 0 and 1, the larger of the sums of
+/// r's positive and negative entries bounds the error of every flux, whatever the preconditioner
+/// and the coefficient. The error of the solution is estimated by the preconditioned residual over
+/// the smallest eigenvalue.
+SolveResult solve(const System &system, const Load &load,
+                  const substructuring::Interface &interface, const Preconditioner &preconditioner,
+                  const StoppingRule &rule, const std::function<void(unsigned, double)> &progress);
 } // namespace tessera

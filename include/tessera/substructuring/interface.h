@@ -1,5 +1,6 @@
 #pragma once
 
+#include "tessera/algebra/subdomain_system.h"
 #include "tessera/substructuring/sharers.h"
 
 namespace tessera::substructuring
@@ -52,11 +53,13 @@ public:
     std::vector<Member> members;
   };
 
-  /// Collective. Subdomains are in the order of their ids, across ranks too. Sharers of a key find
-  /// each other at the rank whose range in @p directory holds it, so messages travel only between
-  /// neighbours if keys lie near their users.
+  /// Collective. SubdomainSystem explains the arguments.
   Interface(MPI_Comm communicator, const std::vector<Subdomain> &subdomains,
             const parallel::Ranges &directory);
+  explicit Interface(const SubdomainSystem &system)
+      : Interface(system.communicator, system.subdomains, system.directory)
+  {
+  }
 
   MPI_Comm communicator() const { return comm; }
   const Boundary &boundary(std::size_t subdomain) const { return boundaries[subdomain]; }

@@ -20,6 +20,16 @@ enum class Scaling
   deluxe
 };
 
+/// How levels are added, unless their number is given.
+struct Coarsening
+{
+  /// A level with at most this many unknowns is the last.
+  std::uint64_t largest_last_level = ~std::uint64_t{0};
+  /// A subdomain of the next level gets as many subdomains of this one as have this many coarse
+  /// unknowns together, within the two limits.
+  double unknowns_per_parent = 0, fewest_children = 2, most_children = 2;
+};
+
 struct Options
 {
   /// Tells edges from vertices: in 2D every class with more than two sharers is a vertex, in 3D
@@ -34,7 +44,7 @@ struct Options
   double coarse_threshold = 0;
   /// The number of levels, counting the finest, or 0 to add levels until the last is small.
   unsigned levels = 0;
-  std::uint64_t largest_last_level = 5000;
+  Coarsening coarsening;
   /// Whether the whole matrix may have a kernel. The result then amplifies that by one over the
   /// rounding errors.
   bool may_be_singular = false;

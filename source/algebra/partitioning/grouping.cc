@@ -11,9 +11,6 @@ namespace tessera
 {
 namespace
 {
-/// Pairing ends at this many unknowns. On Laplace's equation and elasticity in 3D, neither half nor
-/// twice that measured faster.
-constexpr double preferred_size = 400;
 /// On tetrahedra, more sweeps of smooth() cost what they save.
 constexpr unsigned sweeps = 4;
 
@@ -187,9 +184,9 @@ std::size_t smooth(const Lists &unknowns, std::size_t n_unknowns, std::vector<un
 }
 
 std::vector<std::vector<unsigned>> group_by_pairs(Groups groups, const Lists &unknowns,
-                                                  std::size_t n_unknowns)
+                                                  std::size_t n_unknowns, double least_size)
 {
-  while (groups.mean_size() < preferred_size && groups.merge())
+  while (groups.mean_size() < least_size && groups.merge())
     ;
   const Lists subdomains = std::exchange(groups.members, {});
   for (unsigned s = 0; s < subdomains.size(); ++s)
@@ -236,7 +233,7 @@ std::vector<std::vector<unsigned>> group_by_metis(const Groups &cells, unsigned 
 } // namespace
 
 std::vector<std::vector<unsigned>> group_cells(const Lists &unknowns, std::size_t n_unknowns,
-                                               unsigned cells_per_subdomain)
+                                               const GroupSize &size)
 {
   Groups cells;
   cells.n_shared = n_unknowns;
@@ -250,7 +247,8 @@ std::vector<std::vector<unsigned>> group_cells(const Lists &unknowns, std::size_
     }
   if (cells.members.size() == 0)
     return {};
-  return cells_per_subdomain == 0 ? group_by_pairs(std::move(cells), unknowns, n_unknowns)
-                                  : group_by_metis(cells, cells_per_subdomain);
+  return size.cells == 0
+             ? group_by_pairs(std::move(cells), unknowns, n_unknowns, size.least_unknowns)
+             : group_by_metis(cells, size.cells);
 }
 } // namespace tessera

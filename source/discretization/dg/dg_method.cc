@@ -31,7 +31,7 @@ hp::FECollection<dim> linear_elements(const Mesh &mesh)
 }
 } // namespace
 
-/// Computes the forms of one thread. Their unknowns are the cell's own, then for each facet with
+/// Computes the matrices of one thread. Their unknowns are the cell's own, then for each facet with
 /// alpha > 0 the *outer* ones: the neighbour's trace, or the Dirichlet data at the quadrature
 /// points.
 template <int dim>
@@ -45,28 +45,28 @@ public:
   {
   }
 
-  void assemble(unsigned next_cell, LocalForm &form)
+  void assemble(unsigned next_cell, LocalMatrix &matrix)
   {
     cell = next_cell;
     origin = mesh.cells[cell].origin;
     inside = tables({cell});
     n = inside->n_dofs;
-    lay_out(form);
+    lay_out(matrix);
     sample_coefficient();
-    add_cell_terms(form);
-    add_load(form);
+    add_cell_terms(matrix);
     for (const Side &side : sides)
     {
       if (side.n_outer > 0)
-        add_face_terms(side, form);
-      if (data.condition(*side.facet) != nullptr)
-        add_boundary_data(side, form);
+        add_face_terms(side, matrix);
+      if (data.is_dirichlet(*side.facet))
+        for (unsigned q = 0; q < side.n_outer; ++q)
+          matrix.set_known(side.first_outer + q, side.facet->label());
       else if (data.decomposition.is_interface(cell, *side.facet))
-        add_traces(side, form);
+        add_traces(side, matrix);
     }
     if (scheme.cell_lifting || is_steep() || scheme.face_liftings ||
         scheme.penalty == DgScheme::Penalty::face_lifting)
-      add_liftings(form);
+      add_liftings(matrix);
   }
 
   NodalTables<dim> tables;
@@ -103,7 +103,7 @@ private:
   }
 
   /// Finds the sides and the unknowns.
-  void lay_out(LocalForm &form)
+  void lay_out(LocalMatrix &matrix)
   {
     sides.clear();
     outer_values.clear();
@@ -121,17 +121,17 @@ private:
       size += side.n_outer;
     }
 
-    form.reset(size);
-    form.first_sparse = n;
+    matrix.reset(size);
+    matrix.first_sparse = n;
     const auto &own = method.dofs.indices(cell);
     for (unsigned i = 0; i < n; ++i)
-      form.keys[i] = method.dofs.key(own[i]);
+      matrix.keys[i] = method.dofs.key(own[i]);
     for (const Side &side : sides)
       if (side.other)
       {
         const auto &other = method.dofs.indices(side.facet->neighbor);
         for (unsigned k = 0; k < side.n_outer; ++k)
-          form.keys[side.first_outer + k] = method.dofs.key(other[side.other->trace[k]]);
+          matrix.keys[side.first_outer + k] = method.dofs.key(other[side.other->trace[k]]);
       }
   }
 
@@ -191,30 +191,17 @@ private:
   /// coefficient and any penalty.
   bool is_steep() const { return deviation > ProblemOnMesh::mild_change; }
 
-  void add_cell_terms(LocalForm &form) const
+  /// (rho grad u, grad v).
+  void add_cell_terms(LocalMatrix &matrix) const
   {
     for (unsigned q = 0; q < inside->n_points(); ++q)
       for (unsigned i = 0; i < n; ++i)
       {
         const Tensor<1, dim> flux = coefficients[q] * inside->shape_grad(i, q) * inside->JxW[q];
-        double *const row = &form(i, 0);
+        double *const row = &matrix(i, 0);
         for (unsigned j = 0; j <= i; ++j)
           row[j] += flux * inside->shape_grad(j, q);
       }
-  }
-
-  void add_load(LocalForm &form) const
-  {
-    for (unsigned q = 0; q < inside->n_points(); ++q)
-    {
-      const double f = data.source(cell, origin + inside->points[q]);
-      for (unsigned i = 0; i < n; ++i)
-        form.rhs[i] += f * inside->shape_value(i, q) * inside->JxW[q];
-    }
-    const std::vector<double> &modal = method.point_load(cell);
-    for (unsigned i = 0; i < modal.size(); ++i)
-      for (unsigned j = 0; j < n; ++j)
-        form.rhs[j] += inside->basis->combinations(i, j) * modal[i];
   }
 
   /// The factor of the squared jump. The automatic one is a quarter above the bound that the trace
@@ -235,7 +222,8 @@ private:
     return weight * margin * variation * inside->basis->trace_constant * side.own->inverse_height;
   }
 
-  void add_face_terms(const Side &side, LocalForm &form)
+  /// sigma <[u], [v]> - <alpha rho grad u . n, [v]> - <[u], alpha rho grad v . n>.
+  void add_face_terms(const Side &side, LocalMatrix &matrix)
   {
     const NodalValues<dim> &face = *side.own;
     const double sigma = sigma_of(side);
@@ -248,14 +236,14 @@ private:
         const double value = face.shape_value(i, q);
         const double consistency = -(conormals[side.first_point + q] * face.shape_grad(i, q));
         fluxes[i] = penalty * value + consistency;
-        double *const row = &form(i, 0);
+        double *const row = &matrix(i, 0);
         for (unsigned j = 0; j <= i; ++j)
           row[j] += value * fluxes[j] + consistency * face.shape_value(j, q);
       }
       for (unsigned k = 0; k < side.n_outer; ++k)
       {
         const double value = outer(side, q)[k];
-        double *const row = &form(side.first_outer + k, 0);
+        double *const row = &matrix(side.first_outer + k, 0);
         for (unsigned j = 0; j < n; ++j)
           row[j] -= value * fluxes[j];
         for (unsigned l = 0; l <= k; ++l)
@@ -264,72 +252,38 @@ private:
     }
   }
 
-  void add_boundary_data(const Side &side, LocalForm &form) const
-  {
-    const NodalValues<dim> &face = *side.own;
-    for (unsigned q = 0; q < face.n_points(); ++q)
-    {
-      const double value = data.condition(*side.facet)->value(origin + face.points[q]);
-      if (data.is_dirichlet(*side.facet))
-      {
-        form.set_boundary_value(side.first_outer + q, side.facet->label(), value);
-        continue;
-      }
-      form.prescribed_fluxes.push_back({side.facet->label(), value * face.JxW[q]});
-      for (unsigned i = 0; i < n; ++i)
-        form.rhs[i] -= value * face.shape_value(i, q) * face.JxW[q];
-    }
-  }
-
-  /// Whether a vertex of a cell lies on more than one side of its block.
-  bool on_rim(unsigned c, unsigned vertex) const
-  {
-    if (!scheme.is_composite)
-      return false;
-    const BoxGrid &grid = *method.context.grid;
-    const BoxGrid::Block block = grid.block(data.decomposition.subdomain(c));
-    const Point<3> p =
-        mesh.cells[c].origin + (mesh.geometry(c).vertices[vertex] - mesh.geometry(c).vertices[0]);
-    unsigned n_sides = 0;
-    for (unsigned d = 0; d < dim; ++d)
-      if (const double t =
-              (p[d] - grid.domain.lower[d]) / (grid.domain.upper[d] - grid.domain.lower[d]);
-          (std::lround(t * block.total[d]) - block.first[d]) % block.count[d] == 0)
-        ++n_sides;
-    return n_sides > 1;
-  }
-
-  void add_traces(const Side &side, LocalForm &form) const
+  void add_traces(const Side &side, LocalMatrix &matrix) const
   {
     const NodalValues<dim> &face = *side.own;
     const unsigned neighbor = side.facet->neighbor;
-    const auto add = [&](unsigned unknown, bool is_own, bool is_on_rim, auto value)
+    const auto add = [&](unsigned unknown, unsigned owner, unsigned function, auto value)
     {
       double integral = 0;
       for (unsigned q = 0; q < face.n_points(); ++q)
         integral += value(q) * face.JxW[q];
-      form.traces.push_back({unknown, side.coefficient, data.decomposition.subdomain(neighbor),
-                             integral, is_own ? 1 - side.alpha : side.alpha, is_own, is_on_rim});
+      matrix.traces.push_back({unknown, side.coefficient, data.decomposition.subdomain(neighbor),
+                               integral, unknown < n ? 1 - side.alpha : side.alpha, owner,
+                               function});
     };
     for (const unsigned i : face.trace)
-      add(i, true, on_rim(cell, i), [&](unsigned q) { return face.shape_value(i, q); });
+      add(i, cell, i, [&](unsigned q) { return face.shape_value(i, q); });
     for (unsigned k = 0; k < side.n_outer; ++k)
-      add(side.first_outer + k, false, on_rim(neighbor, side.other->trace[k]),
+      add(side.first_outer + k, neighbor, side.other->trace[k],
           [&](unsigned q) { return outer(side, q)[k]; });
   }
 
-  void add_liftings(LocalForm &form) const
+  void add_liftings(LocalMatrix &matrix) const
   {
     double face_factor = scheme.face_liftings ? 1 : 0;
     if (scheme.penalty == DgScheme::Penalty::face_lifting)
       face_factor = method.context.penalty.value_or(scheme.cell_lifting ? 1 : 1.25 * sides.size());
 
-    Liftings<dim> liftings(*inside, coefficients, form.size());
+    Liftings<dim> liftings(*inside, coefficients, matrix.size());
     for (const Side &side : sides)
       if (side.n_outer > 0)
         liftings.add_face(*side.own, &conormals[side.first_point],
                           {outer(side, 0), side.first_outer, side.n_outer}, face_factor);
-    liftings.add_to(form, scheme.cell_lifting || is_steep());
+    liftings.add_to(matrix, scheme.cell_lifting || is_steep());
   }
 
   const DgMethod &method;
@@ -378,9 +332,57 @@ template <int dim>
 DgMethod<dim>::~DgMethod() = default;
 
 template <int dim>
-void DgMethod<dim>::local_form(unsigned cell, LocalForm &form) const
+void DgMethod<dim>::local_matrix(unsigned cell, LocalMatrix &matrix) const
 {
-  assemblers.local()->assemble(cell, form);
+  assemblers.local()->assemble(cell, matrix);
+}
+
+template <int dim>
+void DgMethod<dim>::local_load(unsigned cell, LocalLoad &load) const
+{
+  load.reset(this->fe[fe_index(this->mesh, cell)].n_dofs_per_cell());
+  if (this->data.has_source(cell) || !this->point_load(cell).empty())
+    add_source(cell, load);
+  for (const Facet &facet : this->mesh.facets(cell))
+    if (this->data.condition(facet) != nullptr)
+      add_boundary_data(cell, facet, load);
+}
+
+/// (f, v).
+template <int dim>
+void DgMethod<dim>::add_source(unsigned cell, LocalLoad &load) const
+{
+  const auto inside = assemblers.local()->tables({cell});
+  for (unsigned q = 0; q < inside->n_points(); ++q)
+  {
+    const double f = this->data.source(cell, this->mesh.cells[cell].origin + inside->points[q]);
+    for (unsigned i = 0; i < inside->n_dofs; ++i)
+      load.rhs[i] += f * inside->shape_value(i, q) * inside->JxW[q];
+  }
+  const std::vector<double> &modal = this->point_load(cell);
+  for (unsigned i = 0; i < modal.size(); ++i)
+    for (unsigned j = 0; j < inside->n_dofs; ++j)
+      load.rhs[j] += inside->basis->combinations(i, j) * modal[i];
+}
+
+/// The Dirichlet values at the quadrature points, or -<g, v> for the outward flux g.
+template <int dim>
+void DgMethod<dim>::add_boundary_data(unsigned cell, const Facet &facet, LocalLoad &load) const
+{
+  const BoundaryCondition &condition = *this->data.condition(facet);
+  const auto face = assemblers.local()->tables(this->mesh.own_side(cell, facet));
+  for (unsigned q = 0; q < face->n_points(); ++q)
+  {
+    const double value = condition.value(this->mesh.cells[cell].origin + face->points[q]);
+    if (condition.is_dirichlet)
+    {
+      load.boundary_values.push_back(value);
+      continue;
+    }
+    load.prescribed_fluxes.push_back({facet.label(), value * face->JxW[q]});
+    for (unsigned i = 0; i < face->n_dofs; ++i)
+      load.rhs[i] -= value * face->shape_value(i, q) * face->JxW[q];
+  }
 }
 
 template <int dim>

@@ -42,13 +42,13 @@ void Liftings<dim>::add_face(const NodalValues<dim> &face, const Tensor<1, dim> 
 }
 
 template <int dim>
-void Liftings<dim>::add_to(LocalForm &form, bool with_sum)
+void Liftings<dim>::add_to(LocalMatrix &matrix, bool with_sum)
 {
   if (with_sum)
     dense::add_outer(energy, 1, sum, sum);
-  for (unsigned i = 0; i < form.size(); ++i)
+  for (unsigned i = 0; i < matrix.size(); ++i)
     for (unsigned j = 0; j <= i; ++j)
-      form(i, j) += energy(j, i);
+      matrix(i, j) += energy(j, i);
 }
 
 template class Liftings<2>;

@@ -80,26 +80,43 @@ auto Dofs<dim>::expand(unsigned cell) const -> const Expansion &
 }
 
 template <int dim>
-auto Dofs<dim>::condense(unsigned cell, LocalForm &form) const -> const Indices &
+void Dofs<dim>::condense(unsigned cell, LocalMatrix &matrix) const
 {
   const auto &[unknowns, terms] = expand(cell);
-  if (terms.size() > form.size())
+  if (terms.size() > matrix.size())
   {
-    const LocalForm given = form;
-    form.reset(unknowns.size());
-    form.condition = given.condition;
-    form.prescribed_fluxes = given.prescribed_fluxes;
+    const LocalMatrix given = matrix;
+    matrix.reset(unknowns.size());
+    matrix.condition = given.condition;
+    // Each constraint's factors sum to 1, so the row sums change as a load does.
+    if (!given.row_sums.empty())
+      matrix.row_sums = condensed(terms, unknowns.size(), given.row_sums);
     for (const Term &row : terms)
-    {
-      form.rhs[row.unknown] += row.factor * given.rhs[row.i];
       for (const Term &column : terms)
-        form(row.unknown, column.unknown) +=
+        matrix(row.unknown, column.unknown) +=
             row.factor * column.factor * given.symmetric(row.i, column.i);
-    }
   }
-  std::transform(unknowns.begin(), unknowns.end(), form.keys.begin(),
+  std::transform(unknowns.begin(), unknowns.end(), matrix.keys.begin(),
                  [&](auto dof) { return key(dof); });
-  return unknowns;
+}
+
+template <int dim>
+void Dofs<dim>::condense(unsigned cell, LocalLoad &load) const
+{
+  if (constraints.n_constraints() == 0)
+    return;
+  if (const auto &[unknowns, terms] = expand(cell); terms.size() > load.rhs.size())
+    load.rhs = condensed(terms, unknowns.size(), load.rhs);
+}
+
+template <int dim>
+std::vector<double> Dofs<dim>::condensed(const std::vector<Term> &terms, std::size_t n_unknowns,
+                                         const std::vector<double> &given)
+{
+  std::vector<double> result(n_unknowns);
+  for (const Term &term : terms)
+    result[term.unknown] += term.factor * given[term.i];
+  return result;
 }
 
 template <int dim>

@@ -66,17 +66,30 @@ void FacetMethod<dim>::constrain_hanging_faces(Measure measure)
 }
 
 template <int dim>
-void FacetMethod<dim>::local_form(unsigned cell, LocalForm &form) const
+void FacetMethod<dim>::local_matrix(unsigned cell, LocalMatrix &matrix) const
 {
   const Decomposition &decomposition = this->data.decomposition;
-  form.reset(this->mesh.geometry(cell).shape.n_faces() * per_face);
-  add_cell_terms(cell, form);
-  dofs.condense(cell, form);
+  matrix.reset(this->mesh.geometry(cell).shape.n_faces() * per_face);
+  add_cell_terms(cell, matrix);
+  dofs.condense(cell, matrix);
+  for (const Facet &facet : this->mesh.facets(cell))
+    if (this->data.is_dirichlet(facet))
+      for (const unsigned unknown : unknowns_on(cell, facet, matrix))
+        matrix.set_known(unknown, facet.label());
+    else if (decomposition.is_interface(cell, facet))
+      add_traces(cell, facet, matrix);
+}
+
+template <int dim>
+void FacetMethod<dim>::local_load(unsigned cell, LocalLoad &load) const
+{
+  load.reset(this->mesh.geometry(cell).shape.n_faces() * per_face);
+  if (this->data.has_source(cell) || !this->point_load(cell).empty())
+    add_source(cell, load);
   for (const Facet &facet : this->mesh.facets(cell))
     if (this->data.condition(facet) != nullptr)
-      add_boundary_data(cell, facet, form);
-    else if (decomposition.is_interface(cell, facet))
-      add_traces(cell, facet, form);
+      add_boundary_data(cell, facet, load);
+  dofs.condense(cell, load);
 }
 
 template <int dim>
@@ -90,22 +103,22 @@ void FacetMethod<dim>::recover(unsigned cell, const double *unknowns, double *co
 
 template <int dim>
 const std::vector<unsigned> &FacetMethod<dim>::unknowns_on(unsigned cell, const Facet &facet,
-                                                           const LocalForm &form) const
+                                                           const LocalMatrix &matrix) const
 {
   thread_local std::vector<unsigned> unknowns;
   unknowns.resize(per_face);
   const auto [finer, face] = this->mesh.finer_side(cell, facet);
   const auto *indices = &dofs.indices(finer)[face * per_face];
   for (unsigned i = 0; i < per_face; ++i)
-    unknowns[i] =
-        std::find(form.keys.begin(), form.keys.end(), dofs.key(indices[i])) - form.keys.begin();
+    unknowns[i] = std::find(matrix.keys.begin(), matrix.keys.end(), dofs.key(indices[i])) -
+                  matrix.keys.begin();
   return unknowns;
 }
 
 /// Dirichlet data is projected. The functions are orthogonal on a parallelogram, and nearly so on
 /// other faces. Taking one value out keeps a constant exact.
 template <int dim>
-void FacetMethod<dim>::add_boundary_data(unsigned cell, const Facet &facet, LocalForm &form) const
+void FacetMethod<dim>::add_boundary_data(unsigned cell, const Facet &facet, LocalLoad &load) const
 {
   const BoundaryCondition &condition = *this->data.condition(facet);
   ElementValues<dim> &scratch = face_values.local();
@@ -115,7 +128,6 @@ void FacetMethod<dim>::add_boundary_data(unsigned cell, const Facet &facet, Loca
   for (const unsigned q : fe_values.quadrature_point_indices())
     values.push_back(condition.value(scratch.point(q)));
   const double level = condition.is_dirichlet ? values[0] : 0;
-  const std::vector<unsigned> &unknowns = unknowns_on(cell, facet, form);
   for (unsigned i = 0; i < per_face; ++i)
   {
     double moment = 0;
@@ -127,23 +139,23 @@ void FacetMethod<dim>::add_boundary_data(unsigned cell, const Facet &facet, Loca
       mass += weight;
     }
     if (condition.is_dirichlet)
-      form.set_boundary_value(unknowns[i], facet.label(), level + moment / mass);
+      load.boundary_values.push_back(level + moment / mass);
     else
     {
-      form.rhs[unknowns[i]] -= moment;
-      form.prescribed_fluxes.push_back({facet.label(), moment});
+      load.rhs[facet.face * per_face + i] -= moment;
+      load.prescribed_fluxes.push_back({facet.label(), moment});
     }
   }
 }
 
 template <int dim>
-void FacetMethod<dim>::add_traces(unsigned cell, const Facet &facet, LocalForm &form) const
+void FacetMethod<dim>::add_traces(unsigned cell, const Facet &facet, LocalMatrix &matrix) const
 {
   const auto [finer, face] = this->mesh.finer_side(cell, facet);
   const Tensor<1, 3> area = this->mesh.geometry(finer).area_vector(face);
-  const std::vector<unsigned> &unknowns = unknowns_on(cell, facet, form);
+  const std::vector<unsigned> &unknowns = unknowns_on(cell, facet, matrix);
   for (unsigned i = 0; i < per_face; ++i)
-    form.traces.push_back(
+    matrix.traces.push_back(
         {unknowns[i], area * this->data.coefficient(cell) * area / area.norm_square(),
          this->data.decomposition.subdomain(facet.neighbor), area.norm() * face_nodes.weight(i)});
 }

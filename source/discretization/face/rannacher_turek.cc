@@ -70,22 +70,34 @@ private:
     return table;
   }
 
-  void add_cell_terms(unsigned cell, LocalForm &form) const override
+  std::shared_ptr<const Table> table_of(unsigned cell) const
   {
     Scratch &own = scratch.local();
-    const auto table = own.tables.get(
+    return own.tables.get(
         this->mesh.signature({cell}),
         [&] { return make_table(own.for_matrix.reinit({cell}), own.for_load.reinit({cell})); });
+  }
+
+  /// (rho grad u, grad v).
+  void add_cell_terms(unsigned cell, LocalMatrix &matrix) const override
+  {
+    const auto table = table_of(cell);
     const Tensor<2, dim> rho = resized<dim>(this->data.coefficient(cell));
     for (unsigned i = 0; i < n; ++i)
       for (unsigned j = 0; j <= i; ++j)
-        form(i, j) = scalar_product(rho, table->stiffness[i][j]);
-    std::copy(this->point_load(cell).begin(), this->point_load(cell).end(), form.rhs.begin());
+        matrix(i, j) = scalar_product(rho, table->stiffness[i][j]);
+  }
+
+  /// (f, v).
+  void add_source(unsigned cell, LocalLoad &load) const override
+  {
+    const auto table = table_of(cell);
+    std::copy(this->point_load(cell).begin(), this->point_load(cell).end(), load.rhs.begin());
     for (const auto &[point, weights] : table->loads)
     {
       const double f = this->data.source(cell, this->mesh.cells[cell].origin + point);
       for (unsigned i = 0; i < n; ++i)
-        form.rhs[i] += f * weights[i];
+        load.rhs[i] += f * weights[i];
     }
   }
 

@@ -109,7 +109,11 @@ private:
   {
     ElementValues<dim> in_cell, at_face_nodes;
     CongruenceCache<Table> tables;
-    std::vector<double> load;
+    std::vector<double> moments;
+    /// The last cell of prepare(), and what that returned.
+    unsigned cell = ~0U;
+    std::shared_ptr<Table> table = {};
+    double scale = 1;
   };
 
   Table make_table(unsigned cell, Scratch &own) const
@@ -199,41 +203,59 @@ private:
     return 1;
   }
 
-  /// The cell's table, what eliminate() returns, and F. They are valid until this thread's next
-  /// call.
-  std::tuple<const Table &, double, const std::vector<double> &> prepare(unsigned cell) const
+  /// The cell's table, and what eliminate() returns. They are valid until this thread's next call.
+  std::pair<const Table &, double> prepare(unsigned cell) const
   {
     Scratch &own = scratch.local();
-    Table &table = *own.tables.get(mesh.signature({cell}), [&] { return make_table(cell, own); });
-    std::vector<double> &load = own.load;
-    load.assign(table.b.rows(), 0.0);
+    if (own.cell != cell)
+    {
+      own.table = own.tables.get(mesh.signature({cell}), [&] { return make_table(cell, own); });
+      own.scale = eliminate(cell, *own.table);
+      own.cell = cell;
+    }
+    return {*own.table, own.scale};
+  }
+
+  /// F, which is (f, v) for the functions v of the pressure. Valid until this thread's next call.
+  const std::vector<double> &source_moments(unsigned cell, const Table &table) const
+  {
+    std::vector<double> &moments = scratch.local().moments;
+    moments.assign(table.b.rows(), 0.0);
     if (const std::vector<double> &of_points = this->point_load(cell); !of_points.empty())
-      load.assign(of_points.begin() + table.b.columns(), of_points.end());
+      moments.assign(of_points.begin() + table.b.columns(), of_points.end());
     for (std::size_t q = 0; q < table.points.size(); ++q)
     {
       const double f = data.source(cell, mesh.cells[cell].origin + table.points[q]) * table.JxW[q];
-      for (std::size_t i = 0; i < load.size(); ++i)
-        load[i] += f * table.pressures[q * load.size() + i];
+      for (std::size_t i = 0; i < moments.size(); ++i)
+        moments[i] += f * table.pressures[q * moments.size() + i];
     }
-    return {table, eliminate(cell, table), load};
+    return moments;
   }
 
-  void add_cell_terms(unsigned cell, LocalForm &form) const override
+  /// A.
+  void add_cell_terms(unsigned cell, LocalMatrix &matrix) const override
   {
-    const auto [table, scale, load] = prepare(cell);
-    form.condition = table.condition;
-    for (unsigned i = 0; i < form.size(); ++i)
-    {
-      form.rhs[i] =
-          std::inner_product(load.begin(), load.end(), table.pressure_from_lambda.column(i), 0.0);
+    const auto [table, scale] = prepare(cell);
+    matrix.condition = table.condition;
+    for (unsigned i = 0; i < matrix.size(); ++i)
       for (unsigned j = 0; j <= i; ++j)
-        form(i, j) = scale * table.a(j, i);
-    }
+        matrix(i, j) = scale * table.a(j, i);
+  }
+
+  /// b, the outward flux that the source drives if lambda is zero.
+  void add_source(unsigned cell, LocalLoad &load) const override
+  {
+    const Table &table = prepare(cell).first;
+    const std::vector<double> &moments = source_moments(cell, table);
+    for (unsigned i = 0; i < load.rhs.size(); ++i)
+      load.rhs[i] = std::inner_product(moments.begin(), moments.end(),
+                                       table.pressure_from_lambda.column(i), 0.0);
   }
 
   void recover_from_faces(unsigned cell, const double *lambda, double *coefficients) const override
   {
-    const auto [table, scale, load] = prepare(cell);
+    const auto [table, scale] = prepare(cell);
+    const std::vector<double> &load = source_moments(cell, table);
     for (std::size_t i = 0; i < table.b.columns(); ++i)
       *coefficients++ = row_times(table.flux_from_load, i, load.data()) +
                         scale * row_times(table.flux_from_lambda, i, lambda);

@@ -44,8 +44,11 @@ const Polyhedron &HybridMethod::shape_of(unsigned cell) const
 
 const HybridCell &HybridMethod::describe(unsigned cell) const
 {
+  Scratch &own = scratch.local();
+  HybridCell &result = own.cell;
+  if (std::exchange(own.described, cell) == cell)
+    return result;
   const Polyhedron &shape = shape_of(cell);
-  HybridCell &result = scratch.local().cell;
   result.dimension = mesh.dimension;
   result.coefficient = data.coefficient(cell);
   result.faces.clear();
@@ -100,6 +103,8 @@ const HybridMethod::Scratch &HybridMethod::prepare(unsigned cell) const
 {
   const HybridCell &shape = describe(cell);
   Scratch &own = scratch.local();
+  if (std::exchange(own.prepared, cell) == cell)
+    return own;
   const std::size_t n = shape.faces.size();
   compute_inner_product(product, shape, own.w);
   own.row_sums.resize(n);
@@ -112,7 +117,7 @@ double HybridMethod::source(unsigned cell) const
 {
   const auto well = well_rates.find(cell);
   double sum = well == well_rates.end() ? 0 : well->second;
-  if (data.problem.source.is_constant() && data.source(cell, {}) == 0)
+  if (!data.has_source(cell))
     return sum;
   MappedRule &rule = scratch.local().for_source;
   rule.reinit(mesh.geometry(cell));
@@ -162,25 +167,32 @@ double HybridMethod::outflow(unsigned cell, const Facet &facet, const Polygon &f
              : face.area * boundary_mean(cell, facet, face);
 }
 
-void HybridMethod::add_outflow(unsigned cell, const Facet &facet, const Polygon &face,
-                               unsigned unknown, LocalForm &form) const
+void HybridMethod::add_boundary_data(unsigned cell, unsigned f, unsigned unknown,
+                                     LocalLoad &load) const
 {
-  if (const double flux = outflow(cell, facet, face); flux != 0)
+  const Facet &facet = mesh.facets(cell)[f];
+  if (is_periodic(cell, facet))
+    load.boundary_values.push_back(facet.face / 2U == data.problem.drop_direction ? -1 : 0);
+  if (data.condition(facet) == nullptr)
+    return;
+  const Polygon &face = describe(cell).faces[f];
+  if (data.is_dirichlet(facet))
+    load.boundary_values.push_back(boundary_mean(cell, facet, face));
+  else if (const double flux = outflow(cell, facet, face); flux != 0)
   {
-    form.rhs[unknown] -= flux;
-    form.prescribed_fluxes.push_back({facet.label(), flux});
+    load.rhs[unknown] -= flux;
+    load.prescribed_fluxes.push_back({facet.label(), flux});
   }
 }
 
 void HybridMethod::name_unknown(unsigned cell, const Facet &facet, const Polygon &face,
-                                unsigned unknown, LocalForm &form) const
+                                unsigned unknown, LocalMatrix &matrix) const
 {
-  form.keys[unknown] = key_of(cell, facet);
+  matrix.keys[unknown] = key_of(cell, facet);
   if (data.is_dirichlet(facet))
-    return form.set_boundary_value(unknown, facet.label(), boundary_mean(cell, facet, face));
-  add_outflow(cell, facet, face, unknown, form);
-  if (mesh.wraps(cell, facet) && data.problem.drop_direction)
-    form.set_jump(unknown, facet.face, facet.face / 2U == *data.problem.drop_direction ? -1 : 0);
+    return matrix.set_known(unknown, facet.label());
+  if (is_periodic(cell, facet))
+    matrix.set_periodic(unknown, facet.face);
   if (!data.decomposition.is_interface(cell, facet))
     return;
   const unsigned beyond = data.decomposition.subdomain(facet.neighbor);
@@ -188,32 +200,46 @@ void HybridMethod::name_unknown(unsigned cell, const Facet &facet, const Polygon
   {
     // The preconditioner weighs it as the face of a cube of the cell's size that conducts as well.
     const double width = std::cbrt(scratch.local().cell.volume);
-    form.traces.push_back(
+    matrix.traces.push_back(
         {unknown, link_of(facet).transmissibility / width, beyond, width * width});
   }
   else
   {
     const Tensor<1, 3> &n = face.area_vector;
-    form.traces.push_back(
+    matrix.traces.push_back(
         {unknown, n * data.coefficient(cell) * n / n.norm_square(), beyond, face.area});
   }
 }
 
-void HybridMethod::local_form(unsigned cell, LocalForm &form) const
+/// W - W 1 (W 1)^T / (1 . W 1), which is left when the cell's pressure is eliminated.
+void HybridMethod::local_matrix(unsigned cell, LocalMatrix &matrix) const
 {
   const Scratch &own = prepare(cell);
   const std::vector<double> &sums = own.row_sums;
   const double total = std::accumulate(sums.begin(), sums.end(), 0.0);
-  const double load = source(cell);
-  form.reset(sums.size());
-  for (unsigned i = 0; i < form.size(); ++i)
+  matrix.reset(sums.size());
+  for (unsigned i = 0; i < matrix.size(); ++i)
   {
     const double share = sums[i] / total;
     for (unsigned j = 0; j <= i; ++j)
-      form(i, j) = own.w(i, j) - share * sums[j];
-    form.rhs[i] = share * load;
-    name_unknown(cell, mesh.facets(cell)[i], own.cell.faces[i], i, form);
+      matrix(i, j) = own.w(i, j) - share * sums[j];
+    name_unknown(cell, mesh.facets(cell)[i], own.cell.faces[i], i, matrix);
   }
+}
+
+/// The source leaves through the facets in proportion to W 1.
+void HybridMethod::local_load(unsigned cell, LocalLoad &load) const
+{
+  load.reset(mesh.facets(cell).size());
+  if (const double rate = source(cell); rate != 0)
+  {
+    const std::vector<double> &sums = prepare(cell).row_sums;
+    const double total = std::accumulate(sums.begin(), sums.end(), 0.0);
+    for (unsigned i = 0; i < sums.size(); ++i)
+      load.rhs[i] = sums[i] / total * rate;
+  }
+  for (unsigned i = 0; i < load.rhs.size(); ++i)
+    add_boundary_data(cell, i, i, load);
 }
 
 void HybridMethod::recover(unsigned cell, const double *unknowns, double *coefficients) const

@@ -8,40 +8,44 @@ namespace
 /// which leaves the cell-centred scheme of reservoir simulators. Only facets between subdomains, on
 /// a Dirichlet side or on a periodic one keep theirs.
 ///
-/// A form has the cell's pressure, and then the one beyond each facet through which anything flows.
-/// Two cells that are joined directly hold half of their transmissibility each.
+/// A matrix has the cell's pressure, and then the one beyond each facet through which anything
+/// flows. Two cells that are joined directly hold half of their transmissibility each.
 class TwoPoint : public HybridMethod
 {
 public:
   explicit TwoPoint(const MethodContext &context) : HybridMethod(context, two_point_product) {}
 
-  void local_form(unsigned cell, LocalForm &form) const override
+  void local_matrix(unsigned cell, LocalMatrix &matrix) const override
   {
     const HybridCell &shape = describe(cell);
     const auto facets = mesh.facets(cell);
-    form.reset(1 + std::count_if(facets.begin(), facets.end(),
-                                 [&](const Facet &facet) { return conducts(facet); }));
-    form.first_sparse = 0;
-    form.keys[0] = key_of_cell(cell);
-    form.rhs[0] = source(cell);
+    matrix.reset(1 + std::count_if(facets.begin(), facets.end(),
+                                   [&](const Facet &facet) { return conducts(facet); }));
+    matrix.first_sparse = 0;
+    matrix.keys[0] = key_of_cell(cell);
     for (unsigned f = 0, i = 0; f < facets.size(); ++f)
     {
       const HybridCell::Face &face = shape.faces[f];
       if (!conducts(facets[f]))
-      {
-        add_outflow(cell, facets[f], face, 0, form);
         continue;
-      }
       const bool is_direct = joins_directly(cell, facets[f]);
       const double share = conductance(cell, facets[f], face) / (is_direct ? 2 : 1);
       ++i;
-      form(0, 0) += form(i, i) = share;
-      form(i, 0) = -share;
+      matrix(0, 0) += matrix(i, i) = share;
+      matrix(i, 0) = -share;
       if (is_direct)
-        form.keys[i] = key_of_cell(facets[f].neighbor);
+        matrix.keys[i] = key_of_cell(facets[f].neighbor);
       else
-        name_unknown(cell, facets[f], face, i, form);
+        name_unknown(cell, facets[f], face, i, matrix);
     }
+  }
+
+  void local_load(unsigned cell, LocalLoad &load) const override
+  {
+    load.reset(1);
+    load.rhs[0] = source(cell);
+    for (unsigned f = 0; f < mesh.facets(cell).size(); ++f)
+      add_boundary_data(cell, f, 0, load);
   }
 
   void recover(unsigned cell, const double *unknowns, double *coefficients) const override

@@ -21,8 +21,10 @@ unsigned depth_of_parents(const Options &options, const std::vector<Subdomain> &
       parallel::sum(communicator, static_cast<double>(local_offsets(coarse).back())) /
       parallel::sum(communicator, static_cast<double>(coarse.size()));
   const auto n_boxes = static_cast<double>(BoxOrder(options.grid).size());
+  const Coarsening &rule = options.coarsening;
   const double fewest_children =
-      options.levels == 0 ? std::clamp(800 / unknowns_per_subdomain, 6.0, 40.0)
+      options.levels == 0 ? std::clamp(rule.unknowns_per_parent / unknowns_per_subdomain,
+                                       rule.fewest_children, rule.most_children)
                           : std::max(2.0, std::pow(n_boxes, 1.0 / (options.levels - 1)) - 0.01);
   return static_cast<unsigned>(std::max(0, std::ilogb(n_boxes / fewest_children)));
 }
@@ -64,9 +66,9 @@ Subdomain merge(std::uint64_t id, const std::vector<Child *> &children)
       const unsigned unknown = keys.insert(part.keys[i]);
       child->unknowns.push_back(unknown);
       parent.magnitudes.resize(keys.size());
-      parent.constant.resize(keys.size());
+      parent.near_null.resize(keys.size());
       parent.magnitudes[unknown] += part.magnitude(i);
-      parent.constant[unknown] = part.constant_value(i);
+      parent.near_null[unknown] = part.near_null_entry(i);
     }
     part.matrix.for_each_entry([&](unsigned i, unsigned j, double value)
                                { builder.add(child->unknowns[i], child->unknowns[j], value); });
@@ -85,7 +87,7 @@ void write_subdomain(parallel::Buffer &buffer, const Subdomain &subdomain)
   buffer.write(subdomain.matrix.columns);
   buffer.write(subdomain.matrix.values);
   buffer.write(subdomain.magnitudes);
-  buffer.write(subdomain.constant);
+  buffer.write(subdomain.near_null);
 }
 
 Subdomain read_subdomain(parallel::Buffer &buffer)
@@ -97,7 +99,7 @@ Subdomain read_subdomain(parallel::Buffer &buffer)
   buffer.read(subdomain.matrix.columns);
   buffer.read(subdomain.matrix.values);
   buffer.read(subdomain.magnitudes);
-  buffer.read(subdomain.constant);
+  buffer.read(subdomain.near_null);
   return subdomain;
 }
 
@@ -185,7 +187,7 @@ std::unique_ptr<LocalVectorSolver> make_coarse_solver(MPI_Comm communicator,
                                                       std::uint64_t n_unknowns,
                                                       const Options &options)
 {
-  const bool recurse = options.levels == 0 ? n_unknowns > options.largest_last_level
+  const bool recurse = options.levels == 0 ? n_unknowns > options.coarsening.largest_last_level
                                            : options.levels > 2 && n_unknowns > 0;
   if (recurse)
     return std::make_unique<CoarseLevel>(communicator, directory, coarse, options);

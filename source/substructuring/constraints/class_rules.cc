@@ -79,7 +79,7 @@ void add_classical_constraints(const Interface::Class &c, const Subdomain &subdo
   {
     std::vector<double> &row = constraints.rows.emplace_back(c.size);
     for (unsigned i = 0; i < c.size; ++i)
-      row[i] = subdomain.constant_value(boundary.unknowns[part.begin + i]);
+      row[i] = subdomain.near_null_entry(boundary.unknowns[part.begin + i]);
   }
 }
 

@@ -210,15 +210,15 @@ void ConstrainedProblem::set_coarse_problem(const Subdomain &subdomain, const Ma
 {
   const std::size_t m = coarse.keys.size();
   const auto constant = [&](unsigned place)
-  { return subdomain.constant_value(boundary->unknowns[place]); };
+  { return subdomain.near_null_entry(boundary->unknowns[place]); };
   coarse.magnitudes.assign(magnitudes.data() + n_dual, magnitudes.data() + n_dual + m);
-  coarse.constant.reserve(m);
+  coarse.near_null.reserve(m);
   coarse.matrix.row_start.reserve(m + 1);
   coarse.matrix.columns.reserve(m * (m + 1) / 2);
   coarse.matrix.values.reserve(m * (m + 1) / 2);
   for (unsigned i = 0; i < m; ++i)
   {
-    coarse.constant.push_back(constant(order[n_dual + i]));
+    coarse.near_null.push_back(constant(order[n_dual + i]));
     // Separate pieces couple by exact zeros, and must stay separate on the next level.
     for (unsigned j = 0; j <= i; ++j)
       if (const double value = eliminated(n_dual + i, n_dual + j); value != 0 || i == j)
@@ -231,7 +231,7 @@ void ConstrainedProblem::set_coarse_problem(const Subdomain &subdomain, const Ma
   for (const Block &b : blocks)
     for (unsigned c = 0; c < b.n_primal; ++c)
       for (unsigned i = 0; i < b.size; ++i)
-        coarse.constant[b.first_primal + c] +=
+        coarse.near_null[b.first_primal + c] +=
             coefficients[b.offset + std::size_t{c} * b.size + i] * constant(b.begin + i);
 }
 
@@ -309,7 +309,7 @@ Matrix ConstrainedProblem::prescribed_basis(const Subdomain &subdomain)
   }
   coarse.matrix = energy.finish(m);
   coarse.magnitudes.clear();
-  coarse.constant.clear();
+  coarse.near_null.clear();
   return rows;
 }
 

@@ -2,6 +2,7 @@
 
 #include "tessera/algebra/counting_sort.h"
 #include "tessera/algebra/rand_turn.h"
+#include "tessera/support/dense/kernels.h"
 
 #include <camd.h>
 #include <metis.h>

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "tessera/discretization/settings.h"
+#include "tessera/application/model/settings.h"
+#include "tessera/application/solver/settings.h"
 #include "tessera/output/settings.h"
-#include "tessera/solver/settings.h"
 
 namespace tessera
 {

@@ -53,12 +53,16 @@ public:
   DgMethod(const MethodContext &context, const DgScheme &scheme);
   ~DgMethod() override;
 
-  void local_form(unsigned cell, LocalForm &form) const override;
+  void local_matrix(unsigned cell, LocalMatrix &matrix) const override;
+  void local_load(unsigned cell, LocalLoad &load) const override;
   void recover(unsigned cell, const double *unknowns, double *coefficients) const override;
   std::vector<Point<3>> nodes(unsigned cell) const override;
 
 private:
   class Assembler;
+
+  void add_source(unsigned cell, LocalLoad &load) const;
+  void add_boundary_data(unsigned cell, const Facet &facet, LocalLoad &load) const;
 
   const DgScheme scheme;
   const hp::FECollection<dim> gradient_fe;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "tessera/discretization/dg/nodal_values.h"
-#include "tessera/discretization/local_form.h"
+#include "tessera/discretization/local_terms.h"
 
 namespace tessera
 {
@@ -12,7 +12,7 @@ class Liftings
 {
 public:
   /// The unknowns beyond a face: `size` values for each quadrature point, and their first number in
-  /// the form.
+  /// the matrix.
   struct Outer
   {
     const double *values;
@@ -28,7 +28,7 @@ public:
                 double factor);
 
   /// Adds the faces' energies, and @p with_sum that of the sum of their liftings.
-  void add_to(LocalForm &form, bool with_sum);
+  void add_to(LocalMatrix &matrix, bool with_sum);
 
 private:
   unsigned n;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "tessera/discretization/elements/element_values.h"
-#include "tessera/discretization/local_form.h"
+#include "tessera/discretization/local_terms.h"
 #include "tessera/mesh/decomposition.h"
 
 #include <deal.II/dofs/dof_handler.h>
@@ -27,10 +27,13 @@ public:
   const Indices &indices(unsigned cell) const;
   Key key(types::global_dof_index dof) const { return static_cast<Key>(keys(dof)); }
 
-  /// Turns the matrix and the load of a form on the cell's functions into those on unconstrained
-  /// ones, and sets its keys. Returns those functions, as indices() does.
-  const Indices &condense(unsigned cell, LocalForm &form) const;
-  /// The coefficients of the cell's functions, from the unknowns of its condensed form.
+  /// The unconstrained functions that the cell's own are made of. Valid as long as indices() is.
+  const Indices &unknowns(unsigned cell) const { return expand(cell).unknowns; }
+  /// Turns a matrix on the cell's functions into that on its unknowns(), and sets its keys.
+  void condense(unsigned cell, LocalMatrix &matrix) const;
+  /// The same for a load.
+  void condense(unsigned cell, LocalLoad &load) const;
+  /// The coefficients of the cell's functions, from the values of its unknowns().
   void distribute(unsigned cell, const double *unknowns, double *coefficients) const;
 
   /// Zeros, with ghost entries for the functions of the ghost cells.
@@ -44,7 +47,7 @@ public:
   AffineConstraints<double> constraints;
 
 private:
-  /// The cell's function i has a multiple of the form's unknown.
+  /// The cell's function i has a multiple of one of its unknowns().
   struct Term
   {
     unsigned i, unknown;
@@ -56,6 +59,8 @@ private:
     std::vector<Term> terms;
   };
   const Expansion &expand(unsigned cell) const;
+  static std::vector<double> condensed(const std::vector<Term> &terms, std::size_t n_unknowns,
+                                       const std::vector<double> &given);
   typename DoFHandler<dim>::active_cell_iterator iterator(unsigned cell) const;
 
   const Mesh &mesh;

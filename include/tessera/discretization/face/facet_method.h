@@ -16,7 +16,8 @@ class FacetMethod : public FiniteElementMethod<dim>
 {
 public:
   unsigned keys_per_cell() const final { return GeometryInfo<dim>::faces_per_cell * per_face; }
-  void local_form(unsigned cell, LocalForm &form) const final;
+  void local_matrix(unsigned cell, LocalMatrix &matrix) const final;
+  void local_load(unsigned cell, LocalLoad &load) const final;
   void recover(unsigned cell, const double *unknowns, double *coefficients) const final;
 
 protected:
@@ -31,8 +32,9 @@ protected:
   FacetMethod(const MethodContext &context, const hp::FECollection<dim> &fe,
               const hp::FECollection<dim> &face_fe, unsigned face_degree, Measure measure);
 
-  /// These two see the unknowns of the cell's own faces.
-  virtual void add_cell_terms(unsigned cell, LocalForm &form) const = 0;
+  /// These three see the unknowns of the cell's own faces.
+  virtual void add_cell_terms(unsigned cell, LocalMatrix &matrix) const = 0;
+  virtual void add_source(unsigned cell, LocalLoad &load) const = 0;
   virtual void recover_from_faces(unsigned cell, const double *unknowns,
                                   double *coefficients) const = 0;
 
@@ -40,11 +42,11 @@ protected:
 
 private:
   void constrain_hanging_faces(Measure measure);
-  /// The place in the condensed form of each of a facet's unknowns.
+  /// The place in the condensed matrix of each of a facet's unknowns.
   const std::vector<unsigned> &unknowns_on(unsigned cell, const Facet &facet,
-                                           const LocalForm &form) const;
-  void add_boundary_data(unsigned cell, const Facet &facet, LocalForm &form) const;
-  void add_traces(unsigned cell, const Facet &facet, LocalForm &form) const;
+                                           const LocalMatrix &matrix) const;
+  void add_boundary_data(unsigned cell, const Facet &facet, LocalLoad &load) const;
+  void add_traces(unsigned cell, const Facet &facet, LocalMatrix &matrix) const;
 
   /// The nodes on the reference face, and their Lagrange polynomials.
   const QGauss<dim - 1> face_nodes;

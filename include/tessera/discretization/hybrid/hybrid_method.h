@@ -19,7 +19,8 @@ public:
   HybridMethod(const MethodContext &context, const InnerProduct &product);
 
   unsigned keys_per_cell() const final { return n_keys; }
-  void local_form(unsigned cell, LocalForm &form) const override;
+  void local_matrix(unsigned cell, LocalMatrix &matrix) const override;
+  void local_load(unsigned cell, LocalLoad &load) const override;
 
   /// The pressure, the mean flux, and then the gradient of the pressure with the mimetic product,
   /// or the divergence of the flux along each pair of faces with that of Raviart and Thomas.
@@ -38,14 +39,15 @@ protected:
   /// The integral over the cell, with its wells.
   double source(unsigned cell) const;
 
-  /// Gives @p unknown, a facet's pressure, its key, and its boundary data or its trace.
+  /// Gives @p unknown, a facet's pressure, its key, and marks it as a boundary value or a trace.
   void name_unknown(unsigned cell, const Facet &facet, const Polygon &face, unsigned unknown,
-                    LocalForm &form) const;
+                    LocalMatrix &matrix) const;
 
-  /// The Neumann data of a facet, if it has any, and the same as a load on @p unknown.
+  /// The Neumann data of a facet, if it has any.
   double outflow(unsigned cell, const Facet &facet, const Polygon &face) const;
-  void add_outflow(unsigned cell, const Facet &facet, const Polygon &face, unsigned unknown,
-                   LocalForm &form) const;
+  /// Adds the Dirichlet value or the periodic jump of the cell's facet number @p f, or its Neumann
+  /// data as a load on @p unknown.
+  void add_boundary_data(unsigned cell, unsigned f, unsigned unknown, LocalLoad &load) const;
 
   const ProblemOnMesh &data;
   const Mesh &mesh;
@@ -53,7 +55,8 @@ protected:
 private:
   struct Scratch
   {
-    unsigned congruence_class = ~0U;
+    /// What `shape`, `cell` and `w` were last computed for.
+    unsigned congruence_class = ~0U, described = ~0U, prepared = ~0U;
     Polyhedron shape;
     HybridCell cell;
     dealii::FullMatrix<double> w;
@@ -65,6 +68,10 @@ private:
   /// Fills this thread's cell, its W, and the row sums of that.
   const Scratch &prepare(unsigned cell) const;
   const Rock::Link &link_of(const Facet &facet) const;
+  bool is_periodic(unsigned cell, const Facet &facet) const
+  {
+    return data.problem.drop_direction && mesh.wraps(cell, facet);
+  }
   Key key_of(unsigned cell, const Facet &facet) const;
   double boundary_mean(unsigned cell, const Facet &facet, const Polygon &face) const;
 

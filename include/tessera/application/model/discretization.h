@@ -1,0 +1,32 @@
+#pragma once
+
+#include "tessera/application/model/model.h"
+
+#include <ostream>
+
+namespace tessera
+{
+/// Collective. The first mesh of a simulation; see MeshBuilder::build() for @p check_size.
+Mesh build_first_mesh(Model &model, MPI_Comm communicator, std::function<void(double)> check_size);
+
+/// Collective. The subdomains that the model asks for on this mesh.
+PartitionPlan plan_partition(const Model &model, const Mesh &mesh);
+
+/// The problem's data and the method on one decomposed mesh, which must outlive them.
+struct Discretization
+{
+  /// Collective. Prints notes and warnings to @p log. Throws parallel::SharedFailure.
+  Discretization(const Model &model, const Decomposition &decomposition,
+                 const PartitionPlan &partition, std::ostream &log);
+  Discretization(const Discretization &) = delete;
+  Discretization &operator=(const Discretization &) = delete;
+
+  double n_cells() const { return static_cast<double>(mesh.positions.size()); }
+
+  const Model &model;
+  const Mesh &mesh;
+  const PartitionPlan partition;
+  ProblemOnMesh data;
+  const std::unique_ptr<const Method> method;
+};
+} // namespace tessera

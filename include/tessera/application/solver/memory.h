@@ -1,0 +1,16 @@
+#pragma once
+
+#include "tessera/application/solver/preconditioners.h"
+
+namespace tessera
+{
+/// For PreconditionerInfo::memory.
+double full_space_memory(const SolverContext &context, double n_cells);
+double direct_memory(const SolverContext &context, double n_cells);
+
+/// Collective. Throws parallel::SharedFailure, with the estimate, if the system on @p n_cells cells
+/// and a preconditioner with this PreconditionerInfo::memory cannot fit in the machines' memory or
+/// in 32-bit indices. The estimate is on the low side, so that nothing is refused that would run.
+void require_feasible_size(const SolverContext &context, double n_cells, MPI_Comm communicator,
+                           decltype(PreconditionerInfo::memory) memory);
+} // namespace tessera

@@ -1,0 +1,65 @@
+#pragma once
+
+#include "tessera/application/model/discretization.h"
+#include "tessera/application/solver/settings.h"
+#include "tessera/discretization/hints.h"
+#include "tessera/substructuring/interface.h"
+#include "tessera/substructuring/preconditioner.h"
+
+namespace tessera
+{
+/// What is known before there is a mesh.
+struct SolverContext
+{
+  const Model &model;
+  const SolverSettings &settings;
+  /// An entry that asks for a picture of the interface, or null.
+  const char *interface_output;
+};
+
+/// What a preconditioner is made from. It may keep references to the first three.
+struct SetUp
+{
+  const SubdomainSystem &system;
+  const substructuring::Interface &interface;
+  /// Null, or the only local right-hand side that will be solved for.
+  const double *only_load;
+  unsigned threads;
+  /// Told of each phase as it starts. May be empty.
+  std::function<void(const std::string &)> progress;
+  /// Counts the time of the set-up so far as assembly.
+  std::function<void()> end_assembly;
+};
+
+/// A preconditioner for one mesh, with `auto` resolved.
+struct PreconditionerChoice
+{
+  /// Collective. Throws parallel::SharedFailure.
+  std::function<std::unique_ptr<Preconditioner>(const SetUp &)> set_up;
+  AssemblyHints hints = {};
+  std::vector<strategy::Choice> choices = {};
+  std::string reason_for_levels = {};
+};
+
+/// A value of `Solver/Preconditioner`.
+struct PreconditionerInfo
+{
+  /// For the entry, for its explanation, and for the log.
+  std::string name, description, title;
+  /// Collective. Throws parallel::SharedFailure. The discretization must outlive the result.
+  PreconditionerChoice (*choose)(const SolverContext &, const Discretization &);
+  /// Null, or a low estimate of its bytes on so many cells.
+  double (*memory)(const SolverContext &, double n_cells) = nullptr;
+  /// Null, or throws InputError if the entries do not go together.
+  void (*check)(const SolverContext &) = nullptr;
+  bool iterates_on_interface = false;
+  SolverNeeds needs = {};
+};
+
+/// All preconditioners. A new one needs a line in preconditioners.cc.
+const std::vector<PreconditionerInfo> &preconditioners();
+const PreconditionerInfo &find_preconditioner(const std::string &name);
+
+/// Throws InputError if the `Solver` subsection does not go with itself or with the model.
+void check_solver(const SolverContext &context);
+} // namespace tessera

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "tessera/discretization/method.h"
+
+/// A region of the mesh *floats* if no Dirichlet side reaches it. Its solution is then known only
+/// up to a constant, and exists only if its load sums to zero.
+namespace tessera
+{
+/// Collective. For each region, the Decomposition::number() of the first of its cells with the
+/// largest coefficient; empty if no region floats. To pin an unknown there leaves the matrix best
+/// conditioned.
+std::vector<std::uint64_t> pinned_cells(const ProblemOnMesh &data);
+
+/// Collective. Sets ProblemOnMesh::source_offsets so that the discrete load of each floating region
+/// sums to zero. Returns the largest relative correction. Throws parallel::SharedFailure if one is
+/// too large to be an error of quadrature.
+double balance_loads(const Method &method, ProblemOnMesh &data);
+} // namespace tessera

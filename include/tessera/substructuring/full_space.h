@@ -1,0 +1,50 @@
+#pragma once
+
+#include "tessera/substructuring/bddc.h"
+#include "tessera/substructuring/preconditioner.h"
+
+namespace tessera::substructuring
+{
+/// BDDC on all unknowns. PCG iterates on the interface alone. Its residual there is that of the
+/// whole system, as the interior equations are solved exactly.
+class FullSpace : public Preconditioner
+{
+public:
+  /// Bddc explains the arguments.
+  FullSpace(const SubdomainSystem &system, const Interface &interface, const Options &options,
+            const double *only_load)
+      : Preconditioner(system), interface(interface),
+        bddc(interface, system.subdomains, options, only_load)
+  {
+  }
+
+  const parallel::Ranges &range() const override { return interface.interface_range(); }
+  void vmult(double *out, const double *in) const override { bddc.precondition(in, out); }
+  void multiply(double *out, const double *in) const override { bddc.multiply(in, out); }
+
+  std::vector<double> restricted(const double *local) const override
+  {
+    return interface.assembled_on_interface(local);
+  }
+
+  double condense(double *local, std::vector<double> &rhs) const override
+  {
+    rhs.resize(range().local_size());
+    return parallel::sum(system.communicator, bddc.condense(local, rhs.data()));
+  }
+
+  void extend(const double *solution, double *local) const override
+  {
+    bddc.extend(solution, local);
+  }
+
+  void solve(double *local) const override { bddc.solve(local); }
+  std::vector<std::uint64_t> coarse_sizes() const override { return bddc.coarse_sizes(); }
+  std::size_t memory() const override { return bddc.memory(); }
+  const Bddc *on_interface() const override { return &bddc; }
+
+private:
+  const Interface &interface;
+  Bddc bddc;
+};
+} // namespace tessera::substructuring

@@ -1,0 +1,51 @@
+#pragma once
+
+#include "tessera/algebra/lanczos.h"
+#include "tessera/algebra/subdomain_system.h"
+
+namespace tessera
+{
+namespace substructuring
+{
+class Bddc;
+}
+
+/// A preconditioner, and the system that PCG iterates on with it: the whole one, or what is left
+/// after some unknowns are eliminated. It is set up once, and then serves any number of loads. All
+/// functions are collective. Pointers are to this rank's entries of range().
+class Preconditioner : public LocalVectorSolver
+{
+public:
+  /// @p system must outlive this object.
+  explicit Preconditioner(const SubdomainSystem &system) : system(system) {}
+
+  virtual const parallel::Ranges &range() const = 0;
+  virtual void vmult(double *out, const double *in) const = 0;
+  /// The product with the matrix.
+  virtual void multiply(double *out, const double *in) const = 0;
+
+  /// The entries in range() of the sum of a local right-hand side.
+  virtual std::vector<double> restricted(const double *local) const = 0;
+  /// Writes the right-hand side to iterate on, and prepares the local one in place for extend().
+  /// Returns the energy of what is solved for without iteration.
+  virtual double condense(double *local, std::vector<double> &rhs) const;
+  /// Turns the result of condense() into the local solution.
+  virtual void extend(const double *solution, double *local) const = 0;
+  /// The preconditioner for the whole system: condense(), vmult() and extend().
+  void solve(double *local) const override;
+
+  /// What the smallest eigenvalue is taken not to exceed, whatever PCG has seen.
+  virtual double eigenvalue_limit() const { return 1; }
+  /// The extreme eigenvalues of a BDDC that is only one part of the preconditioner.
+  virtual std::optional<EigenvalueRange> inner_spectrum() const { return {}; }
+  /// Null unless PCG iterates on the interface.
+  virtual const substructuring::Bddc *on_interface() const { return nullptr; }
+
+  PreconditionedOperator iterated() const;
+  /// The extreme eigenvalues of iterated(), from a random start that depends only on the keys.
+  std::optional<EigenvalueRange> spectrum() const;
+
+protected:
+  const SubdomainSystem &system;
+};
+} // namespace tessera

@@ -1,0 +1,125 @@
+#include "tessera/application/solver/bddc_settings.h"
+
+#include "tessera/papers/variants.h"
+#include "tessera/support/parameters.h"
+
+namespace tessera
+{
+using namespace syntax;
+
+namespace
+{
+using Kind = papers::Variant::Kind;
+
+/// @p names, followed by those of the variants of this kind.
+std::vector<std::string> with_variants(std::vector<std::string> names, Kind kind)
+{
+  for (const papers::Variant &variant : papers::variants())
+    if (variant.kind == kind)
+      names.push_back(variant.name);
+  return names;
+}
+
+Syntax<std::vector<std::string>> constraint_list()
+{
+  using Names = std::vector<std::string>;
+  const Names all = with_variants({"vertices", "edges", "faces"}, Kind::face_constraint);
+  const auto in_order = [all](const Names &given)
+  {
+    Names names;
+    std::copy_if(all.begin(), all.end(), std::back_inserter(names),
+                 [&](const std::string &name)
+                 { return std::count(given.begin(), given.end(), name) > 0; });
+    return names.empty() ? std::nullopt : std::make_optional(names);
+  };
+  return converted<Names>(list_of(one_of(all), ""),
+                          "a list of " + alternatives(all) + " with commas between", in_order,
+                          [](const Names &names) { return names; });
+}
+} // namespace
+
+bool BddcSettings::has_constraint(const std::string &name) const
+{
+  return constraints && std::count(constraints->begin(), constraints->end(), name) > 0;
+}
+
+std::vector<const papers::Variant *> BddcSettings::variants() const
+{
+  std::vector<const papers::Variant *> named;
+  for (const papers::Variant &variant : papers::variants())
+    if (variant.name == scaling || variant.name == coarse_basis || has_constraint(variant.name))
+      named.push_back(&variant);
+  return named;
+}
+
+strategy::Request BddcSettings::request() const
+{
+  strategy::Request request;
+  request.space = space;
+  request.threshold = request.coarse_threshold = adaptive_threshold;
+  request.levels = levels;
+  if (scaling != "auto")
+  {
+    // Any other name is that of a set of weights.
+    const auto &names = strategy::scaling_names;
+    const auto *const found = std::find(names.begin(), names.end(), scaling);
+    request.scaling = found == names.end()
+                          ? substructuring::Scaling::weights
+                          : static_cast<substructuring::Scaling>(found - names.begin());
+    request.scaling_name = scaling;
+  }
+  if (constraints)
+    request.constraints = {has_constraint("vertices"), has_constraint("edges"),
+                           has_constraint("faces")};
+  for (const papers::Variant *variant : variants())
+  {
+    request.has_coarse_basis = request.has_coarse_basis || variant->kind == Kind::coarse_basis;
+    if (variant->kind == Kind::face_constraint)
+    {
+      request.constraints->faces = true;
+      request.faces_name = variant->name;
+    }
+  }
+  return request;
+}
+
+void BddcSettings::declare_parameters(dealii::ParameterHandler &prm)
+{
+  prm.enter_subsection("BDDC");
+  add_parameter(
+      prm, "Space", space,
+      choice<std::optional<strategy::Space>>({{"auto", std::nullopt},
+                                              {"full", strategy::Space::full},
+                                              {"cell-means", strategy::Space::cell_means}}),
+      "What BDDC works on: all unknowns, or the cell means of a DG method, with a smoother for the "
+      "rest. The second is much faster in 3D, but its smallest eigenvalue is below 1. auto takes "
+      "it for large 3D problems, unless Decomposition/Subdomains or another entry of this "
+      "subsection is given.");
+  std::vector<std::string> scalings{"auto"};
+  scalings.insert(scalings.end(), strategy::scaling_names.begin(), strategy::scaling_names.end());
+  add_parameter(prm, "Scaling", scaling, one_of(with_variants(scalings, Kind::scaling)),
+                "The weights with which subdomains average their interface values. The last three "
+                "are those of Dryja, Galvis and Sarkis: equations (42) and (43), and the two "
+                "alternatives of Remark 5.1.");
+  add_parameter(prm, "Scaling exponent", scaling_exponent, nonnegative_number(),
+                "The power of the coefficient in coefficient scaling.");
+  add_parameter(prm, "Constraints", constraints, optional("auto", constraint_list()),
+                "The primal constraints: values at vertices, and averages over edges and faces. A "
+                "face is what exactly two subdomains share, in 2D too.");
+  add_parameter(
+      prm, "Adaptive threshold", adaptive_threshold,
+      optional("auto",
+               or_word("off", 0.0, number("a number above 1", [](double x) { return x > 1; }))),
+      "Local eigenproblems add primal constraints until the condition number is about "
+      "this. A smaller threshold gives fewer iterations and a larger coarse problem. With "
+      "auto they are solved only where the coefficient or the mesh needs them, and not if "
+      "Constraints is given.");
+  add_parameter(
+      prm, "Coarse basis", coarse_basis,
+      one_of(with_variants({"energy-minimal"}, Kind::coarse_basis)),
+      "The coarse basis functions: those of least energy, or those of Jiang's equation (27).");
+  add_parameter(prm, "Levels", levels, optional("auto", whole_number(2, 32)),
+                "The number of levels, the finest included. The last is solved directly.");
+  prm.leave_subsection();
+}
+} // namespace tessera

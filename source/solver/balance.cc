@@ -1,0 +1,178 @@
+#include "tessera/solver/balance.h"
+
+#include "tessera/solver/load.h"
+#include "tessera/support/parallel/threads.h"
+
+#include <cassert>
+#include <cmath>
+#include <limits>
+
+namespace tessera
+{
+namespace
+{
+constexpr double epsilon = std::numeric_limits<double>::epsilon();
+
+/// One subdomain's share of a Balance.
+struct Share
+{
+  double energy = 0, term_sizes = 0;
+  /// What the right-hand sides bring in, and what the row sums do.
+  SignedSums loads, reactions;
+  /// The outward flux at each Dirichlet value.
+  std::vector<double> fluxes;
+};
+
+/// An unknown or a Dirichlet value.
+struct RowBalance
+{
+  Unknowns::Value value;
+  double root_of_diagonal, residual;
+};
+
+/// Subtracts A_ij (u_j - u_i) from the residuals. @p rows has the unknowns, then the values.
+void subtract_differences(const SparseMatrix &matrix, const Elimination &eliminated,
+                          RowBalance *rows, Share &share)
+{
+  double energy = 0;
+  double term_sizes = 0;
+  const auto couple = [&](double entry, RowBalance &a, RowBalance &b)
+  {
+    const double difference = a.value - b.value;
+    const double term = entry * difference;
+    a.residual += term;
+    b.residual -= term;
+    energy -= term * difference;
+    term_sizes += a.root_of_diagonal * b.root_of_diagonal * std::abs(difference);
+  };
+  for (unsigned i = 0; i < matrix.size(); ++i)
+  {
+    RowBalance own = rows[i];
+    for (unsigned e = matrix.row_start[i]; e + 1 < matrix.row_start[i + 1]; ++e)
+      couple(matrix.values[e], own, rows[matrix.columns[e]]);
+    rows[i] = own;
+  }
+  RowBalance *const values = rows + matrix.size();
+  for (const auto &[v, i, entry] : eliminated.to_unknowns)
+    couple(entry, values[v], rows[i]);
+  for (const auto &[v, w, entry] : eliminated.among_values)
+    couple(entry, values[v], values[w]);
+  share.energy += energy;
+  share.term_sizes += term_sizes;
+}
+
+/// Subtracts s_i u_i from the residual.
+void subtract_row_sum(double row_sum, RowBalance &row, Share &share)
+{
+  const double term = row_sum * row.value.head;
+  row.residual = (row.residual - term) - row_sum * row.value.tail;
+  share.reactions.add(-term);
+  share.energy += term * row.value.head;
+  share.term_sizes += std::abs(term);
+}
+
+/// The subdomain's entries of @p u and @p residual start at @p first.
+Share balance_subdomain(const SparseMatrix &matrix, const Elimination &eliminated,
+                        const SubdomainLoad &load, const Unknowns &u, std::vector<double> &residual,
+                        std::size_t first)
+{
+  const std::vector<Elimination::Value> &values = eliminated.values;
+  thread_local std::vector<RowBalance> rows;
+  rows.clear();
+  for (unsigned i = 0; i < matrix.size(); ++i)
+    rows.push_back({u[first + i], std::sqrt(std::abs(matrix.diagonal(i))), load.rhs[i]});
+  for (std::size_t v = 0; v < values.size(); ++v)
+    rows.push_back({(values[v].base ? u[first + *values[v].base] : Unknowns::Value()) +
+                        load.dirichlet[v].value,
+                    std::sqrt(std::abs(values[v].diagonal)), load.dirichlet[v].rhs});
+  Share share;
+  for (const RowBalance &row : rows)
+    share.loads.add(row.residual);
+
+  for (std::size_t i = 0; i < eliminated.row_sums.size(); ++i)
+    subtract_row_sum(eliminated.row_sums[i], rows[i], share);
+  for (std::size_t v = 0; v < values.size(); ++v)
+    subtract_row_sum(values[v].row_sum, rows[matrix.size() + v], share);
+  subtract_differences(matrix, eliminated, rows.data(), share);
+
+  for (unsigned i = 0; i < matrix.size(); ++i)
+    residual[first + i] = rows[i].residual;
+  for (std::size_t v = 0; v < values.size(); ++v)
+  {
+    share.fluxes.push_back(rows[matrix.size() + v].residual);
+    if (values[v].base)
+      residual[first + *values[v].base] += share.fluxes.back();
+  }
+  return share;
+}
+} // namespace
+
+Balance balance(const System &system, const Load &load, const Unknowns &u)
+{
+  const std::vector<std::size_t> offsets = local_offsets(system.subdomains);
+  assert(u.heads.size() == offsets.back() && load.subdomains.size() == system.subdomains.size());
+  Balance result;
+  result.residual.resize(offsets.back());
+  std::vector<Share> shares(system.subdomains.size());
+  parallel::for_each(shares.size(),
+                     [&](std::size_t s)
+                     {
+                       const Elimination &eliminated = system.eliminated[s];
+                       shares[s] = balance_subdomain(
+                           eliminated.untied ? *eliminated.untied : system.subdomains[s].matrix,
+                           eliminated, load.subdomains[s], u, result.residual, offsets[s]);
+                     });
+
+  double condition = 1;
+  SignedSums loads;
+  SignedSums inflows;
+  result.boundary_flux.resize(system.n_labels);
+  for (std::size_t s = 0; s < shares.size(); ++s)
+  {
+    for (const auto &[label, flux] : load.subdomains[s].neumann)
+      result.boundary_flux[label] += flux;
+    for (std::size_t v = 0; v < shares[s].fluxes.size(); ++v)
+    {
+      inflows.add(-shares[s].fluxes[v]);
+      const Elimination::Value &given = system.eliminated[s].values[v];
+      if (given.label != Elimination::no_label)
+        result.boundary_flux[given.label] += shares[s].fluxes[v];
+      if (given.base)
+        result.boundary_flux[given.label - 1] -= shares[s].fluxes[v];
+    }
+    loads.add(shares[s].loads);
+    inflows.add(shares[s].reactions);
+    result.energy += shares[s].energy;
+    result.rounding += epsilon * shares[s].term_sizes;
+    condition = std::max(condition, system.eliminated[s].condition);
+  }
+  inflows.add(loads);
+  result.given_flow = loads.over_ranks(system.communicator).larger();
+  result.flow = inflows.over_ranks(system.communicator).larger();
+  result.boundary_flux = parallel::sum(system.communicator, std::move(result.boundary_flux));
+  for (double *sum : {&result.energy, &result.rounding})
+    *sum = parallel::sum(system.communicator, *sum);
+  result.rounding += 4 * epsilon * parallel::maximum(system.communicator, condition) * result.flow;
+  // In an experiment, only the flux along its direction is wanted, and far more may pass across it.
+  // If a barrier lets nothing pass, the flow of the starting guess sets the scale.
+  if (const std::optional<unsigned> d = load.drop_direction)
+    result.flow = std::max((result.boundary_flux[2 * *d + 1] - result.boundary_flux[2 * *d]) / 2,
+                           epsilon * load.start.flow);
+  return result;
+}
+
+double largest_mass_defect(const System &system, const std::vector<double> &residual)
+{
+  const std::vector<std::size_t> offsets = local_offsets(system.subdomains);
+  double largest = 0;
+  for (std::size_t s = 0; s < system.subdomains.size(); ++s)
+    for (auto entry = system.cell_unknowns[s].begin(); entry != system.cell_unknowns[s].end();)
+    {
+      double sum = 0;
+      for (unsigned left = *entry++; left > 0; --left, ++entry)
+        sum += *entry < System::known ? residual[offsets[s] + *entry] : 0;
+      largest = std::max(largest, std::abs(sum) / 2);
+    }
+  return parallel::maximum(system.communicator, largest);
+}
+} // namespace tessera

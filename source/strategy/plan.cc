@@ -1,0 +1,187 @@
+#include "tessera/strategy/plan.h"
+
+#include "tessera/strategy/tuning.h"
+
+#include <algorithm>
+#include <sstream>
+
+namespace tessera::strategy
+{
+namespace
+{
+using substructuring::Scaling;
+using Unknowns = Traits::Unknowns;
+
+bool has_rough_coefficient(const Traits &traits)
+{
+  return traits.contrast > tuning::largest_mild_contrast;
+}
+
+/// Empty if the cell means may be used, as far as is known before there are subdomains.
+std::string objection_to_cell_means(const Request &request, const Traits &traits)
+{
+  if (traits.unknowns != Unknowns::in_cells || traits.unknowns_per_cell < 2 || traits.dimension < 3)
+    return "the dense Schur complements are small";
+  if (request.scaling || request.constraints || request.threshold || request.levels ||
+      request.studies_interface)
+    return "other entries concern the interface";
+  if (traits.n_cells * traits.unknowns_per_cell < tuning::fewest_unknowns_for_cell_means)
+    return "the system is small";
+  return "";
+}
+
+void choose_space(const Request &request, const Traits &traits, Plan &plan)
+{
+  std::string objection = objection_to_cell_means(request, traits);
+  // Only harmonic weights keep the penalty on a piecewise constant function in proportion to the
+  // softer side of each facet.
+  if (objection.empty() && !traits.has_harmonic_weights && has_rough_coefficient(traits))
+    objection = "the coefficient jumps, and the penalty has no harmonic weights";
+  plan.space = request.space.value_or(objection.empty() ? Space::cell_means : Space::full);
+
+  const std::string reason =
+      objection.empty() ? "the Schur complements of DG in 3D would be large" : objection;
+  if (plan.space == Space::cell_means ||
+      (traits.unknowns == Unknowns::in_cells && traits.dimension == 3))
+    plan.choices.push_back(
+        {"space", plan.space == Space::full ? "full" : "cell-means", request.space ? "" : reason});
+}
+
+/// Empty if means over faces and edges are enough.
+std::string need_for_eigenproblems(const Traits &traits)
+{
+  if (has_rough_coefficient(traits))
+    return "the coefficient jumps or is anisotropic in a subdomain";
+  if (traits.has_misshapen_cells)
+    return "some cells are flat or warped";
+  if (traits.dimension == 2)
+    return "";
+  if (!traits.has_boxes)
+    return "the faces between subdomains may be ragged";
+  const auto n_boxes = static_cast<double>(BoxOrder(traits.grid).size());
+  if (traits.unknowns != Unknowns::on_faces &&
+      traits.n_cells < tuning::fewest_cubes_for_means * traits.cells_per_cube * n_boxes)
+    return "the subdomains are under three cells wide";
+  return "";
+}
+
+/// The threshold of the finest level, and the reason for it.
+std::pair<double, std::string> choose_threshold(const Request &request, const Traits &traits,
+                                                Space space)
+{
+  if (request.threshold)
+    return {*request.threshold, ""};
+  if (space == Space::cell_means)
+    return {tuning::threshold, "the means have one unknown on each facet"};
+  if (request.constraints || request.has_coarse_basis)
+    return {0, "the coarse space is given"};
+  const std::string need = need_for_eigenproblems(traits);
+  if (need.empty())
+    return {0, "the coefficient and the cells are regular"};
+  if (traits.dimension == 3 && traits.couples_across_layers)
+    return {tuning::threshold_across_layers, need};
+  if (traits.dimension == 3 && traits.unknowns != Unknowns::on_faces)
+    return {tuning::threshold_in_3d, need};
+  return {tuning::threshold, need};
+}
+
+double choose_coarse_threshold(const Request &request, const Traits &traits, double finest)
+{
+  if (request.coarse_threshold)
+    return *request.coarse_threshold;
+  if (request.threshold)
+    return std::min(finest, tuning::coarse_threshold);
+  return finest == 0 && traits.unknowns == Unknowns::on_faces ? tuning::nearly_exact_threshold
+                                                              : tuning::coarse_threshold;
+}
+
+void choose_scaling(const Request &request, const Traits &traits, Plan &plan)
+{
+  const bool is_simple = traits.unknowns == Unknowns::on_faces && traits.has_boxes &&
+                         !traits.has_inactive_cells && !request.threshold &&
+                         plan.options.threshold == 0;
+  plan.options.scaling = request.scaling.value_or(is_simple ? Scaling::weights : Scaling::deluxe);
+
+  const std::string name = request.scaling_name.empty()
+                               ? scaling_names.at(static_cast<std::size_t>(plan.options.scaling))
+                               : request.scaling_name;
+  const char *const reason = is_simple ? "deluxe scaling would save no iterations on these boxes"
+                                       : "it suits any coefficient";
+  plan.choices.push_back({"scaling", name, request.scaling ? "" : reason});
+}
+
+void choose_constraints(const Request &request, const Traits &traits, Plan &plan)
+{
+  const bool is_adaptive = plan.options.threshold > 0;
+  // Hanging faces and split cells can tie unknowns on faces to more than two subdomains.
+  const bool has_vertices = traits.unknowns != Unknowns::on_faces || !traits.is_uniform_grid;
+  const Constraints chosen = request.constraints.value_or(Constraints{
+      has_vertices, has_vertices && traits.dimension == 3 && !is_adaptive, !is_adaptive});
+  plan.options.vertices = chosen.vertices;
+  plan.options.edges = chosen.edges;
+  plan.options.faces = chosen.faces;
+
+  std::string list;
+  for (const auto &[name, is_set] : {std::pair<std::string, bool>{"vertices", chosen.vertices},
+                                     {"edges", chosen.edges},
+                                     {request.faces_name, chosen.faces},
+                                     {"adaptive", is_adaptive}})
+    if (is_set)
+      list += (list.empty() ? "" : ", ") + name;
+  const char *const reason = is_adaptive ? "the eigenproblems take the place of means"
+                                         : "means are enough without eigenproblems";
+  plan.choices.push_back({"constraints", list, request.constraints ? "" : reason});
+}
+} // namespace
+
+bool is_rough(const Traits &traits)
+{
+  return has_rough_coefficient(traits) || traits.has_misshapen_cells;
+}
+
+bool may_use_cell_means(const Request &request, const Traits &traits)
+{
+  return request.space ? request.space == Space::cell_means
+                       : objection_to_cell_means(request, traits).empty();
+}
+
+Plan plan_bddc(const Request &request, const Traits &traits)
+{
+  Plan plan;
+  substructuring::Options &options = plan.options;
+  options.dimension = traits.dimension;
+  options.grid = traits.grid;
+  options.may_be_singular = traits.may_be_singular;
+  options.levels = request.levels.value_or(0);
+  options.coarsening = tuning::coarsening;
+
+  choose_space(request, traits, plan);
+  const auto [threshold, reason] = choose_threshold(request, traits, plan.space);
+  options.threshold = threshold;
+  options.coarse_threshold = choose_coarse_threshold(request, traits, threshold);
+  if (plan.space == Space::full)
+  {
+    choose_scaling(request, traits, plan);
+    choose_constraints(request, traits, plan);
+  }
+  else
+  {
+    options.faces = threshold == 0;
+    // The means also miss functions that are smooth only along the axes of an oblique anisotropy.
+    plan.smoothing = tuning::smoothing;
+    plan.smoothing.least_ratio = traits.skewness;
+  }
+  std::ostringstream number;
+  number << threshold;
+  plan.choices.push_back({"adaptive threshold", threshold > 0 ? number.str() : "off", reason});
+  return plan;
+}
+
+std::string reason_for_levels(const Plan &plan)
+{
+  return plan.options.levels > 0
+             ? ""
+             : "a level of at most " + std::to_string(plan.options.coarsening.largest_last_level) +
+                   " unknowns is solved directly";
+}
+} // namespace tessera::strategy

@@ -1,0 +1,36 @@
+#include "tessera/strategy/set_up.h"
+
+#include "tessera/multilevel/cell_means.h"
+#include "tessera/strategy/tuning.h"
+#include "tessera/substructuring/full_space.h"
+
+namespace tessera::strategy
+{
+std::unique_ptr<Preconditioner> set_up_bddc(const SubdomainSystem &system,
+                                            const substructuring::Interface &interface,
+                                            const Plan &plan, const double *only_load)
+{
+  if (plan.space == Space::cell_means)
+    return std::make_unique<multilevel::CellMeans>(system, plan.smoothing, plan.options);
+  return std::make_unique<substructuring::FullSpace>(system, interface, plan.options, only_load);
+}
+
+void retry_if_indefinite(SubdomainSystem &system, const std::function<void()> &attempt,
+                         const std::function<bool(const parallel::SharedFailure &)> &remedy)
+{
+  while (true)
+    try
+    {
+      return attempt();
+    }
+    catch (const parallel::SharedFailure &failure)
+    {
+      if (failure.cause != parallel::SharedFailure::Cause::indefinite)
+        throw;
+      if (!remedy(failure))
+        break;
+    }
+  system.raise_diagonal(tuning::diagonal_error);
+  attempt();
+}
+} // namespace tessera::strategy
