@@ -41,7 +41,8 @@ def parse_arguments(cases: dict[str, Case]) -> argparse.Namespace:
     modes = ["compare", "scaling", "ranks", "upscale", "library"]
     add("mode", nargs="?", choices=modes, default="compare")
     add("--cases", nargs="+", choices=cases, metavar="CASE", help=f"of {', '.join(cases)}")
-    add("--peers", nargs="+", choices=peers, metavar="PEER", help=f"of {', '.join(peers)}")
+    add("--peers", nargs="+", choices=peers, metavar="PEER",
+        help=f"of {', '.join(peers)}; a name includes its variants, such as ml-icc for ml")
     add("--cores", nargs="+", type=positive, metavar="N", help="for compare (default: 1 2)")
     add("--ranks", nargs="+", type=positive, default=[4, 8, 16], metavar="N",
         help="for ranks (default: 4 8 16)")
@@ -104,7 +105,11 @@ def run_comparisons(arguments: argparse.Namespace, tessera: Tessera) -> bool:
     done: list[Comparison] = []
     for case in cases:
         if arguments.peers:
-            case = replace(case, peers=[p for p in case.peers if p.name in arguments.peers])
+            kept = [peer for peer in case.peers if peer.is_among(arguments.peers)]
+            if others := [peer.name for peer in case.peers if peer not in kept]:
+                notes.append(f"`--peers` leaves out of {case.name}: {', '.join(others)}.")
+                progress(notes[-1])
+            case = replace(case, peers=kept)
         system = peers.system(case, tessera, arguments.refresh)
         done.append(compare(case, tessera, peers, system, arguments.cores, arguments.repeats))
         # An interrupted run keeps the cases that it finished.

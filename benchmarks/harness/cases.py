@@ -20,6 +20,10 @@ class Peer:
     options_on_ranks: list[str]
     by_threads: bool
 
+    def is_among(self, names: list[str]) -> bool:
+        """A variant, such as boomeramg-l1, also goes by the name before its hyphen."""
+        return self.name in names or self.name.partition("-")[0] in names
+
 
 @dataclass(frozen=True)
 class Case:

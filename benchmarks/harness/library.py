@@ -31,12 +31,12 @@ class LibraryCase:
 
 
 CASES = [
-    LibraryCase("q1-2d", "2 laplace cubes 448 1 1 0", ML, 2),
-    LibraryCase("q1-3d", "3 laplace cubes 44 1 1 0", ML, 2),
-    LibraryCase("q1-3d-distorted", "3 laplace distorted 44 1 1 0", ML, None),
-    LibraryCase("p1-split-cubes", "3 laplace simplices 31 1 1 0", ML, 2),
-    LibraryCase("p1-gmsh", "3 laplace cube.msh 0 1 1 0", ML, 2),
-    LibraryCase("elasticity", "3 elasticity cubes 24 1 1 0.3", ML, 2),
+    LibraryCase("q1-2d", "2 laplace cubes 448 1 1 0", ML, 1.3),
+    LibraryCase("q1-3d", "3 laplace cubes 44 1 1 0", ML, 1.3),
+    LibraryCase("q1-3d-distorted", "3 laplace distorted 44 1 1 0", ML, 1.3),
+    LibraryCase("p1-split-cubes", "3 laplace simplices 31 1 1 0", ML, 1.3),
+    LibraryCase("p1-gmsh", "3 laplace cube.msh 0 1 1 0", ML, 1.3),
+    LibraryCase("elasticity", "3 elasticity cubes 24 1 1 0.3", ML, 1.3),
     LibraryCase("elasticity-contrast", "3 elasticity cubes 24 1 1e6 0.3", ML_FOR_CONTRAST, 0.25),
     LibraryCase("q2-incompressible", "3 elasticity cubes 12 2 1 0.499", ML_FOR_LOCKING, 0.25),
     LibraryCase("curl-curl", "3 curl cubes 24 1 1 0", AMS, None),

@@ -8,12 +8,13 @@ from .comparison import Comparison
 from .markdown import number, table, verdict
 from .samples import Series
 
-SPEED_UP_TARGET, OUTSIDE_TARGET, MEMORY_TARGET = 1.7, 1, 1.5
+PARALLEL_TARGET, SPEED_UP_TARGET, OUTSIDE_TARGET, MEMORY_TARGET = 1, 1.7, 1, 1.5
 
 
 def headline_row(comparison: Comparison, one: Series) -> list[str]:
     peer = comparison.fastest_peer(one.layout.cores)
-    ratio, target = comparison.ratio(one), comparison.case.target
+    ratio = comparison.ratio(one)
+    target = comparison.case.target if one.layout.cores == 1 else PARALLEL_TARGET
     return [
         comparison.case.title,
         str(one.layout),

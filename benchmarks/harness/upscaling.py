@@ -14,7 +14,7 @@ from .programs import HUGE_PAGES, Tessera
 
 CELLS = 60, 220, 85
 SPACING = 6.096, 3.048, 0.6096
-TIME_TARGET = 0.2
+TIME_TARGET = 0.12
 SECONDS_ALLOWED = 1000
 
 
