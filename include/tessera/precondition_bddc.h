@@ -33,6 +33,8 @@ namespace tessera
 class PreconditionBDDC : public dealii::Subscriptor
 {
 public:
+  using Space = internal::Engine::Space;
+
   struct AdditionalData
   {
     /// 0 gives subdomains of a few hundred unknowns.
@@ -41,11 +43,15 @@ public:
     /// gives fewer iterations and a larger coarse problem. With 0 no eigenproblems are solved, and
     /// the coarse space has vertices and means over edges and faces.
     double adaptive_threshold = 4;
-    /// At least 2, or 0 to add levels until the last has at most 20,000 unknowns.
+    /// At least 2, or 0 to add levels until the last is small enough to factor.
     unsigned levels = 0;
-    /// For a scalar DG method: applies BDDC to the cells' means alone, and a smoother to the rest.
-    /// That is much faster in 3D. Where the coefficient jumps, the penalty needs harmonic weights.
-    bool on_cell_means = false;
+    /// `full` is BDDC on all unknowns. `automatic` first tries a cheaper cycle over aggregates, if
+    /// the problem is scalar and large, and neither the subdomains' size nor the levels are given.
+    /// It keeps that cycle if its condition number is near `adaptive_threshold` too.
+    ///
+    /// `cell_means`, for a scalar DG method, applies BDDC to the cells' means alone, and a smoother
+    /// to the rest. Where the coefficient jumps, the penalty needs harmonic weights.
+    Space space = Space::automatic;
   };
 
   PreconditionBDDC() = default;
@@ -90,10 +96,7 @@ public:
     const auto describe = [&] { return internal::describe(matrix); };
     const internal::Engine::Settings settings{data.cells_per_subdomain, data.adaptive_threshold,
                                               data.levels};
-    if (data.on_cell_means)
-      parts->engine.initialize_on_cell_means(describe, settings);
-    else
-      parts->engine.initialize(describe, settings);
+    parts->engine.initialize(describe, settings, data.space);
 #ifdef DEAL_II_WITH_TRILINOS
     if constexpr (std::is_base_of_v<dealii::TrilinosWrappers::SparseMatrix, Matrix>)
     {

@@ -60,9 +60,9 @@ std::optional<EigenvalueRange> LanczosMatrix::eigenvalues() const
 }
 
 std::optional<EigenvalueRange> extreme_eigenvalues(const PreconditionedOperator &system,
-                                                   std::vector<double> start)
+                                                   std::vector<double> start,
+                                                   std::size_t most_steps)
 {
-  constexpr std::size_t most_steps = 100000;
   std::size_t next_check = 20;
   std::optional<EigenvalueRange> checked;
   const auto is_enough = [&](const LanczosMatrix &matrix, double beta)

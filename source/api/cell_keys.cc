@@ -24,8 +24,8 @@ unsigned common_size(const Lists &cells, const SubdomainSystem &system)
   if (parallel::any(system.communicator, !fits))
     throw parallel::SharedFailure(
         parallel::SharedFailure::Cause::input,
-        "AdditionalData::on_cell_means needs a DG method of degree 1 or more, with no constraints "
-        "and with equally many unknowns in all cells. Otherwise leave it false.");
+        "Space::cell_means needs a DG method of degree 1 or more, with no constraints "
+        "and with equally many unknowns in all cells. Otherwise use Space::automatic.");
   return size;
 }
 
@@ -78,7 +78,7 @@ void name_keys_by_cells(const Lists &cells, SubdomainSystem &system)
   if (std::abs(std::min(modal, nodal)) < 1e-14)
     throw parallel::SharedFailure(
         parallel::SharedFailure::Cause::input,
-        "AdditionalData::on_cell_means needs a definite matrix, but the constant function has no "
-        "energy. For a pure Neumann problem, leave it false.");
+        "Space::cell_means needs a definite matrix, but the constant function has no "
+        "energy. For a pure Neumann problem, use Space::automatic.");
 }
 } // namespace tessera

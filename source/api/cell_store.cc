@@ -1,5 +1,7 @@
 #include "tessera/api/cell_store.h"
 
+#include "tessera/strategy/tuning.h"
+
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
@@ -41,7 +43,7 @@ KeyedMatrix CellStore::keyed(std::size_t c) const
   KeyedMatrix result{{cell.keys, cell.keys + cell.size}, {cell.size, cell.size}};
   for (unsigned i = 0; i < cell.size; ++i)
     for (unsigned j = 0; j <= i; ++j)
-      result.matrix(i, j) = result.matrix(j, i) = cell.values[triangle(i) + j];
+      result.matrix(i, j) = result.matrix(j, i) = cell.entry(i, j);
   return result;
 }
 
@@ -127,6 +129,21 @@ void CellStore::check(std::uint64_t n_rows) const
         "A cell has the index " + std::to_string(largest_key) + ", but the matrix has " +
         std::to_string(n_rows) +
         " rows. Are the cells those of an earlier mesh? clear() forgets them.");
+}
+
+bool CellStore::looks_scalar() const
+{
+  constexpr std::size_t n_samples = 32;
+  int votes = 0;
+  for (std::size_t sample = 0; sample < n_samples && !cells.empty(); ++sample)
+    if (const std::size_t c = scramble(sample) % cells.size();
+        cells[c].size > 1 && cells[c].size == cells[c].n_keys)
+    {
+      const std::vector<double> values = dense::eigenvalues(keyed(c).matrix);
+      const double zero = strategy::tuning::zero_cell_eigenvalue * values.back();
+      votes += values[0] > -zero && values[1] > zero ? 1 : -1;
+    }
+  return votes >= 0;
 }
 
 Subdomain CellStore::sum(const std::vector<unsigned> &members,

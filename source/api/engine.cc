@@ -18,21 +18,6 @@ struct Engine::State
     return *preconditioner;
   }
 
-  void initialize(const std::function<Matrix()> &describe, const Settings &settings,
-                  strategy::Space space)
-  {
-    const dense::BlasThreads threads(1);
-    const auto keeping_rand = [](const auto &work)
-    {
-      const RandTurn turn;
-      return work();
-    };
-    Matrix matrix = keeping_rand(describe);
-    matrix.multiply = [&, multiply = matrix.multiply](std::vector<double> &x)
-    { keeping_rand([&] { multiply(x); }); };
-    preconditioner.emplace(matrix, std::exchange(cells, {}), settings, space);
-  }
-
   /// Guards the cells.
   std::mutex mutex;
   CellStore cells;
@@ -48,15 +33,24 @@ void Engine::add(std::size_t n, const double *entries, const std::vector<Term> &
   state->cells.add(n, entries, terms);
 }
 
-void Engine::initialize(const std::function<Matrix()> &describe, const Settings &settings)
+void Engine::initialize(const std::function<Matrix()> &describe, const Settings &settings,
+                        Space space)
 {
-  state->initialize(describe, settings, strategy::Space::full);
+  const dense::BlasThreads threads(1);
+  const auto keeping_rand = [](const auto &work)
+  {
+    const RandTurn turn;
+    return work();
+  };
+  Matrix matrix = keeping_rand(describe);
+  matrix.multiply = [&, multiply = matrix.multiply](std::vector<double> &x)
+  { keeping_rand([&] { multiply(x); }); };
+  state->preconditioner.emplace(matrix, std::exchange(state->cells, {}), settings, space);
 }
 
-void Engine::initialize_on_cell_means(const std::function<Matrix()> &describe,
-                                      const Settings &settings)
+void Engine::initialize(const std::function<Matrix()> &describe, const Settings &settings)
 {
-  state->initialize(describe, settings, strategy::Space::cell_means);
+  initialize(describe, settings, Space::automatic);
 }
 
 void Engine::apply(std::vector<double> &values, std::size_t result_size) const

@@ -1,6 +1,7 @@
 #include "tessera/api/row_preconditioner.h"
 
 #include "tessera/api/cell_keys.h"
+#include "tessera/api/thread_sums.h"
 #include "tessera/strategy/tuning.h"
 
 #include <cmath>
@@ -50,35 +51,74 @@ RowPreconditioner::Communicator::~Communicator()
 
 RowPreconditioner::RowPreconditioner(const Matrix &matrix, CellStore cells,
                                      const internal::Engine::Settings &settings,
-                                     strategy::Space space)
+                                     internal::Engine::Space space)
     : communicator(matrix.communicator), rows(communicator.handle, matrix.rows)
 {
+  using Space = internal::Engine::Space;
+  parallel::collectively(communicator.handle, [&] { cells.check(rows.ranges().size()); });
+  if (space == Space::automatic && settings.levels == 0 && settings.cells_per_subdomain == 0 &&
+      settings.adaptive_threshold > 1)
+    try_aggregates(matrix, cells, settings.adaptive_threshold);
+  if (!bddc)
+    set_up_on_small_subdomains(matrix, std::move(cells), settings,
+                               space == Space::cell_means ? strategy::Space::cell_means
+                                                          : strategy::Space::full);
+  system.subdomains = std::vector<Subdomain>();
+}
+
+std::vector<double> RowPreconditioner::take_subdomains(std::vector<Subdomain> subdomains,
+                                                       const Matrix &matrix)
+{
   const MPI_Comm comm = communicator.handle;
-  std::optional<SubdomainBuilder> builder(std::in_place, comm, rows, std::move(cells),
-                                          settings.cells_per_subdomain);
-  system = {comm, builder->subdomains(), rows.ranges()};
+  system = {comm, std::move(subdomains), rows.ranges()};
   subdomain_count = parallel::sum<std::uint64_t>(comm, system.subdomains.size());
   if (subdomain_count == 0)
     throw SharedFailure(SharedFailure::Cause::input,
                         "No cells were added before the preconditioner was initialized.");
-  strategy::Plan plan;
-  parallel::collectively(comm, [&] { plan = plan_for(settings, space, subdomain_count); });
+  on_rows.emplace(comm, rows.ranges(), local_keys(system.subdomains));
+  jacobi.clear();
+  return compare(matrix);
+}
+
+void RowPreconditioner::try_aggregates(const Matrix &matrix, const CellStore &cells,
+                                       double largest_condition)
+{
+  const MPI_Comm comm = communicator.handle;
+  strategy::Traits traits;
+  traits.n_cells = static_cast<double>(rows.ranges().size());
+  const strategy::Plan plan = strategy::plan_bddc({}, traits);
+  if (!plan.aggregation || parallel::any(comm, !cells.looks_scalar()))
+    return;
+  std::vector<double> diagonal = take_subdomains(sum_by_threads(comm, rows, cells), matrix);
+  bddc = strategy::try_cycle(system, interface.emplace(system), plan, largest_condition);
+  if (bddc)
+    treat_kernel(matrix, std::move(diagonal), plan);
+}
+
+void RowPreconditioner::set_up_on_small_subdomains(const Matrix &matrix, CellStore cells,
+                                                   const internal::Engine::Settings &settings,
+                                                   strategy::Space space)
+{
+  const MPI_Comm comm = communicator.handle;
+  std::optional<SubdomainBuilder> builder(std::in_place, comm, rows, std::move(cells),
+                                          settings.cells_per_subdomain);
+  std::vector<Subdomain> subdomains = builder->subdomains();
 
   // Only the full space needs each subdomain to be semidefinite, and only faces can spoil that.
   // Otherwise the factors can use the cells' memory.
-  const bool on_cell_means = plan.space == strategy::Space::cell_means;
+  const bool on_cell_means = space == strategy::Space::cell_means;
   const Lists cell_rows = on_cell_means ? builder->cells() : Lists();
   if (on_cell_means || !builder->has_faces())
     builder.reset();
 
-  on_rows.emplace(comm, rows.ranges(), local_keys(system.subdomains));
-  std::vector<double> diagonal = compare(matrix);
+  std::vector<double> diagonal = take_subdomains(std::move(subdomains), matrix);
+  strategy::Plan plan;
+  parallel::collectively(comm, [&] { plan = plan_for(settings, space, subdomain_count); });
   if (on_cell_means)
     name_keys_by_cells(cell_rows, system);
   interface.emplace(system);
   factor(plan, builder);
   treat_kernel(matrix, std::move(diagonal), plan);
-  system.subdomains = std::vector<Subdomain>();
 }
 
 void RowPreconditioner::factor(const strategy::Plan &plan, std::optional<SubdomainBuilder> &builder)

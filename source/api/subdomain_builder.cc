@@ -50,7 +50,6 @@ SubdomainBuilder::SubdomainBuilder(MPI_Comm communicator, const Rows &rows, Cell
   parallel::collectively(communicator,
                          [&]
                          {
-                           store.check(rows.ranges().size());
                            number_unknowns();
                            find_faces();
                            group(cells_per_subdomain);

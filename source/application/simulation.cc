@@ -9,19 +9,14 @@
 #include "tessera/output/matrix_market.h"
 #include "tessera/output/painter.h"
 #include "tessera/output/terminal.h"
-#include "tessera/strategy/set_up.h"
 #include "tessera/support/machine.h"
 #include "tessera/support/parallel/failure.h"
 #include "tessera/support/text.h"
 
 #include <deal.II/base/timer.h>
 
-#include <chrono>
-
 namespace tessera
 {
-using parallel::SharedFailure;
-
 Simulation::Simulation(Parameters given, MPI_Comm communicator, std::ostream &log)
     : parameters(std::move(given)), communicator(communicator), log(log),
       threads(communicator, parameters.solver.threads),
@@ -109,14 +104,22 @@ void Simulation::create_mesh(unsigned cycle)
   state = std::make_unique<State>();
   const auto check_size = [this](double n_cells)
   { require_feasible_size(context(), n_cells, communicator, preconditioner_info.memory); };
-  const Mesh &mesh = state->mesh =
-      cycle == 0 ? build_first_mesh(*model, communicator, check_size)
-                 : model->mesh_builder.adapt(mark_cells(communicator, indicators,
-                                                        parameters.mesh.refine_fraction,
-                                                        parameters.mesh.coarsen_fraction));
+  state->mesh = cycle == 0
+                    ? build_first_mesh(*model, communicator, check_size)
+                    : model->mesh_builder.adapt(mark_cells(communicator, indicators,
+                                                           parameters.mesh.refine_fraction,
+                                                           parameters.mesh.coarsen_fraction));
   charge(report.seconds.mesh);
+  decompose();
+}
 
-  const PartitionPlan &plan = state->partition = plan_partition(*model, mesh);
+void Simulation::decompose()
+{
+  const Mesh &mesh = state->mesh;
+  const auto merges = preconditioner_info.merges_subdomains;
+  const PartitionPlan &plan = state->partition = plan_partition(
+      *model, mesh,
+      merges != nullptr && merges(context(), static_cast<double>(mesh.positions.size())));
   const Decomposition &decomposition = state->decomposition.emplace(
       mesh, partition(mesh, model->mesh_builder.domain(), plan), plan.count());
   report.cells = mesh.positions.size();
@@ -173,74 +176,12 @@ void Simulation::assemble_next_load()
   charge(report.seconds.assembly);
 }
 
-void Simulation::setup_preconditioner(bool is_reused)
+void Simulation::clear_system()
 {
-  // From this many unknowns on, set-up takes long enough to be worth reporting step by step.
-  constexpr std::uint64_t large_system = 500000;
-  const double *const only_load = is_reused ? nullptr : state->load.start.residual.data();
-  const auto end_assembly = [this] { charge(report.seconds.assembly); };
-  SetUp from{state->system, *state->interface, only_load, threads.count(), {}, end_assembly};
-  if (report.dofs >= large_system)
-    from.progress = [this](const std::string &phase) { log << "  " << phase << std::endl; };
-  state->preconditioner = state->choice.set_up(from);
-  ++steps.set_ups;
-
-  report.coarse_dofs = state->preconditioner->coarse_sizes();
-  std::vector<strategy::Choice> choices = state->choice.choices;
-  if (!report.coarse_dofs.empty())
-    choices.push_back(
-        {"levels", std::to_string(report.coarse_dofs.size() + 1), state->choice.reason_for_levels});
-  choices.push_back({"threads", std::to_string(threads.count())});
-  report.choices.resize(1);
-  for (const strategy::Choice &choice : choices)
-    report.choices.emplace_back(choice.name, choice.value);
-
-  std::vector<std::string> sizes;
-  for (const std::uint64_t size : report.coarse_dofs)
-    sizes.push_back(std::to_string(size));
-  if (!sizes.empty())
-    choices.push_back({"coarse unknowns", join(sizes)});
-  log << "Preconditioner: " << preconditioner_info.title << '\n'
-      << choice_lines(choices) << std::flush;
-  charge(report.seconds.setup);
-}
-
-void Simulation::solve(const SolverSettings &settings, bool is_reused)
-{
-  const auto attempt = [&]
-  {
-    if (!state->preconditioner)
-      setup_preconditioner(is_reused);
-    auto last_line = std::chrono::steady_clock::now();
-    const auto progress = [&](unsigned iteration, double residual)
-    {
-      if (const auto now = std::chrono::steady_clock::now();
-          now - last_line >= std::chrono::seconds(1))
-      {
-        last_line = now;
-        log << "  iteration " << iteration << ": residual " << formatted("%.2e", residual)
-            << std::endl;
-      }
-    };
-    state->result = tessera::solve(state->system, state->load, *state->interface,
-                                   *state->preconditioner, settings, progress);
-    charge(report.seconds.solve);
-  };
-  const auto explain = [&](const SharedFailure &failure)
-  {
-    if (const std::optional<double> &penalty = parameters.discretization.penalty)
-      throw SharedFailure(SharedFailure::Cause::input,
-                          "Discretization/Penalty: " + formatted("%g", *penalty) +
-                              " is too small for " + model->method.name + " of degree " +
-                              std::to_string(model->degree) + " to be stable on this mesh. " +
-                              failure.what() + " Raise the penalty, or set it to auto.");
-    log << "Note: rounding has made the matrix indefinite. The solver starts again on one with "
-           "a slightly larger diagonal."
-        << std::endl;
-    state->preconditioner.reset();
-    return false;
-  };
-  strategy::retry_if_indefinite(state->system, attempt, explain);
+  state->preconditioner.reset();
+  state->result = {};
+  state->system = {};
+  state->load = {};
 }
 
 void Simulation::output_results(const ResultSink &sink)

@@ -24,10 +24,7 @@ void Simulation::run_experiment(Upscaling conditions, bool is_first)
 {
   if (conditions == Upscaling::fixed || is_first)
   {
-    state->preconditioner.reset();
-    state->result = {};
-    state->system = {};
-    state->load = {};
+    clear_system();
     discretize();
     assemble_system();
     SolverSettings settings = parameters.solver;

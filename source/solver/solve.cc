@@ -52,7 +52,8 @@ public:
       const double now = excess();
       failures = now < least / 2 ? 0 : failures + 1;
       least = std::min(least, now);
-      if (now <= 1 || failures == most_failures)
+      result.has_stalled = now > 1 && failures == most_failures;
+      if (now <= 1 || result.has_stalled)
         break;
       correct();
     }

@@ -3,6 +3,8 @@
 #include "tessera/strategy/tuning.h"
 
 #include <algorithm>
+#include <cmath>
+#include <iomanip>
 #include <sstream>
 
 namespace tessera::strategy
@@ -15,36 +17,6 @@ using Unknowns = Traits::Unknowns;
 bool has_rough_coefficient(const Traits &traits)
 {
   return traits.contrast > tuning::largest_mild_contrast;
-}
-
-/// Empty if the cell means may be used, as far as is known before there are subdomains.
-std::string objection_to_cell_means(const Request &request, const Traits &traits)
-{
-  if (traits.unknowns != Unknowns::in_cells || traits.unknowns_per_cell < 2 || traits.dimension < 3)
-    return "the dense Schur complements are small";
-  if (request.scaling || request.constraints || request.threshold || request.levels ||
-      request.studies_interface)
-    return "other entries concern the interface";
-  if (traits.n_cells * traits.unknowns_per_cell < tuning::fewest_unknowns_for_cell_means)
-    return "the system is small";
-  return "";
-}
-
-void choose_space(const Request &request, const Traits &traits, Plan &plan)
-{
-  std::string objection = objection_to_cell_means(request, traits);
-  // Only harmonic weights keep the penalty on a piecewise constant function in proportion to the
-  // softer side of each facet.
-  if (objection.empty() && !traits.has_harmonic_weights && has_rough_coefficient(traits))
-    objection = "the coefficient jumps, and the penalty has no harmonic weights";
-  plan.space = request.space.value_or(objection.empty() ? Space::cell_means : Space::full);
-
-  const std::string reason =
-      objection.empty() ? "the Schur complements of DG in 3D would be large" : objection;
-  if (plan.space == Space::cell_means ||
-      (traits.unknowns == Unknowns::in_cells && traits.dimension == 3))
-    plan.choices.push_back(
-        {"space", plan.space == Space::full ? "full" : "cell-means", request.space ? "" : reason});
 }
 
 /// Empty if means over faces and edges are enough.
@@ -63,6 +35,73 @@ std::string need_for_eigenproblems(const Traits &traits)
       traits.n_cells < tuning::fewest_cubes_for_means * traits.cells_per_cube * n_boxes)
     return "the subdomains are under three cells wide";
   return "";
+}
+
+/// Empty if the choice is free to take another space than the full one.
+std::string objection_to_cycles(const Request &request, const Traits &traits)
+{
+  if (request.scaling || request.constraints || request.threshold || request.levels ||
+      request.studies_interface)
+    return "other entries concern the interface";
+  if (traits.n_cells * traits.unknowns_per_cell < tuning::fewest_unknowns_for_cycles)
+    return "the system is small";
+  return "";
+}
+
+bool is_candidate(Space space, const Request &request, const Traits &traits)
+{
+  // Only harmonic weights keep the penalty on a piecewise constant function in proportion to the
+  // softer side of each facet.
+  if (space == Space::cell_means && !traits.has_harmonic_weights && has_rough_coefficient(traits))
+    return false;
+  // With other weights and a rough coefficient, the continuous space took up to 260 iterations.
+  if (space == Space::continuous && !traits.has_harmonic_weights)
+    return false;
+  // On flat cells such a method has large positive entries, which aggregates cannot follow.
+  if (space == Space::aggregates && traits.couples_across_layers)
+    return false;
+  return has_space(traits, space) &&
+         std::count(request.too_slow.begin(), request.too_slow.end(), space) == 0;
+}
+
+/// The spaces to try in turn, with their expected work. The full one is the last.
+std::vector<std::pair<double, Space>> spaces_by_work(const Request &request, const Traits &traits)
+{
+  const bool needs_eigenproblems = !need_for_eigenproblems(traits).empty();
+  const auto work = [&](Space space) { return expected_work(traits, space, needs_eigenproblems); };
+  if (request.space)
+    return {{work(*request.space), *request.space}};
+  std::vector<std::pair<double, Space>> spaces{{work(Space::full), Space::full}};
+  for (const Space space : {Space::cell_means, Space::continuous, Space::aggregates})
+    if (objection_to_cycles(request, traits).empty() && is_candidate(space, request, traits) &&
+        work(space) < work(Space::full))
+      spaces.emplace_back(work(space), space);
+  std::sort(spaces.begin(), spaces.end());
+  return spaces;
+}
+
+void choose_space(const Request &request, const Traits &traits, Plan &plan)
+{
+  const std::vector<std::pair<double, Space>> spaces = spaces_by_work(request, traits);
+  const auto [work, space] = spaces.front();
+  plan.space = space;
+  std::ostringstream reason;
+  if (spaces.size() > 1)
+  {
+    plan.fallback = spaces[1].second;
+    plan.patience = space == Space::cell_means ? tuning::patience_with_cell_means
+                                               : tuning::patience_with_aggregates;
+    reason << "the full space would take about " << std::setprecision(2)
+           << spaces.back().first / work << " times as long";
+  }
+  else if (const std::string objection = objection_to_cycles(request, traits); !objection.empty())
+    reason << objection;
+  else
+    reason << (request.too_slow.empty() ? "no smaller space that suits this system would be faster"
+                                        : "the smaller spaces converged slowly");
+  if (space != Space::full || request.space || objection_to_cycles(request, traits).empty() ||
+      (traits.unknowns == Unknowns::in_cells && traits.dimension == 3))
+    plan.choices.push_back({"space", name_of(space), request.space ? "" : reason.str()});
 }
 
 /// The threshold of the finest level, and the reason for it.
@@ -139,10 +178,18 @@ bool is_rough(const Traits &traits)
   return has_rough_coefficient(traits) || traits.has_misshapen_cells;
 }
 
-bool may_use_cell_means(const Request &request, const Traits &traits)
+bool is_lagging(unsigned patience, unsigned iteration, double residual)
 {
-  return request.space ? request.space == Space::cell_means
-                       : objection_to_cell_means(request, traits).empty();
+  // The first iterations say little about the rate.
+  const double share = static_cast<double>(iteration) / patience;
+  return share >= 2 || (share >= 0.25 && share <= 1 && !(residual <= std::pow(1e-8, share)));
+}
+
+Space likely_space(const Request &request, Traits traits)
+{
+  traits.contrast = 1;
+  traits.has_boxes = true;
+  return spaces_by_work(request, traits).front().second;
 }
 
 Plan plan_bddc(const Request &request, const Traits &traits)
@@ -156,6 +203,14 @@ Plan plan_bddc(const Request &request, const Traits &traits)
   options.coarsening = tuning::coarsening;
 
   choose_space(request, traits, plan);
+  if (merges_subdomains(plan.space))
+  {
+    plan.aggregation = tuning::aggregation;
+    if (plan.space == Space::continuous)
+      plan.aggregation->finest = tuning::vertices;
+    options.coarse_threshold = tuning::coarse_threshold;
+    return plan;
+  }
   const auto [threshold, reason] = choose_threshold(request, traits, plan.space);
   options.threshold = threshold;
   options.coarse_threshold = choose_coarse_threshold(request, traits, threshold);
@@ -179,9 +234,6 @@ Plan plan_bddc(const Request &request, const Traits &traits)
 
 std::string reason_for_levels(const Plan &plan)
 {
-  return plan.options.levels > 0
-             ? ""
-             : "a level of at most " + std::to_string(plan.options.coarsening.largest_last_level) +
-                   " unknowns is solved directly";
+  return plan.options.levels > 0 ? "" : "the last is small enough to solve directly";
 }
 } // namespace tessera::strategy

@@ -7,8 +7,6 @@
 
 namespace tessera::strategy
 {
-namespace
-{
 double fastest_width(const Traits &traits)
 {
   const auto look_up = [&](const auto &widths)
@@ -21,7 +19,6 @@ double fastest_width(const Traits &traits)
     return look_up(tuning::widths_in_2d);
   return traits.couples_across_layers ? tuning::width_across_layers : look_up(tuning::widths_in_3d);
 }
-} // namespace
 
 std::pair<Partitioner, std::string> choose_partitioner(const PartitionRequest &request,
                                                        const Traits &traits)
@@ -30,6 +27,8 @@ std::pair<Partitioner, std::string> choose_partitioner(const PartitionRequest &r
     return {Partitioner::boxes, "the other entries need boxes"};
   if (request.has_count)
     return {Partitioner::metis, "it gives good subdomains of any number"};
+  if (request.are_merged)
+    return {Partitioner::forest, "the solver sums the subdomains, so their shape does not matter"};
   if (request.has_indices)
     return {Partitioner::boxes, "the cells form a grid"};
   if (traits.n_cells < tuning::fewest_cells_for_bisection)
@@ -37,9 +36,11 @@ std::pair<Partitioner, std::string> choose_partitioner(const PartitionRequest &r
   return {Partitioner::bisection, "METIS would be slow on so large a mesh"};
 }
 
-std::pair<double, std::string> choose_subdomain_size(const Traits &traits)
+std::pair<double, std::string> choose_subdomain_size(const Traits &traits, bool are_merged)
 {
-  const double fastest = std::pow(fastest_width(traits), traits.dimension);
+  const double fastest = are_merged ? tuning::unknowns_per_merged_subdomain /
+                                          (traits.cells_per_cube * traits.unknowns_per_cell)
+                                    : std::pow(fastest_width(traits), traits.dimension);
   const double largest =
       std::max(traits.n_cells / traits.cells_per_cube / (1U << traits.dimension), 4.0);
   if (largest < fastest)

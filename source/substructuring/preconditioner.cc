@@ -24,14 +24,18 @@ PreconditionedOperator Preconditioner::iterated() const
           [this](const double *in, double *out) { vmult(out, in); }};
 }
 
-std::optional<EigenvalueRange> Preconditioner::spectrum() const
+std::vector<double> Preconditioner::random_rhs() const
 {
-  if (range().size() == 0)
-    return {};
   // The root of the diagonal gives soft and stiff parts equal energy.
   const auto random = [](const Subdomain &subdomain, unsigned i)
   { return seeded_value(subdomain.keys[i]) * std::sqrt(std::abs(subdomain.diagonal(i))); };
-  return extreme_eigenvalues(iterated(),
-                             restricted(local_vector(system.subdomains, random).data()));
+  return restricted(local_vector(system.subdomains, random).data());
+}
+
+std::optional<EigenvalueRange> Preconditioner::spectrum(std::size_t most_steps) const
+{
+  if (range().size() == 0)
+    return {};
+  return extreme_eigenvalues(iterated(), random_rhs(), most_steps);
 }
 } // namespace tessera

@@ -35,7 +35,8 @@ struct Recipe
   /// Over that of step-74.
   double penalty = 1;
   unsigned cells_per_subdomain = 0;
-  bool on_cell_means = false;
+  PreconditionBDDC::Space space = PreconditionBDDC::Space::automatic;
+  double adaptive_threshold = 4;
 };
 
 struct Outcome
@@ -43,6 +44,7 @@ struct Outcome
   unsigned unknowns, iterations;
   /// In the energy norm, relative to the solution that the right-hand side was made from.
   double error;
+  std::uint64_t subdomains;
 };
 
 template <int dim>
@@ -84,7 +86,8 @@ public:
   {
     PreconditionBDDC::AdditionalData data;
     data.cells_per_subdomain = recipe.cells_per_subdomain;
-    data.on_cell_means = recipe.on_cell_means;
+    data.space = recipe.space;
+    data.adaptive_threshold = recipe.adaptive_threshold;
     bddc.initialize(matrix, data);
     using Vector = dealii::TrilinosWrappers::MPI::Vector;
     Vector exact(dofs.locally_owned_dofs(), mesh.get_communicator());
@@ -100,7 +103,8 @@ public:
     solution -= exact;
     const double energy = exact * rhs;
     matrix.vmult(rhs, solution);
-    return {dofs.n_dofs(), control.last_step(), std::sqrt(std::abs(solution * rhs) / energy)};
+    return {dofs.n_dofs(), control.last_step(), std::sqrt(std::abs(solution * rhs) / energy),
+            bddc.n_subdomains()};
   }
 
 private:

@@ -70,7 +70,7 @@ void solve_on_cell_means()
 {
   const auto on_means = [](Recipe recipe)
   {
-    recipe.on_cell_means = true;
+    recipe.space = tessera::PreconditionBDDC::Space::cell_means;
     return recipe;
   };
   for (const Recipe &recipe :
@@ -87,6 +87,34 @@ void solve_on_cell_means()
     {
       print(error.what());
     }
+}
+
+/// The cycle over aggregates has a subdomain for each thread, and BDDC one for some hundred
+/// unknowns.
+void choose_between_aggregates_and_bddc()
+{
+  const auto check = [](const std::string &what, const Recipe &recipe, bool takes_aggregates)
+  {
+    const Outcome outcome = solve(recipe, MPI_COMM_WORLD);
+    expect(
+        text(what, takes_aggregates ? " takes the aggregates" : " takes BDDC", ", and is solved"),
+        (outcome.subdomains <= 3) == takes_aggregates && outcome.iterations <= 25 &&
+            outcome.error < 1e-6,
+        text(outcome.subdomains, " subdomains, ", outcome.iterations, " iterations, error ",
+             outcome.error));
+  };
+  Recipe large{2, "laplace", 1, 160, true};
+  check("a large Laplace problem", large, true);
+  check("one with lenses and hanging nodes", {3, "laplace", 1, 28, true, 1e4, 0, true}, true);
+  check("a small one", {2, "laplace", 1, 128, true}, false);
+  check("a singular one", {2, "laplace", 1, 160}, false);
+  check("one beyond single precision", {2, "laplace", 1, 160, true, 1e12}, false);
+  check("elasticity", {2, "elasticity", 1, 112, true}, false);
+  large.adaptive_threshold = 1.3;
+  check("a threshold that the aggregates miss", large, false);
+  large.adaptive_threshold = 4;
+  large.space = tessera::PreconditionBDDC::Space::full;
+  check("Space::full", large, false);
 }
 
 Recipe draw(Dice &dice)
@@ -112,6 +140,7 @@ int main(int argc, char **argv)
     solve_singular_systems();
     try_small_penalties();
     solve_on_cell_means();
+    choose_between_aggregates_and_bddc();
   }
   for_each_seed(argc, argv, 30,
                 [](unsigned seed, Dice &dice, MPI_Comm communicator)

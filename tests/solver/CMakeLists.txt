@@ -1,1 +1,1 @@
-tessera_pickup_tests(DEBUG loads)
+tessera_pickup_tests(DEBUG loads cycles)

@@ -15,14 +15,6 @@ namespace
 const Entries on_means{"Solver/BDDC/Space=cell-means"};
 const Entries cubes{"Dimension=3", "Discretization/Degree=2"};
 
-/// Log-uniform noise with the contrast 1e6 on @p n cells along a side.
-Entries noise(unsigned n, unsigned seed)
-{
-  return Entries().with("Problem/Coefficient/Expression", "10^(6*mod(43758.5453*abs(sin(", seed,
-                        " + floor(", n, "*x)*12.9 + floor(", n, "*y)*78.2 + floor(", n,
-                        "*z)*37.7)), 1))");
-}
-
 void compare_with_direct(const std::string &name, const Entries &entries)
 {
   const Trial trial(entries + on_means + Entries{"Solver/Tolerance=1e-11"});
@@ -148,9 +140,9 @@ void test_large_cases(int argc, char **argv)
     most = std::max(most, trial.iterations());
     fewest_digits = std::min<double>(fewest_digits, trial.last().flux_digits);
     if (std::getenv("TESSERA_SHOW_VALUES") != nullptr && parallel::this_rank(communicator) == 0)
-      std::cout << "seed " << seed << (trial.logged("cell-means") ? " means" : " full")
-                << " iterations " << trial.iterations() << " digits " << trial.last().flux_digits
-                << ": " << join(entries.list, "' '") << std::endl;
+      std::cout << "seed " << seed << " " << trial.space() << " iterations " << trial.iterations()
+                << " digits " << trial.last().flux_digits << ": " << join(entries.list, "' '")
+                << std::endl;
   };
   for_each_seed(argc, argv, 10, run);
   expect_at_most("just above the sizes at which auto changes, the number of iterations", most, 40);

@@ -144,5 +144,8 @@ int main(int, char **argv)
           {"Solver/BDDC/Space=cell-means", "Solver/BDDC/Levels=4", "Discretization/Degree=2"}, 40);
   for (const char *method : {"raviart-thomas", "two-point", "continuous"})
     compare(text("bddc for ", method), Entries().with("Discretization/Method", method), 40);
+  compare("the aggregates", {"Solver/BDDC/Space=aggregates", "Discretization/Method=two-point"},
+          40);
+  compare("the continuous space", {"Solver/BDDC/Space=continuous", "Mesh/Cell shape=simplex"}, 40);
   test_floating_region();
 }

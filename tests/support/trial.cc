@@ -40,6 +40,14 @@ double Trial::iterations() const
   return last().converged ? last().iterations : std::numeric_limits<double>::infinity();
 }
 
+std::string Trial::space() const
+{
+  for (const auto &[name, value] : last().choices)
+    if (name == "space")
+      return value;
+  return "full";
+}
+
 double Trial::lambda_min() const
 {
   return last().spectrum.value_or(Spectrum()).lambda_min;
@@ -130,6 +138,13 @@ Entries smooth_problem(unsigned dimension)
       .with("Problem/Source term", "-(", wave, " + 2*x) - (2 + x)*(", laplacian, ")")
       .with("Problem/Dirichlet", "all: ", wave, " + x^2")
       .with("Problem/Exact solution", wave, " + x^2");
+}
+
+Entries noise(unsigned n, unsigned seed)
+{
+  return Entries().with("Problem/Coefficient/Expression", "10^(6*mod(43758.5453*abs(sin(", seed,
+                        " + floor(", n, "*x)*12.9 + floor(", n, "*y)*78.2 + floor(", n,
+                        "*z)*37.7)), 1))");
 }
 
 Orders::Orders(const Entries &entries, unsigned refinements)

@@ -42,6 +42,8 @@ struct Trial
   /// This rank's values in the last picture.
   const std::vector<double> &field(const std::string &name) const;
   double flux(const std::string &boundary) const;
+  /// The value of `Solver/BDDC/Space` in the last solve.
+  std::string space() const;
   bool logged(const std::string &words) const { return log.find(words) != std::string::npos; }
 
   /// Collective. The largest difference from @p other, over the largest value of that.
@@ -67,6 +69,10 @@ double linear_solution(const Point<3> &p);
 
 /// u = exp(x) sin(y + z) + x^2 with the coefficient 2 + x.
 Entries smooth_problem(unsigned dimension);
+
+/// A log-uniform coefficient with the contrast 1e6, constant in each of @p n cells along a side of
+/// the unit cube.
+Entries noise(unsigned n, unsigned seed);
 
 /// The orders at which the errors fall when the mesh is refined once more than @p refinements
 /// times.

@@ -82,7 +82,8 @@ struct PreconditionedOperator
 };
 
 /// Collective. The extreme eigenvalues of the preconditioned matrix to four digits, by Lanczos's
-/// method from the vector @p start.
+/// method from the vector @p start. If @p most_steps end it sooner, they lie inside the true ones.
 std::optional<EigenvalueRange> extreme_eigenvalues(const PreconditionedOperator &system,
-                                                   std::vector<double> start);
+                                                   std::vector<double> start,
+                                                   std::size_t most_steps);
 } // namespace tessera

@@ -21,6 +21,12 @@ class CellStore
 public:
   struct Cell
   {
+    double entry(std::size_t i, std::size_t j) const
+    {
+      const std::size_t row = std::max(i, j);
+      return values[row * (row + 1) / 2 + std::min(i, j)];
+    }
+
     /// The matrix has the first `size` keys. The others have prescribed values, and tell only who
     /// the cell's neighbours are.
     const Key *keys;
@@ -42,6 +48,10 @@ public:
 
   /// Throws std::invalid_argument if add() was given something wrong for a matrix of this size.
   void check(std::uint64_t n_rows) const;
+
+  /// Whether most cells have at most one function without energy, as in a scalar problem. In
+  /// elasticity they have more, and a DG method's faces are indefinite. A sample decides.
+  bool looks_scalar() const;
 
   /// The sum of some cells and of other matrices.
   Subdomain sum(const std::vector<unsigned> &members, const std::vector<KeyedMatrix> &others) const;

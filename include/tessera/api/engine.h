@@ -45,13 +45,21 @@ public:
     unsigned levels;
   };
 
+  enum class Space
+  {
+    automatic,
+    full,
+    cell_means
+  };
+
   Engine();
   ~Engine();
 
   /// @p entries has @p n rows of @p n numbers, or is null for a matrix of another shape.
   void add(std::size_t n, const double *entries, const std::vector<Term> &terms);
+  void initialize(const std::function<Matrix()> &describe, const Settings &settings, Space space);
+  /// With Space::automatic; programs that were compiled with an older header call it.
   void initialize(const std::function<Matrix()> &describe, const Settings &settings);
-  void initialize_on_cell_means(const std::function<Matrix()> &describe, const Settings &settings);
   /// In place. @p result_size is that of the vector that is to receive the result.
   void apply(std::vector<double> &values, std::size_t result_size) const;
   void clear();

@@ -16,7 +16,7 @@ public:
   /// Collective. Rows that no cell has, such as those of constrained unknowns, are divided by their
   /// diagonal. Throws parallel::SharedFailure, also if the cells do not sum to the matrix.
   RowPreconditioner(const Matrix &matrix, CellStore cells,
-                    const internal::Engine::Settings &settings, strategy::Space space);
+                    const internal::Engine::Settings &settings, internal::Engine::Space space);
 
   /// Collective.
   void apply(std::vector<double> &values) const { deflation->apply(values); }
@@ -39,8 +39,14 @@ private:
     MPI_Comm handle = MPI_COMM_SELF;
   };
 
-  /// Returns the matrix's diagonal.
+  /// Makes these the system, and checks that they sum to the matrix. Returns its diagonal.
+  std::vector<double> take_subdomains(std::vector<Subdomain> subdomains, const Matrix &matrix);
   std::vector<double> compare(const Matrix &matrix);
+  /// Builds a cycle over aggregates, if the strategy takes one and it converges fast.
+  void try_aggregates(const Matrix &matrix, const CellStore &cells, double largest_condition);
+  void set_up_on_small_subdomains(const Matrix &matrix, CellStore cells,
+                                  const internal::Engine::Settings &settings,
+                                  strategy::Space space);
   /// Builds BDDC. While a subdomain is indefinite, @p builder gives stiffer ones, if it is there.
   void factor(const strategy::Plan &plan, std::optional<SubdomainBuilder> &builder);
   /// Deflates the matrix's kernel. Where that has too many vectors to keep, it builds BDDC again

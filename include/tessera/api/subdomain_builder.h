@@ -15,7 +15,7 @@ namespace tessera
 class SubdomainBuilder
 {
 public:
-  /// @p rows must outlive this object.
+  /// @p rows must outlive this object, and @p cells must have passed CellStore::check().
   SubdomainBuilder(MPI_Comm communicator, const Rows &rows, CellStore cells,
                    unsigned cells_per_subdomain);
 

@@ -73,13 +73,19 @@ private:
   /// An upscaling repeats its steps, and would repeat their notes.
   void log_once(const std::string &line);
   void create_mesh(unsigned cycle);
+  void decompose();
   void discretize();
   void assemble_system();
   /// Replaces the load by that of the problem as it is now, and keeps all else.
   void assemble_next_load();
   void setup_preconditioner(bool is_reused);
-  /// Sets up the preconditioner too, unless the state has one.
+  /// Sets up the preconditioner too, unless the state has one. While that converges slowly, it
+  /// assembles again for the next that the strategy offers.
   void solve(const SolverSettings &settings, bool is_reused = false);
+  /// The same with the preconditioner that has been chosen. Returns false if it gave that up.
+  bool run_solver(const StoppingRule &rule, bool is_reused);
+  /// Forgets the system and what was made from it.
+  void clear_system();
   void upscale(const ResultSink &sink);
   /// Solves the experiment that the problem has been given. Where only the boundary values differ
   /// from the one before, it keeps the matrix and the preconditioner.
@@ -89,7 +95,7 @@ private:
 
   SolverContext context() const
   {
-    return {*model, parameters.solver, parameters.output.interface_entry()};
+    return {*model, parameters.solver, parameters.output.interface_entry(), too_slow};
   }
   /// Adds the time since the last call to one of the report's phases.
   void charge(double &phase);
@@ -105,6 +111,8 @@ private:
   /// The squared error indicators of the owned cells.
   std::vector<double> indicators;
   RunReport report;
+  /// The spaces that have been given up, for all later solves too.
+  std::vector<strategy::Space> too_slow;
   Counts steps;
   /// The lines of log_once().
   std::set<std::string> remarks;

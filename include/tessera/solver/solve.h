@@ -15,6 +15,8 @@ struct SolveResult : Convergence
   Balance balance;
   std::optional<EigenvalueRange> eigenvalues;
   double rhs_norm = 0;
+  /// Whether the errors stopped falling before they were as small as asked for.
+  bool has_stalled = false;
 };
 
 /// Collective. Runs PCG from the datum. Except under Criterion::interface it then recomputes the

@@ -1,7 +1,8 @@
 #pragma once
 
-#include "tessera/multilevel/smoothing.h"
-#include "tessera/strategy/traits.h"
+#include "tessera/multilevel/aggregates/rules.h"
+#include "tessera/multilevel/blocks/smoothing.h"
+#include "tessera/strategy/spaces.h"
 #include "tessera/substructuring/options.h"
 
 #include <optional>
@@ -9,13 +10,6 @@
 
 namespace tessera::strategy
 {
-/// The functions that BDDC works on.
-enum class Space
-{
-  full,
-  cell_means
-};
-
 /// In the order of substructuring::Scaling.
 constexpr std::array<const char *, 4> scaling_names{"multiplicity", "coefficient", "stiffness",
                                                     "deluxe"};
@@ -29,6 +23,8 @@ struct Constraints
 struct Request
 {
   std::optional<Space> space;
+  /// Spaces that the choice must pass over, as they have been tried on this system.
+  std::vector<Space> too_slow;
   std::optional<substructuring::Scaling> scaling;
   std::optional<Constraints> constraints;
   /// On the finest level and on the others: above 1, or 0 for off.
@@ -49,6 +45,11 @@ struct Plan
   Space space = Space::full;
   substructuring::Options options;
   multilevel::Smoothing smoothing;
+  /// For the aggregates and the continuous space.
+  std::optional<multilevel::AggregationRules> aggregation;
+  /// The space to move to if PCG is_lagging() behind `patience`.
+  std::optional<Space> fallback;
+  unsigned patience = 0;
   std::vector<Choice> choices;
 };
 
@@ -56,8 +57,14 @@ struct Plan
 /// coefficients, unless the request has named others.
 Plan plan_bddc(const Request &request, const Traits &traits);
 
-/// Whether the plan may have the cell means, as far as is known before there are subdomains.
-bool may_use_cell_means(const Request &request, const Traits &traits);
+/// The space that the plan will have if the coefficient and the cells are regular, which is all
+/// that can be said before there are subdomains. If that is Space::aggregates or Space::continuous,
+/// the plan has it in any case.
+Space likely_space(const Request &request, Traits traits);
+
+/// Whether a solve that has reached this relative residual should be given up: if it would not
+/// reach 1e-8 in @p patience iterations at its rate so far, or has taken twice as many.
+bool is_lagging(unsigned patience, unsigned iteration, double residual);
 
 /// Whether the coefficient jumps or is anisotropic in some subdomain, or cells are flat or warped.
 /// Then neither BDDC without eigenproblems nor a point smoother converges fast.

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "tessera/multilevel/smoothing.h"
+#include "tessera/multilevel/aggregates/rules.h"
+#include "tessera/multilevel/blocks/smoothing.h"
 #include "tessera/substructuring/options.h"
 
 #include <array>
@@ -27,6 +28,12 @@ constexpr double width_across_layers = 5.7;
 /// The least mean size of a subdomain that is made by pairing cells. On Laplace's equation and
 /// elasticity in 3D, neither half nor twice this measured faster.
 constexpr double unknowns_per_paired_subdomain = 400;
+/// Where the solver sums the subdomains, larger ones have fewer copies of unknowns. Smaller ones
+/// balance the ranks better, and their assembly stays in the cache.
+constexpr double unknowns_per_merged_subdomain = 16000;
+/// The most copies of each unknown, on average, with which the library still splits a rank's cells
+/// among its threads as they come. Only cells in no order exceed it.
+constexpr double largest_overlap = 1.5;
 /// METIS takes as long as all the rest of the set-up, but below this only some hundredths of a
 /// second.
 constexpr double fewest_cells_for_bisection = 10000;
@@ -56,12 +63,62 @@ constexpr double nearly_exact_threshold = 1.1;
 
 // Levels.
 
-constexpr substructuring::Coarsening coarsening{5000, 800, 6, 40};
+/// One rank factors the last level and all hold its vector, so it is kept small. On scalar problems
+/// one more level then costs about what it saves. Elasticity in 3D has so many coarse unknowns in
+/// each subdomain that one more level, below 20,000, took up to two thirds longer than CHOLMOD.
+constexpr substructuring::Coarsening coarsening{5000, 800, 6, 40, 20000};
+
+// The choice of a space.
+
+/// Below this the full space takes about a second at most, and has the guarantees of BDDC.
+constexpr double fewest_unknowns_for_cycles = 20000;
+
+/// Microseconds for each unknown, fitted to the benchmark's cases.
+struct Work
+{
+  /// The full space: its sparse part, and each entry of its Schur complements.
+  double interior, per_schur_entry;
+  /// Two factors on the cost of an entry. The second is for subdomains that are not equal boxes,
+  /// since each needs its own order of elimination.
+  double with_eigenproblems, without_boxes;
+  /// The cell means took 2.5 to 6.5. The upper end keeps DG in 2D on the full space, which is as
+  /// fast there. The aggregates and the continuous space took 0.8 to 2.
+  double cell_means, aggregation;
+};
+constexpr Work work{0.2, 0.018, 1.6, 2, 6.5, 1.4};
+
+/// The iterations in which a cycle must reduce the residual by 1e-8. Where aggregates suit a
+/// problem they take 13 to 30, and at 40 the full space is about as fast. The cell means take 10 to
+/// 25, but the full space would cost them several hundred.
+constexpr unsigned patience_with_aggregates = 40, patience_with_cell_means = 150;
+
+/// The steps of Lanczos's method with which the library tries a cycle.
+constexpr unsigned trial_steps = 6;
+/// Rounding the prolongation to single precision gives every mode an energy of about 1e-14,
+/// relative to the diagonal. A cycle is trusted only with modes well above that.
+constexpr double lowest_energy_for_cycles = 1e-11;
+/// The share of a cell matrix's largest eigenvalue below which one counts as zero. Laplace's
+/// equation has a second eigenvalue above 0.02 on good cells of degree 1 and 2.
+constexpr double zero_cell_eigenvalue = 1e-3;
+
+// The aggregates.
+
+/// Found on SPE10 with two-point and raviart-thomas, and on the Gmsh meshes. The times for 2 to 4
+/// entries in a row, and for one or two rings, were within about a tenth of each other.
+constexpr multilevel::AggregateRule aggregates{0.25, 7, 2, 0.75, 0.1, 3, 0.8};
+/// The penalty of linear DG couples two values at one vertex twice as strongly as any others. So
+/// the unsmoothed aggregates of such couplings span the continuous functions. On Gmsh's tetrahedra,
+/// a strength of 0.55 joined different vertices, and 0.7 left three aggregates at each.
+constexpr multilevel::AggregateRule vertices{0.62, 1000, 8, 0, 1, 1, 0.8};
+/// CHOLMOD takes some milliseconds for 1,500 aggregates. Parts of under 200 have little interior
+/// left to coarsen. Repeating a level of up to a quarter of the entries saved up to a third of the
+/// iterations, and repeating larger ones cost more than it saved.
+/// Local solves for ties weaker than 0.9 doubled the iterations on Gmsh's tetrahedra. A stiff cube
+/// has at most 24 hanging facets.
+constexpr multilevel::AggregationRules aggregation{aggregates, {}, 1500, 200, 0.7, 0.25, 0.9, 24};
 
 // The cell means.
 
-/// Below this the full space takes about a second, and has the guarantees of BDDC.
-constexpr double fewest_unknowns_for_cell_means = 20000;
 /// A polynomial of degree k damps the eigenvalues down to about 1 / k^2 of the largest. About twice
 /// that degree measured fastest, on cubes, tetrahedra and layers of SPE10. A degree below 6 saves
 /// no time, and beyond 60 the iterations grow instead. Lanczos's method comes within some percent

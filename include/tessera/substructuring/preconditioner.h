@@ -42,8 +42,10 @@ public:
   virtual const substructuring::Bddc *on_interface() const { return nullptr; }
 
   PreconditionedOperator iterated() const;
-  /// The extreme eigenvalues of iterated(), from a random start that depends only on the keys.
-  std::optional<EigenvalueRange> spectrum() const;
+  /// A random right-hand side to iterate on, which depends only on the keys.
+  std::vector<double> random_rhs() const;
+  /// The extreme_eigenvalues() of iterated(), starting from that.
+  std::optional<EigenvalueRange> spectrum(std::size_t most_steps = 100000) const;
 
 protected:
   const SubdomainSystem &system;

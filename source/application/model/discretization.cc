@@ -10,10 +10,12 @@ namespace tessera
 {
 namespace
 {
-PartitionPlan partition_for(const Model &model, MPI_Comm communicator, double n_cells)
+PartitionPlan partition_for(const Model &model, MPI_Comm communicator, double n_cells,
+                            bool are_merged)
 {
   PartitionPlan partition;
-  parallel::collectively(communicator, [&] { partition = choose_partition(model, n_cells); });
+  parallel::collectively(communicator,
+                         [&] { partition = choose_partition(model, n_cells, are_merged); });
   return partition;
 }
 
@@ -101,21 +103,22 @@ Mesh build_first_mesh(Model &model, MPI_Comm communicator, std::function<void(do
   if (coefficient.has_inactive_cells())
     is_active = [&](const Point<3> &p, std::optional<unsigned> material)
     { return coefficient.is_active(p, material); };
-  const PartitionPlan partition = builder.has_indices()
-                                      ? partition_for(model, communicator, builder.base_cells())
-                                      : PartitionPlan();
+  const PartitionPlan partition =
+      builder.has_indices() ? partition_for(model, communicator, builder.base_cells(), false)
+                            : PartitionPlan();
   return builder.build(
       communicator, partition, [&](const Point<3> &p) { return (*model.refine_where)(p) > 0; },
       is_active, std::move(check_size));
 }
 
-PartitionPlan plan_partition(const Model &model, const Mesh &mesh)
+PartitionPlan plan_partition(const Model &model, const Mesh &mesh, bool are_merged)
 {
   // A grid was planned box by box, before any cells were left out.
   const MeshBuilder &builder = model.mesh_builder;
   return partition_for(model, mesh.communicator,
                        builder.box_grid() != nullptr ? builder.base_cells()
-                                                     : static_cast<double>(mesh.positions.size()));
+                                                     : static_cast<double>(mesh.positions.size()),
+                       are_merged);
 }
 
 Discretization::Discretization(const Model &model, const Decomposition &decomposition,

@@ -71,7 +71,7 @@ Index3 automatic_boxes(const Model &model, const strategy::Traits &traits, doubl
 }
 } // namespace
 
-PartitionPlan choose_partition(const Model &model, double n_cells)
+PartitionPlan choose_partition(const Model &model, double n_cells, bool are_merged)
 {
   const auto &[kind, counts, block_cells] = model.settings.decomposition;
   const unsigned dimension = model.settings.dimension;
@@ -83,9 +83,9 @@ PartitionPlan choose_partition(const Model &model, double n_cells)
   if (kind)
     result.kind = *kind;
   else
-    std::tie(result.kind, result.kind_reason) =
-        strategy::choose_partitioner({needs_boxes, !counts.empty(), builder.has_indices()}, traits);
-  const auto [size, size_reason] = strategy::choose_subdomain_size(traits);
+    std::tie(result.kind, result.kind_reason) = strategy::choose_partitioner(
+        {needs_boxes, !counts.empty(), builder.has_indices(), are_merged}, traits);
+  const auto [size, size_reason] = strategy::choose_subdomain_size(traits, are_merged);
   if (counts.empty())
     result.count_reason = size_reason;
 

@@ -19,14 +19,18 @@ const char *entry_for_full_space(const SolverContext &context)
     return "Solver/Stopping criterion = interface";
   if (settings.bddc.scaling != "auto")
     return "Solver/BDDC/Scaling";
+  if (settings.bddc.coarse_basis != "energy-minimal")
+    return "Solver/BDDC/Coarse basis";
   return settings.bddc.constraints ? "Solver/BDDC/Constraints" : context.interface_output;
 }
 
 strategy::Request request_of(const SolverContext &context)
 {
   strategy::Request request = context.settings.bddc.request();
+  request.too_slow = context.too_slow;
   request.studies_interface = entry_for_full_space(context) != nullptr ||
-                              !context.model.settings.decomposition.subdomains.empty();
+                              !context.model.settings.decomposition.subdomains.empty() ||
+                              context.settings.preconditioner != bddc_preconditioner().name;
   return request;
 }
 
@@ -74,30 +78,39 @@ strategy::Plan with_progress(strategy::Plan plan, const SetUp &from)
   return plan;
 }
 
-bool may_use_cell_means(const SolverContext &context, double n_cells)
+strategy::Space likely_space(const SolverContext &context, double n_cells)
 {
-  return strategy::may_use_cell_means(request_of(context), traits_of(context.model, n_cells));
+  return strategy::likely_space(request_of(context), traits_of(context.model, n_cells));
 }
 
-/// Assumes the cheaper space where it is possible; choose_bddc() judges the other.
+/// Assumes a smaller space where that is likely; choose_bddc() judges the full one.
 double bddc_memory(const SolverContext &context, double n_cells)
 {
-  return may_use_cell_means(context, n_cells) ? 0 : full_space_memory(context, n_cells);
+  return likely_space(context, n_cells) == strategy::Space::full
+             ? full_space_memory(context, n_cells)
+             : 0;
 }
 
 PreconditionerChoice choose_bddc(const SolverContext &context, const Discretization &discretization)
 {
   const strategy::Plan plan = strategy::plan_bddc(request_of(context), traits_of(discretization));
-  if (plan.space == strategy::Space::full && may_use_cell_means(context, discretization.n_cells()))
-    require_feasible_size(context, discretization.n_cells(), discretization.mesh.communicator,
-                          full_space_memory);
+  const double n_cells = discretization.n_cells();
+  const MPI_Comm communicator = discretization.mesh.communicator;
+  if (plan.space == strategy::Space::full && likely_space(context, n_cells) != plan.space)
+    require_feasible_size(context, n_cells, communicator, full_space_memory);
+  const bool is_stuck = plan.fallback == strategy::Space::full &&
+                        !fits_in_memory(context, n_cells, communicator, full_space_memory);
   const auto set_up = [plan](const SetUp &from)
   {
     return strategy::set_up_bddc(from.system, from.interface, with_progress(plan, from),
                                  from.only_load);
   };
-  return {set_up, hints_for(plan, context.settings.bddc, discretization), plan.choices,
-          strategy::reason_for_levels(plan)};
+  return {set_up,
+          hints_for(plan, context.settings.bddc, discretization),
+          plan.choices,
+          strategy::reason_for_levels(plan),
+          is_stuck ? 0 : plan.patience,
+          plan.space};
 }
 
 void check_split(const SolverContext &context)
@@ -128,6 +141,8 @@ PreconditionerInfo bddc_preconditioner()
   PreconditionerInfo info{"bddc",      "balancing domain decomposition by constraints",
                           "BDDC",      choose_bddc,
                           bddc_memory, check_bddc};
+  info.merges_subdomains = [](const SolverContext &context, double n_cells)
+  { return strategy::merges_subdomains(likely_space(context, n_cells)); };
   info.iterates_on_interface = true;
   return info;
 }
@@ -146,15 +161,25 @@ PreconditionerInfo split_preconditioner()
 
 void check_space(const SolverContext &context)
 {
-  if (context.settings.bddc.space != strategy::Space::cell_means)
+  const BddcSettings &bddc = context.settings.bddc;
+  const strategy::Space space = bddc.space.value_or(strategy::Space::full);
+  if (space == strategy::Space::full)
     return;
+  const std::string choice = std::string("Solver/BDDC/Space: ") + name_of(space);
+  const char *const methods =
+      space == strategy::Space::cell_means ? "a DG method such as sipg, from degree 1"
+      : space == strategy::Space::continuous
+          ? "a DG method such as sipg, of degree 1 on triangles or tetrahedra"
+          : "the lowest degree of a method that is not DG, such as raviart-thomas";
   require(context.settings.preconditioner == bddc_preconditioner().name &&
-              context.model.method.family == MethodInfo::Family::discontinuous &&
-              context.model.degree > 0,
-          "Solver/BDDC/Space: cell-means works with Solver/Preconditioner = bddc and a DG method "
-          "such as sipg, from degree 1. Otherwise use auto.");
-  if (const char *entry = entry_for_full_space(context))
-    throw InputError("Solver/BDDC/Space: cell-means does not work with " + std::string(entry) +
+              strategy::has_space(traits_of(context.model, 0), space),
+          choice + " works with Solver/Preconditioner = bddc and " + methods +
+              ". Otherwise use auto.");
+  const char *entry = entry_for_full_space(context);
+  if (strategy::merges_subdomains(space) && (bddc.levels || bddc.adaptive_threshold))
+    entry = bddc.levels ? "Solver/BDDC/Levels" : "Solver/BDDC/Adaptive threshold";
+  if (entry != nullptr)
+    throw InputError(choice + " does not work with " + entry +
                      ". Leave that at its default, or use the full space.");
 }
 } // namespace tessera

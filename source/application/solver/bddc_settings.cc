@@ -90,10 +90,15 @@ void BddcSettings::declare_parameters(dealii::ParameterHandler &prm)
       prm, "Space", space,
       choice<std::optional<strategy::Space>>({{"auto", std::nullopt},
                                               {"full", strategy::Space::full},
-                                              {"cell-means", strategy::Space::cell_means}}),
-      "What BDDC works on: all unknowns, or the cell means of a DG method, with a smoother for the "
-      "rest. The second is much faster in 3D, but its smallest eigenvalue is below 1. auto takes "
-      "it for large 3D problems, unless Decomposition/Subdomains or another entry of this "
+                                              {"cell-means", strategy::Space::cell_means},
+                                              {"continuous", strategy::Space::continuous},
+                                              {"aggregates", strategy::Space::aggregates}}),
+      "full is BDDC on all unknowns. The others smooth the error and solve only in a smaller "
+      "space: "
+      "the cell means of a DG method, the continuous functions of linear DG on simplices, or "
+      "aggregates of strongly coupled unknowns. They are often faster, but have no bound on the "
+      "condition number. auto takes the one that it expects to be fastest, and moves on if that "
+      "converges slowly. It takes full if Decomposition/Subdomains or another entry of this "
       "subsection is given.");
   std::vector<std::string> scalings{"auto"};
   scalings.insert(scalings.end(), strategy::scaling_names.begin(), strategy::scaling_names.end());

@@ -32,6 +32,19 @@ double factor_entries(const strategy::Traits &traits, double cubes)
   return separator * separator *
          (traits.dimension == 2 ? 2 * cubes * std::log2(cubes + 1) : 5 * std::pow(cubes, 4.0 / 3));
 }
+
+/// Collective.
+double available_bytes(MPI_Comm communicator)
+{
+  return parallel::sum(communicator, machine_memory() / ranks_on_this_machine(communicator));
+}
+
+double needed_bytes(const SolverContext &context, double n_cells,
+                    decltype(PreconditionerInfo::memory) memory)
+{
+  return system_bytes(traits_of(context.model, n_cells)) +
+         (memory != nullptr ? memory(context, n_cells) : 0);
+}
 } // namespace
 
 double full_space_memory(const SolverContext &context, double n_cells)
@@ -55,12 +68,17 @@ double direct_memory(const SolverContext &context, double n_cells)
   return 8 * factor_entries(traits, n_cells / traits.cells_per_cube);
 }
 
+bool fits_in_memory(const SolverContext &context, double n_cells, MPI_Comm communicator,
+                    decltype(PreconditionerInfo::memory) memory)
+{
+  return needed_bytes(context, n_cells, memory) <= available_bytes(communicator);
+}
+
 void require_feasible_size(const SolverContext &context, double n_cells, MPI_Comm communicator,
                            decltype(PreconditionerInfo::memory) memory)
 {
   const Model &model = context.model;
-  const double available =
-      parallel::sum(communicator, machine_memory() / ranks_on_this_machine(communicator));
+  const double available = available_bytes(communicator);
   const auto check = [&]
   {
     const strategy::Traits traits = traits_of(model, n_cells);
@@ -74,7 +92,7 @@ void require_feasible_size(const SolverContext &context, double n_cells, MPI_Com
     if (std::max(unknowns, n_cells) > INT_MAX)
       throw InputError(request + ", more than the 2.1e+09 that 32-bit indices can number. Use a "
                                  "coarser mesh or a lower degree.");
-    const double needed = system_bytes(traits) + (memory != nullptr ? memory(context, n_cells) : 0);
+    const double needed = needed_bytes(context, n_cells, memory);
     if (needed > available)
       throw InputError(
           request + ", which need at least " + formatted("%.3g", needed / 1e9) +

@@ -12,18 +12,24 @@ namespace tessera::substructuring
 {
 namespace
 {
+/// Collective. How many of the @p coarse matrices have Coarsening::unknowns_per_parent together.
+double children_per_parent(const Coarsening &rule, const std::vector<Subdomain> &coarse,
+                           MPI_Comm communicator)
+{
+  return rule.unknowns_per_parent /
+         (parallel::sum(communicator, static_cast<double>(local_offsets(coarse).back())) /
+          parallel::sum(communicator, static_cast<double>(coarse.size())));
+}
+
 /// How often the grid is bisected into the next level's subdomains. Those are smaller where
 /// subdomains have many coarse unknowns, as their Schur complements are dense.
 unsigned depth_of_parents(const Options &options, const std::vector<Subdomain> &coarse,
                           MPI_Comm communicator)
 {
-  const double unknowns_per_subdomain =
-      parallel::sum(communicator, static_cast<double>(local_offsets(coarse).back())) /
-      parallel::sum(communicator, static_cast<double>(coarse.size()));
   const auto n_boxes = static_cast<double>(BoxOrder(options.grid).size());
   const Coarsening &rule = options.coarsening;
   const double fewest_children =
-      options.levels == 0 ? std::clamp(rule.unknowns_per_parent / unknowns_per_subdomain,
+      options.levels == 0 ? std::clamp(children_per_parent(rule, coarse, communicator),
                                        rule.fewest_children, rule.most_children)
                           : std::max(2.0, std::pow(n_boxes, 1.0 / (options.levels - 1)) - 0.01);
   return static_cast<unsigned>(std::max(0, std::ilogb(n_boxes / fewest_children)));
@@ -33,6 +39,8 @@ Options options_below(Options options, unsigned depth)
 {
   options.grid = {1U << depth, 1, 1};
   options.scaling = Scaling::deluxe;
+  // Further down, a level is a small part of the whole work.
+  options.coarsening.largest_dense_last_level = 0;
   options.threshold = options.coarse_threshold;
   options.vertices = options.edges = options.faces = options.threshold == 0;
   if (options.levels > 0)
@@ -187,8 +195,12 @@ std::unique_ptr<LocalVectorSolver> make_coarse_solver(MPI_Comm communicator,
                                                       std::uint64_t n_unknowns,
                                                       const Options &options)
 {
-  const bool recurse = options.levels == 0 ? n_unknowns > options.coarsening.largest_last_level
-                                           : options.levels > 2 && n_unknowns > 0;
+  const Coarsening &rule = options.coarsening;
+  const bool is_dense = children_per_parent(rule, coarse, communicator) < rule.fewest_children;
+  const bool recurse = options.levels == 0
+                           ? n_unknowns > std::max(rule.largest_last_level,
+                                                   is_dense ? rule.largest_dense_last_level : 0)
+                           : options.levels > 2 && n_unknowns > 0;
   if (recurse)
     return std::make_unique<CoarseLevel>(communicator, directory, coarse, options);
   return std::make_unique<DirectSolver>(communicator, coarse, options.may_be_singular);

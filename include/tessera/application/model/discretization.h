@@ -9,8 +9,8 @@ namespace tessera
 /// Collective. The first mesh of a simulation; see MeshBuilder::build() for @p check_size.
 Mesh build_first_mesh(Model &model, MPI_Comm communicator, std::function<void(double)> check_size);
 
-/// Collective. The subdomains that the model asks for on this mesh.
-PartitionPlan plan_partition(const Model &model, const Mesh &mesh);
+/// Collective. The subdomains that the model asks for on this mesh; see choose_partition().
+PartitionPlan plan_partition(const Model &model, const Mesh &mesh, bool are_merged);
 
 /// The problem's data and the method on one decomposed mesh, which must outlive them.
 struct Discretization

@@ -8,6 +8,6 @@ namespace tessera
 PreconditionerInfo bddc_preconditioner();
 PreconditionerInfo split_preconditioner();
 
-/// Throws InputError if `Solver/BDDC/Space = cell-means` does not go with the other entries.
+/// Throws InputError if `Solver/BDDC/Space` does not go with the other entries.
 void check_space(const SolverContext &context);
 } // namespace tessera

@@ -15,6 +15,8 @@ struct SolverContext
   const SolverSettings &settings;
   /// An entry that asks for a picture of the interface, or null.
   const char *interface_output;
+  /// See strategy::Request::too_slow.
+  const std::vector<strategy::Space> &too_slow;
 };
 
 /// What a preconditioner is made from. It may keep references to the first three.
@@ -39,6 +41,10 @@ struct PreconditionerChoice
   AssemblyHints hints = {};
   std::vector<strategy::Choice> choices = {};
   std::string reason_for_levels = {};
+  /// If not 0, a solve that strategy::is_lagging() should start again, with this space among
+  /// SolverContext::too_slow.
+  unsigned patience = 0;
+  strategy::Space space = strategy::Space::full;
 };
 
 /// A value of `Solver/Preconditioner`.
@@ -52,6 +58,8 @@ struct PreconditionerInfo
   double (*memory)(const SolverContext &, double n_cells) = nullptr;
   /// Null, or throws InputError if the entries do not go together.
   void (*check)(const SolverContext &) = nullptr;
+  /// Null, or whether it will sum the subdomains on so many cells.
+  bool (*merges_subdomains)(const SolverContext &, double n_cells) = nullptr;
   bool iterates_on_interface = false;
   SolverNeeds needs = {};
 };

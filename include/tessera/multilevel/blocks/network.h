@@ -1,6 +1,7 @@
 #pragma once
 
-#include "tessera/multilevel/block_matrix.h"
+#include "tessera/multilevel/blocks/block_matrix.h"
+#include "tessera/multilevel/cycle.h"
 #include "tessera/substructuring/bddc.h"
 
 namespace tessera::multilevel
@@ -11,18 +12,20 @@ namespace tessera::multilevel
 /// A conductance between two subdomains becomes two of twice the size in series. The node between
 /// them is BDDC's interface unknown, so there are half as many as there are blocks at the
 /// interface, and all classes are faces.
-class NetworkSolver
+class NetworkSolver : public LevelSolver
 {
 public:
-  /// Collective. @p matrix is that of @p system, and @p blocks has the numbers of its cells. They
-  /// count as the second of the levels in @p options.
-  NetworkSolver(const SubdomainSystem &system, const parallel::Ranges &blocks,
-                const BlockMatrix &matrix, substructuring::Options options);
+  /// Collective. @p matrix is that of @p system. Its blocks count as the second of the levels in
+  /// @p options.
+  NetworkSolver(const SubdomainSystem &system, const BlockMatrix &matrix,
+                substructuring::Options options);
 
-  /// Collective. Replaces a right-hand side by the solution.
-  void solve(BlockMatrix::Constants &constants) const;
-  std::vector<std::uint64_t> coarse_sizes() const { return solver->coarse_sizes(); }
-  std::size_t memory() const { return solver->memory() + dense::memory_of(entries, local); }
+  void vmult(double *out, const double *in) const override;
+  std::vector<std::uint64_t> coarse_sizes() const override { return solver->coarse_sizes(); }
+  std::size_t memory() const override
+  {
+    return solver->memory() + dense::memory_of(entries, local);
+  }
 
 private:
   std::optional<substructuring::Interface> interface;

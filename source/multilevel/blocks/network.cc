@@ -1,4 +1,4 @@
-#include "tessera/multilevel/network.h"
+#include "tessera/multilevel/blocks/network.h"
 
 #include "tessera/substructuring/coarse/direct_solver.h"
 #include "tessera/support/parallel/threads.h"
@@ -61,10 +61,11 @@ Subdomain network_of(const BlockMatrix &matrix, const std::vector<double> &numbe
 }
 } // namespace
 
-NetworkSolver::NetworkSolver(const SubdomainSystem &system, const parallel::Ranges &blocks,
-                             const BlockMatrix &matrix, substructuring::Options options)
+NetworkSolver::NetworkSolver(const SubdomainSystem &system, const BlockMatrix &matrix,
+                             substructuring::Options options)
 {
   const MPI_Comm communicator = system.communicator;
+  const parallel::Ranges &blocks = matrix.range();
   const std::vector<Subdomain> &fine = system.subdomains;
   std::vector<double> numbers(matrix.halo().size());
   std::iota(numbers.begin(), numbers.end(), static_cast<double>(blocks.first()));
@@ -113,13 +114,13 @@ NetworkSolver::NetworkSolver(const SubdomainSystem &system, const parallel::Rang
   solver = std::make_unique<substructuring::Bddc>(*interface, subdomains, options);
 }
 
-void NetworkSolver::solve(BlockMatrix::Constants &constants) const
+void NetworkSolver::vmult(double *out, const double *in) const
 {
   std::fill(local.begin(), local.end(), 0.0);
   for (std::size_t row = 0; row < entries.size(); ++row)
-    local[entries[row]] = constants[row];
+    local[entries[row]] = in[row];
   solver->solve(local.data());
   for (std::size_t row = 0; row < entries.size(); ++row)
-    constants[row] = local[entries[row]];
+    out[row] = local[entries[row]];
 }
 } // namespace tessera::multilevel

@@ -1,4 +1,4 @@
-#include "tessera/multilevel/block_sums.h"
+#include "tessera/multilevel/blocks/block_sums.h"
 
 namespace tessera::multilevel
 {

@@ -1,23 +1,11 @@
 #pragma once
 
 #include "tessera/algebra/subdomain.h"
+#include "tessera/multilevel/with_size.h"
 #include "tessera/support/parallel/communication.h"
 
 namespace tessera::multilevel
 {
-/// Calls @p body with the block size, as a constant for the linear elements, whose loops are too
-/// short otherwise.
-template <typename Body>
-void with_size(std::size_t n, Body body)
-{
-  if (n == 3)
-    body(std::integral_constant<std::size_t, 3>());
-  else if (n == 4)
-    body(std::integral_constant<std::size_t, 4>());
-  else
-    body(n);
-}
-
 /// Asks for the memory 2 KB beyond @p n numbers of a stream. Without that, products took twice as
 /// long.
 template <typename Number, typename Size>

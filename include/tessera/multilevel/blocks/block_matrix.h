@@ -1,7 +1,7 @@
 #pragma once
 
 #include "tessera/algebra/subdomain_system.h"
-#include "tessera/multilevel/block_sums.h"
+#include "tessera/multilevel/blocks/block_sums.h"
 
 #include <deque>
 
@@ -25,12 +25,16 @@ public:
   using Scaled = std::vector<float, dense::AlignedAllocator<float>>;
   using Constants = std::vector<double>;
 
-  /// The blocks are the system's cells, and @p blocks holds their numbers. @p near_null and
+  /// The blocks are the system's cells. @p near_null and
   /// @p row_sums have this rank's entries of z and of A z; the first entry of z in a block must not
   /// be zero. Throws parallel::SharedFailure if a diagonal block is not positive definite.
-  BlockMatrix(const SubdomainSystem &system, const parallel::Ranges &blocks,
-              const std::vector<double> &near_null, const std::vector<double> &row_sums);
+  BlockMatrix(const SubdomainSystem &system, const std::vector<double> &near_null,
+              const std::vector<double> &row_sums);
 
+  MPI_Comm communicator() const { return comm; }
+  /// The numbers of the blocks, and the unknowns in each.
+  const parallel::Ranges &range() const { return block_range; }
+  std::size_t block_size() const { return n; }
   /// Of the constants.
   const parallel::Halo &halo() const { return block_halo; }
   Scaled create_scaled() const { return Scaled(block_halo.size() * m); }
@@ -98,7 +102,8 @@ private:
                  const double *row_sums);
   void store_scaled(const BlockSums &sums, Chunk &chunk) const;
 
-  MPI_Comm communicator;
+  MPI_Comm comm;
+  parallel::Ranges block_range;
   /// The size of a block, and the same padded.
   std::size_t n, m;
   parallel::Halo block_halo, scaled_halo, unscaled_halo;

@@ -1,4 +1,4 @@
-#include "tessera/multilevel/block_matrix.h"
+#include "tessera/multilevel/blocks/block_matrix.h"
 
 #include "tessera/algebra/scatter.h"
 #include "tessera/support/parallel/failure.h"
@@ -53,18 +53,18 @@ void subtract_block(Size m, const float *block, const float *x_r, const float *x
 }
 } // namespace
 
-BlockMatrix::BlockMatrix(const SubdomainSystem &system, const parallel::Ranges &blocks,
-                         const std::vector<double> &near_null, const std::vector<double> &row_sums)
-    : communicator(system.communicator), n(system.keys_per_cell), m(padded(n)),
-      scaled_row_sums(row_sums.size())
+BlockMatrix::BlockMatrix(const SubdomainSystem &system, const std::vector<double> &near_null,
+                         const std::vector<double> &row_sums)
+    : comm(system.communicator), block_range(comm, near_null.size() / system.keys_per_cell),
+      n(system.keys_per_cell), m(padded(n)), scaled_row_sums(row_sums.size())
 {
   const std::vector<Subdomain> &subdomains = system.subdomains;
-  const Subdomain imported = import_rows(communicator, blocks, n, subdomains);
+  const Subdomain imported = import_rows(comm, block_range, n, subdomains);
   std::vector<std::uint64_t> block_of = local_keys(subdomains);
   block_of.insert(block_of.end(), imported.keys.begin(), imported.keys.end());
   for (std::uint64_t &key : block_of)
     key /= n;
-  block_halo = parallel::Halo::for_entries(communicator, blocks, block_of);
+  block_halo = parallel::Halo::for_entries(comm, block_range, block_of);
   scaled_halo = block_halo.widened(m);
   unscaled_halo = block_halo.widened(n);
   bases.resize(block_halo.size() * n * n);
@@ -72,8 +72,8 @@ BlockMatrix::BlockMatrix(const SubdomainSystem &system, const parallel::Ranges &
 
   for (std::size_t t = 0, count = parallel::n_threads(); t < count; ++t)
   {
-    chunks.push_back({static_cast<unsigned>(t * blocks.local_size() / count),
-                      static_cast<unsigned>((t + 1) * blocks.local_size() / count)});
+    chunks.push_back({static_cast<unsigned>(t * block_range.local_size() / count),
+                      static_cast<unsigned>((t + 1) * block_range.local_size() / count)});
     exact.emplace_back(n, chunks[t].begin, chunks[t].end);
   }
   const std::vector<std::size_t> offsets = local_offsets(subdomains);
@@ -85,7 +85,7 @@ BlockMatrix::BlockMatrix(const SubdomainSystem &system, const parallel::Ranges &
     for (unsigned r = chunks[t].begin; r < chunks[t].end; ++r)
       set_basis(r, exact[t].diagonal(r), &near_null[r * n], &row_sums[r * n]);
   };
-  parallel::collectively(communicator, [&] { parallel::for_each(chunks.size(), assemble); });
+  parallel::collectively(comm, [&] { parallel::for_each(chunks.size(), assemble); });
   block_halo.widened(n * n).update_copies(bases.data());
   block_halo.update_copies(roots.data());
   parallel::for_each(chunks.size(), [&](std::size_t t) { store_scaled(exact[t], chunks[t]); });
@@ -239,7 +239,7 @@ double BlockMatrix::subtract_product(Constants &c, Scaled &y) const
                      [&](std::size_t t) {
                        with_size(n, [&](auto size) { energies[t] = multiply(chunks[t], size); });
                      });
-  return parallel::sum(communicator, std::accumulate(energies.begin(), energies.end(), 0.0));
+  return parallel::sum(comm, std::accumulate(energies.begin(), energies.end(), 0.0));
 }
 
 void BlockMatrix::subtract_sums(Scaled &x, Constants &sums) const
@@ -284,7 +284,7 @@ double BlockMatrix::scale_rhs(const double *r, Scaled &y, Constants &sums) const
                                                             0.0, std::plus<>(),
                                                             [](double x) { return std::abs(x); }) /
                                           roots[row]);
-              largest = parallel::maximum(communicator, largest);
+              largest = parallel::maximum(comm, largest);
               parallel::for_each_item(n_rows,
                                       [&, factor = 1 / largest](std::size_t row)
                                       {

@@ -1,0 +1,116 @@
+#include "tessera/api/thread_sums.h"
+
+#include "tessera/algebra/lists.h"
+#include "tessera/algebra/row_builder.h"
+#include "tessera/strategy/tuning.h"
+#include "tessera/support/parallel/threads.h"
+
+namespace tessera
+{
+namespace
+{
+/// Consecutive cells, and their unknowns in the order of first appearance.
+struct CellRun
+{
+  CellRun(const Rows &rows, const CellStore &cells, std::size_t begin, std::size_t end)
+      : begin(begin)
+  {
+    const parallel::Ranges &ranges = rows.ranges();
+    std::vector<unsigned> known(ranges.local_size(), none);
+    KeyMap ghosts;
+    unknowns.starts.reserve(end - begin + 1);
+    unknowns.items.reserve(begin < end ? (end - begin) * cells[begin].n_keys : 0);
+    for (std::size_t c = begin; c < end; ++c)
+    {
+      for (unsigned i = 0; i < cells[c].size; ++i)
+      {
+        const Key key = rows.number(cells[c].keys[i]);
+        const std::size_t entry =
+            ranges.is_local(key) ? key - ranges.first() : ranges.local_size() + ghosts.insert(key);
+        if (entry == known.size())
+          known.push_back(none);
+        if (known[entry] == none)
+        {
+          known[entry] = static_cast<unsigned>(keys.size());
+          keys.push_back(key);
+        }
+        unknowns.items.push_back(known[entry]);
+      }
+      unknowns.close();
+    }
+  }
+
+  /// Row by row, so that the cells' entries are never listed.
+  SparseMatrix sum(const CellStore &cells) const
+  {
+    const auto n = static_cast<unsigned>(keys.size());
+    const Lists users = unknowns.transposed(n);
+    RowBuilder builder(n, n, unknowns.items.size());
+    const auto add_cell = [&](unsigned row, unsigned c, auto add)
+    {
+      const Lists::Range places = unknowns[c];
+      const std::size_t i = std::find(places.begin(), places.end(), row) - places.begin();
+      for (std::size_t j = 0; j < places.size(); ++j)
+        add(places.first[j], cells[begin + c].entry(i, j));
+    };
+    for (unsigned row = 0; row < n; ++row)
+      builder.add_row(
+          [&](auto add)
+          {
+            for (const unsigned c : users[row])
+              add_cell(row, c, add);
+          });
+    // The transpose of the upper triangle has its columns in order.
+    const auto for_each_upper = [&](auto emit)
+    {
+      builder.rows.for_each_entry(
+          [&](unsigned i, unsigned j, double value)
+          {
+            if (j >= i)
+              emit(j, i, value);
+          });
+    };
+    return {SparseRows<double>::from_entries(n, for_each_upper)};
+  }
+
+  std::size_t begin;
+  std::vector<Key> keys;
+  /// Those of each cell.
+  Lists unknowns;
+};
+
+std::vector<CellRun> split_cells(const Rows &rows, const CellStore &cells, std::size_t n_runs)
+{
+  std::vector<CellRun> runs;
+  std::size_t n_copies = 0;
+  for (std::size_t r = 0; r < n_runs; ++r)
+  {
+    CellRun run(rows, cells, r * cells.size() / n_runs, (r + 1) * cells.size() / n_runs);
+    n_copies += run.keys.size();
+    if (!run.keys.empty())
+      runs.push_back(std::move(run));
+  }
+  const double most =
+      strategy::tuning::largest_overlap * static_cast<double>(rows.ranges().local_size());
+  if (n_runs > 1 && static_cast<double>(n_copies) > most)
+    return split_cells(rows, cells, 1);
+  return runs;
+}
+} // namespace
+
+std::vector<Subdomain> sum_by_threads(MPI_Comm communicator, const Rows &rows,
+                                      const CellStore &cells)
+{
+  std::vector<CellRun> runs = split_cells(rows, cells, parallel::n_threads());
+  std::vector<Subdomain> subdomains(runs.size());
+  const parallel::Ranges ids(communicator, runs.size());
+  const auto sum = [&](std::size_t s)
+  {
+    subdomains[s].id = ids.first() + s;
+    subdomains[s].matrix = runs[s].sum(cells);
+    subdomains[s].keys = std::move(runs[s].keys);
+  };
+  parallel::for_each(runs.size(), sum);
+  return subdomains;
+}
+} // namespace tessera

@@ -1,0 +1,125 @@
+// The part of Simulation that sets up the preconditioner and solves.
+
+#include "tessera/application/simulation.h"
+#include "tessera/output/terminal.h"
+#include "tessera/strategy/set_up.h"
+#include "tessera/support/text.h"
+
+#include <chrono>
+
+namespace tessera
+{
+using parallel::SharedFailure;
+
+namespace
+{
+/// Ends PCG on all ranks.
+struct Lagging : std::exception
+{
+};
+} // namespace
+
+void Simulation::setup_preconditioner(bool is_reused)
+{
+  // From this many unknowns on, set-up takes long enough to be worth reporting step by step.
+  constexpr std::uint64_t large_system = 500000;
+  const double *const only_load = is_reused ? nullptr : state->load.start.residual.data();
+  const auto end_assembly = [this] { charge(report.seconds.assembly); };
+  SetUp from{state->system, *state->interface, only_load, threads.count(), {}, end_assembly};
+  if (report.dofs >= large_system)
+    from.progress = [this](const std::string &phase) { log << "  " << phase << std::endl; };
+  state->preconditioner = state->choice.set_up(from);
+  ++steps.set_ups;
+
+  report.coarse_dofs = state->preconditioner->coarse_sizes();
+  std::vector<strategy::Choice> choices = state->choice.choices;
+  if (!report.coarse_dofs.empty())
+    choices.push_back(
+        {"levels", std::to_string(report.coarse_dofs.size() + 1), state->choice.reason_for_levels});
+  choices.push_back({"threads", std::to_string(threads.count())});
+  report.choices.resize(1);
+  for (const strategy::Choice &choice : choices)
+    report.choices.emplace_back(choice.name, choice.value);
+
+  std::vector<std::string> sizes;
+  for (const std::uint64_t size : report.coarse_dofs)
+    sizes.push_back(std::to_string(size));
+  if (!sizes.empty())
+    choices.push_back({"coarse unknowns", join(sizes)});
+  log << "Preconditioner: " << preconditioner_info.title << '\n'
+      << choice_lines(choices) << std::flush;
+  charge(report.seconds.setup);
+}
+
+void Simulation::solve(const SolverSettings &settings, bool is_reused)
+{
+  while (!run_solver(settings, is_reused))
+  {
+    charge(report.seconds.solve);
+    log << "Note: the space " << name_of(state->choice.space)
+        << " does not suit this problem. The solver starts again in another." << std::endl;
+    too_slow.push_back(state->choice.space);
+    clear_system();
+    state->discretization.reset();
+    decompose();
+    discretize();
+    assemble_system();
+  }
+  charge(report.seconds.solve);
+}
+
+bool Simulation::run_solver(const StoppingRule &rule, bool is_reused)
+{
+  const unsigned patience = state->choice.patience;
+  const auto attempt = [&]
+  {
+    if (!state->preconditioner)
+      setup_preconditioner(is_reused);
+    auto last_line = std::chrono::steady_clock::now();
+    const auto progress = [&](unsigned iteration, double residual)
+    {
+      if (patience > 0 && strategy::is_lagging(patience, iteration, residual))
+        throw Lagging();
+      if (const auto now = std::chrono::steady_clock::now();
+          now - last_line >= std::chrono::seconds(1))
+      {
+        last_line = now;
+        log << "  iteration " << iteration << ": residual " << formatted("%.2e", residual)
+            << std::endl;
+      }
+    };
+    state->result = tessera::solve(state->system, state->load, *state->interface,
+                                   *state->preconditioner, rule, progress);
+  };
+  const auto explain = [&](const SharedFailure &failure)
+  {
+    if (const std::optional<double> &penalty = parameters.discretization.penalty)
+      throw SharedFailure(SharedFailure::Cause::input,
+                          "Discretization/Penalty: " + formatted("%g", *penalty) +
+                              " is too small for " + model->method.name + " of degree " +
+                              std::to_string(model->degree) + " to be stable on this mesh. " +
+                              failure.what() + " Raise the penalty, or set it to auto.");
+    log << "Note: rounding has made the matrix indefinite. The solver starts again on one with "
+           "a slightly larger diagonal."
+        << std::endl;
+    state->preconditioner.reset();
+    return false;
+  };
+  try
+  {
+    strategy::retry_if_indefinite(state->system, attempt, explain);
+  }
+  catch (const Lagging &)
+  {
+    return false;
+  }
+  catch (const SharedFailure &failure)
+  {
+    // Rounding in a cycle may be the cause. If it is not, the full space will say so.
+    if (patience == 0 || failure.cause != SharedFailure::Cause::indefinite)
+      throw;
+    return false;
+  }
+  return patience == 0 || (state->result.converged && !state->result.has_stalled);
+}
+} // namespace tessera

@@ -1,0 +1,178 @@
+#include "tessera/multilevel/aggregates/gauss_seidel.h"
+
+#include "tessera/support/parallel/failure.h"
+
+#include <cmath>
+
+namespace tessera::multilevel
+{
+namespace
+{
+/// @p value minus the product of row @p i with @p x.
+double minus_row(double value, const SparseRows<float> &lower, unsigned i, const double *x)
+{
+  lower.for_each_in_row(i, [&](unsigned j, float entry) { value -= entry * x[j]; });
+  return value;
+}
+
+/// Subtracts @p value times the mirror image of row @p i from @p y.
+void subtract_column(double value, const SparseRows<float> &lower, unsigned i, double *y)
+{
+  lower.for_each_in_row(i, [&](unsigned j, float entry) { y[j] -= entry * value; });
+}
+
+/// Calls `visit(row, column, entry)` for the entries that couple two shared unknowns.
+template <typename Visitor>
+void for_each_shared_entry(const SparseRows<float> &lower, unsigned n_interior, Visitor visit)
+{
+  for (unsigned i = n_interior; i < lower.size(); ++i)
+    lower.for_each_in_row(i,
+                          [&](unsigned j, float entry)
+                          {
+                            if (j >= n_interior)
+                              visit(i, j, entry);
+                          });
+}
+} // namespace
+
+GaussSeidel::GaussSeidel(const Level &level)
+    : layout(level.layout), lower(level.parts.size()), factors(layout->part_vectors<float>()),
+      weights(level.parts.size()), vectors{layout->part_vectors<double>(),
+                                           layout->part_vectors<double>(),
+                                           layout->part_vectors<double>()}
+{
+  std::vector<std::vector<double>> diagonal = level.diagonal();
+  bool is_positive = true;
+  for (const std::vector<double> &entries : diagonal)
+    for (const double entry : entries)
+    {
+      largest = std::max(largest, entry);
+      is_positive = is_positive && entry > 0;
+    }
+  if (parallel::any(layout->communicator(), !is_positive))
+    throw parallel::SharedFailure(parallel::SharedFailure::Cause::indefinite,
+                                  "The matrix is not positive definite.");
+  largest = parallel::maximum(layout->communicator(), largest);
+
+  const auto scale_part = [&](std::size_t p)
+  {
+    const Part &part = level.parts[p];
+    std::vector<double> &scale = diagonal[p];
+    for (unsigned i = 0; i < part.size(); ++i)
+      factors[p][i] = static_cast<float>(scale[i] = std::sqrt(largest / scale[i]));
+    lower[p] = {part.lower.row_start, part.lower.columns, {}};
+    lower[p].values.resize(part.lower.values.size());
+    part.lower.for_each_entry(
+        [&, next = lower[p].values.data(), inverse = 1 / largest](unsigned i, unsigned j,
+                                                                  double entry) mutable
+        { *next++ = static_cast<float>(entry * inverse * scale[i] * scale[j]); });
+    weights[p].resize(part.size() - part.n_interior);
+    for_each_shared_entry(lower[p], part.n_interior,
+                          [&](unsigned i, unsigned j, float entry)
+                          {
+                            weights[p][i - part.n_interior] += std::abs(entry);
+                            weights[p][j - part.n_interior] += std::abs(entry);
+                          });
+  };
+  parallel::for_each(level.parts.size(), scale_part);
+  layout->add_to_owners(weights);
+  for (std::vector<double> &of_part : weights)
+    for (double &weight : of_part)
+      weight = 1 / (1 + weight / 2);
+}
+
+void GaussSeidel::relax_shared(Iterate &iterate) const
+{
+  layout->add_to_owners(iterate.residual);
+  for (std::size_t p = 0; p < lower.size(); ++p)
+  {
+    const Layout::Extent &part = layout->parts()[p];
+    for (unsigned i = part.n_interior; i < part.n_owned; ++i)
+      iterate.solution[p][i] += weights[p][i - part.n_interior] * iterate.residual[p][i];
+  }
+  layout->update_copies(iterate.solution);
+}
+
+GaussSeidel::Iterate &GaussSeidel::start(const double *rhs) const
+{
+  const auto sweep = [&](std::size_t p)
+  {
+    const Layout::Extent part = layout->parts()[p];
+    double *const b = vectors.rhs[p].data();
+    double *const x = vectors.solution[p].data();
+    double *const r = vectors.residual[p].data();
+    std::transform(rhs + part.start, rhs + part.start + part.n_owned, factors[p].begin(), b,
+                   std::multiplies<>());
+    for (unsigned i = 0; i < part.n_interior; ++i)
+    {
+      r[i] = 0;
+      subtract_column(x[i] = minus_row(b[i], lower[p], i, x), lower[p], i, r);
+    }
+    for (unsigned i = part.n_interior; i < part.size; ++i)
+    {
+      x[i] = 0;
+      r[i] = minus_row(b[i], lower[p], i, x);
+    }
+  };
+  parallel::for_each(lower.size(), sweep);
+  relax_shared(vectors);
+
+  const auto complete_residual = [&](std::size_t p)
+  {
+    const Layout::Extent part = layout->parts()[p];
+    const double *const x = vectors.solution[p].data();
+    double *const r = vectors.residual[p].data();
+    for (unsigned i = part.n_interior; i < part.size; ++i)
+    {
+      r[i] -= i < part.n_owned ? x[i] : 0;
+      subtract_column(x[i], lower[p], i, r);
+    }
+    for_each_shared_entry(lower[p], part.n_interior,
+                          [&](unsigned i, unsigned j, float entry) { r[i] -= entry * x[j]; });
+  };
+  parallel::for_each(lower.size(), complete_residual);
+  return vectors;
+}
+
+/// The transfer has changed the solution alone, so the residual is computed anew.
+void GaussSeidel::finish(Iterate &iterate, double *solution) const
+{
+  const auto find_shared_residual = [&](std::size_t p)
+  {
+    const Layout::Extent part = layout->parts()[p];
+    const double *const x = iterate.solution[p].data();
+    double *const r = iterate.residual[p].data();
+    for (unsigned i = part.n_interior; i < part.size; ++i)
+      r[i] = minus_row(i < part.n_owned ? iterate.rhs[p][i] - x[i] : 0, lower[p], i, x);
+    for_each_shared_entry(lower[p], part.n_interior,
+                          [&](unsigned i, unsigned j, float entry) { r[j] -= entry * x[i]; });
+  };
+  parallel::for_each(lower.size(), find_shared_residual);
+  relax_shared(iterate);
+
+  const auto sweep = [&](std::size_t p)
+  {
+    const Layout::Extent part = layout->parts()[p];
+    double *const b = iterate.rhs[p].data();
+    double *const x = iterate.solution[p].data();
+    for (unsigned i = part.n_interior; i < part.size; ++i)
+      subtract_column(x[i], lower[p], i, b);
+    std::fill(b + part.n_owned, b + part.size, 0.0);
+    for (unsigned i = part.n_interior; i-- > 0;)
+      subtract_column(x[i] = minus_row(b[i], lower[p], i, x), lower[p], i, b);
+    std::transform(x, x + part.n_owned, factors[p].begin(), solution + part.start,
+                   [inverse = 1 / largest](double value, float factor)
+                   { return inverse * value * factor; });
+  };
+  parallel::for_each(lower.size(), sweep);
+}
+
+std::size_t GaussSeidel::memory() const
+{
+  std::size_t bytes = 0;
+  for (std::size_t p = 0; p < lower.size(); ++p)
+    bytes += dense::memory_of(lower[p].row_start, lower[p].columns, lower[p].values, factors[p],
+                              weights[p], vectors.rhs[p], vectors.solution[p], vectors.residual[p]);
+  return bytes;
+}
+} // namespace tessera::multilevel
