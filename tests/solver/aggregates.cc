@@ -42,14 +42,13 @@ void test_solutions()
                         on_vertices.with("Discretization/Method", method));
   compare_with_direct("sipg on tetrahedra", on_vertices + Entries{"Dimension=3", "Mesh/Cells=5"});
   // The flow keeps to the stiff channels, so the residual hardly sees an error between them.
-  compare_with_direct("channels across hanging faces",
-                      on_aggregates +
-                          Entries{"Mesh/Cells=36", "Mesh/Local refinements=1",
-                                  "Mesh/Refine where=0.6 - x - y", "Problem/Source term=0",
-                                  "Problem/Dirichlet=xmin: 1; xmax: 0",
-                                  "Problem/Coefficient/Expression=if(min(mod(floor(36*x), 5), "
-                                  "mod(floor(36*y), 4)) < 1, 1e8, 1)"},
-                      MPI_COMM_WORLD, 1e-8);
+  const Entries channels =
+      Entries{"Mesh/Cells=36", "Mesh/Local refinements=1", "Mesh/Refine where=0.6 - x - y",
+              "Problem/Source term=0", "Problem/Dirichlet=xmin: 1; xmax: 0"}
+          .with("Problem/Coefficient/Expression",
+                "if(min(mod(floor(36*x), 5), mod(floor(36*y), 4)) < 1, 1e8, 1)");
+  compare_with_direct("channels across hanging faces", on_aggregates + channels, MPI_COMM_WORLD,
+                      1e-8);
   compare_with_direct("several levels", on_aggregates.with("Mesh/Cells", 140));
   compare_with_direct("no Dirichlet side",
                       cubes + Entries{"Problem/Dirichlet=", "Problem/Source term=x - 0.5"});
