@@ -14,9 +14,12 @@ std::uint64_t z_order(const Point<3> &p, const Domain &domain)
   const Tensor<1, 3> extent = domain.upper - domain.lower;
   const double scale = ((1U << bits) - 1) / std::max({extent[0], extent[1], extent[2]});
   std::uint64_t code = 0;
-  for (unsigned bit = bits; bit-- > 0;)
-    for (unsigned d = domain.dimension; d-- > 0;)
-      code = 2 * code + (static_cast<unsigned>((p[d] - domain.lower[d]) * scale) >> bit) % 2;
+  for (unsigned d = 0; d < domain.dimension; ++d)
+  {
+    const auto place = static_cast<std::uint64_t>((p[d] - domain.lower[d]) * scale);
+    for (unsigned bit = 0; bit < bits; ++bit)
+      code |= (place >> bit) % 2 << (bit * domain.dimension + d);
+  }
   return code;
 }
 
@@ -80,57 +83,62 @@ std::vector<unsigned> with_ghosts(const CoarseMesh &mesh, const Overlaps &overla
   return cells;
 }
 
-/// deal.II finds a cell by bisection, for which sorting the description would take a third of the
-/// time of building the mesh.
+/// A triangulation of one level, whose coarse cell ids are the cells' numbers. deal.II's own way to
+/// create it, from a description, copies and sorts that twice, which takes longer than all else.
 template <int dim>
-struct IndexedTriangulation : dealii::parallel::fullydistributed::Triangulation<dim>
+class NumberedTriangulation : public dealii::parallel::fullydistributed::Triangulation<dim>
 {
-  using dealii::parallel::fullydistributed::Triangulation<dim>::Triangulation;
-  unsigned coarse_cell_id_to_coarse_cell_index(dealii::types::coarse_cell_id id) const override
+public:
+  /// Collective. Cells are artificial unless they are @p listed.
+  NumberedTriangulation(MPI_Comm communicator, const CoarseCells<dim> &local, bool listed)
+      : dealii::parallel::fullydistributed::Triangulation<dim>(communicator),
+        numbers(local.cell_numbers),
+        indices(local.mesh.cells.size(), dealii::numbers::invalid_unsigned_int)
   {
-    return index_of_id[id];
+    dealii::Triangulation<dim>::create_triangulation(local.vertices, local.cells, {});
+    local.set_boundary_ids(*this);
+    const int n_ranks = parallel::n_ranks(communicator);
+    for (unsigned c = 0; c < numbers.size(); ++c)
+    {
+      indices[numbers[c]] = c;
+      CellIterator<dim>(this, 0, c)
+          ->set_subdomain_id(listed ? parallel::block_owner(numbers[c], indices.size(), n_ranks)
+                                    : dealii::numbers::artificial_subdomain_id);
+    }
+    dealii::parallel::TriangulationBase<dim>::update_number_cache();
+    this->number_cache.number_of_global_coarse_cells = indices.size();
   }
 
-  std::vector<unsigned> index_of_id;
+private:
+  unsigned coarse_cell_id_to_coarse_cell_index(dealii::types::coarse_cell_id id) const final
+  {
+    return indices[id];
+  }
+
+  dealii::types::coarse_cell_id coarse_cell_index_to_coarse_cell_id(unsigned index) const final
+  {
+    return numbers[index];
+  }
+
+  std::vector<unsigned> numbers, indices;
 };
 
 template <int dim>
 Mesh distribute_in(CoarseMesh &mesh, MPI_Comm communicator)
 {
   orient_cells<dim>(mesh);
-  const int n_ranks = parallel::n_ranks(communicator);
   const auto start = [&](int rank)
-  { return parallel::block_start(rank, mesh.cells.size(), n_ranks); };
+  { return parallel::block_start(rank, mesh.cells.size(), parallel::n_ranks(communicator)); };
   const int rank = parallel::this_rank(communicator);
   const Overlaps overlaps = find_overlaps(mesh);
-  const CoarseCells<dim> local(mesh, with_ghosts(mesh, overlaps, start(rank), start(rank + 1)));
-
-  dealii::TriangulationDescription::Description<dim, dim> description{
-      local.cells,
-      local.vertices,
-      {local.cell_numbers.begin(), local.cell_numbers.end()},
-      decltype(description.cell_infos)(1),
-      communicator,
-      {},
-      {}};
-  const auto triangulation = std::make_shared<IndexedTriangulation<dim>>(communicator);
-  triangulation->index_of_id.resize(mesh.cells.size(), dealii::numbers::invalid_unsigned_int);
-  for (const unsigned c : local.cell_numbers)
-  {
-    triangulation->index_of_id[c] = description.cell_infos[0].size();
-    auto &info = description.cell_infos[0].emplace_back();
-    info.id = dealii::CellId(c, {}).template to_binary<dim>();
-    info.subdomain_id = parallel::block_owner(c, mesh.cells.size(), n_ranks);
-    info.manifold_id = dealii::numbers::flat_manifold_id;
-    info.manifold_line_ids.fill(info.manifold_id);
-    info.manifold_quad_ids.fill(info.manifold_id);
-  }
-
-  triangulation->create_triangulation(description);
-  local.set_boundary_ids(*triangulation);
-  // A rank with no cells gets an artificial one.
-  std::vector<std::uint64_t> positions(local.cell_numbers.begin(), local.cell_numbers.end());
-  positions.resize(triangulation->n_active_cells(), unlisted);
+  std::vector<unsigned> cells = with_ghosts(mesh, overlaps, start(rank), start(rank + 1));
+  std::vector<std::uint64_t> positions(cells.begin(), cells.end());
+  // A triangulation cannot be empty, so a rank with no cells gets an artificial one.
+  const bool has_cells = !cells.empty();
+  cells.resize(std::max<std::size_t>(cells.size(), 1));
+  positions.resize(cells.size(), unlisted);
+  const auto triangulation = std::make_shared<NumberedTriangulation<dim>>(
+      communicator, CoarseCells<dim>(mesh, std::move(cells)), has_cells);
   return list_cells<dim>(triangulation, positions, overlaps);
 }
 } // namespace
@@ -148,6 +156,8 @@ void sort_along_curve(CoarseMesh &mesh)
 
 Mesh distribute(CoarseMesh mesh, MPI_Comm communicator)
 {
+  if (mesh.cells.empty())
+    return {};
   return mesh.domain.dimension == 2 ? distribute_in<2>(mesh, communicator)
                                     : distribute_in<3>(mesh, communicator);
 }

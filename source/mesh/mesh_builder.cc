@@ -180,8 +180,9 @@ Mesh MeshBuilder::create_mesh(const PartitionPlan &plan, const Predicate &refine
   {
     if (!grid)
       sort_along_curve(coarse);
-    return polyhedra ? distribute_polyhedra(std::exchange(coarse, {}), comm)
-                     : distribute(std::exchange(coarse, {}), comm);
+    return polyhedra || has_plain_simplices()
+               ? distribute_polyhedra(std::exchange(coarse, {}), comm)
+               : distribute(std::exchange(coarse, {}), comm);
   }
 
   grow_forest(base_level, [&](const Point<3> &p) { return !hole_at(p) && refine_where(p); });
@@ -190,6 +191,15 @@ Mesh MeshBuilder::create_mesh(const PartitionPlan &plan, const Predicate &refine
     mesh.cells[c].order =
         lexicographic(box_of(mesh.centre(c), description, grid->cells), grid->cells);
   return mesh;
+}
+
+/// No two cells of a file are congruent, so building a triangulation and running FEValues on each
+/// would take several times as long as the solve.
+bool MeshBuilder::has_plain_simplices() const
+{
+  return needs.takes_plain_grid && from_file() && settings.global_refinements == 0 &&
+         std::all_of(coarse.cells.begin(), coarse.cells.end(),
+                     [](const CoarseMesh::Cell &cell) { return cell.shape.is_simplex(); });
 }
 
 /// Fills `coarse`, and returns how often its cells are still to be refined.

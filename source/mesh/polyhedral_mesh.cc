@@ -1,5 +1,6 @@
 #include "tessera/mesh/polyhedral_mesh.h"
 
+#include "tessera/mesh/sorted_faces.h"
 #include "tessera/support/parallel/failure.h"
 
 #include <set>
@@ -27,9 +28,8 @@ void list_polyhedra(Mesh &mesh, MPI_Comm communicator, std::uint64_t n_owned,
                     const std::function<Geometry(std::uint64_t, Mesh::Cell &)> &describe)
 {
   mesh.communicator = communicator;
-  mesh.dimension = 3;
   mesh.positions = {communicator, n_owned};
-  mesh.facet_list.reserve(6 * n_owned);
+  mesh.facet_list.reserve(n_owned * 2 * mesh.dimension);
   parallel::collectively(communicator,
                          [&]
                          {
@@ -50,6 +50,7 @@ void list_polyhedra(Mesh &mesh, MPI_Comm communicator, std::uint64_t n_owned,
   mesh.halo = {communicator, mesh.positions, ghosts};
 
   mesh.cells.resize(n_owned + ghosts.size());
+  mesh.geometries.reserve(mesh.cells.size());
   for (std::size_t c = 0; c < mesh.cells.size(); ++c)
   {
     Mesh::Cell &cell = mesh.cells[c];
@@ -64,35 +65,39 @@ void list_polyhedra(Mesh &mesh, MPI_Comm communicator, std::uint64_t n_owned,
 
 Mesh distribute_polyhedra(const CoarseMesh &coarse, MPI_Comm communicator)
 {
-  std::vector<std::tuple<FaceKey, unsigned, std::uint8_t>> faces;
-  for (unsigned c = 0; c < coarse.cells.size(); ++c)
-    for (const unsigned face : coarse.cells[c].shape.face_indices())
-      faces.emplace_back(face_key(coarse.cells[c], face), c, face);
-  std::sort(faces.begin(), faces.end());
-
-  Mesh mesh;
-  const auto add_facets = [&](std::uint64_t c)
-  {
-    const CoarseMesh::Cell &cell = coarse.cells[c];
-    for (std::uint8_t face = 0, n_faces = cell.shape.n_faces(); face < n_faces; ++face)
-    {
-      const FaceKey key = face_key(cell, face);
-      if (is_collapsed(key, 3))
-        continue;
-      auto other =
-          std::lower_bound(faces.begin(), faces.end(), decltype(faces)::value_type(key, 0, 0));
-      other += std::get<1>(*other) == c ? 1 : 0;
-      if (other != faces.end() && std::get<0>(*other) == key)
-        mesh.facet_list.push_back(
-            {std::get<1>(*other), Facet::Kind::matching, face, std::get<2>(*other)});
-      else
-        mesh.facet_list.push_back({cell.boundary[face], Facet::Kind::boundary, face});
-    }
-  };
   const auto start = [&](int rank)
   { return parallel::block_start(rank, coarse.cells.size(), parallel::n_ranks(communicator)); };
   const int rank = parallel::this_rank(communicator);
-  list_polyhedra(mesh, communicator, start(rank + 1) - start(rank), add_facets,
+  const std::uint64_t first = start(rank);
+  const std::uint64_t n_owned = start(rank + 1) - first;
+
+  // A collapsed face has no facet.
+  const std::size_t most_faces = std::size_t{2} * coarse.domain.dimension;
+  std::vector<std::optional<Facet>> facets(n_owned * most_faces);
+  const std::vector<std::pair<FaceKey, CellFace>> faces = sorted_faces(coarse);
+  for (std::size_t i = 0; i < faces.size(); ++i)
+  {
+    const auto [c, face] = faces[i].second;
+    if (c - first >= n_owned)
+      continue;
+    Facet facet{coarse.cells[c].boundary[face], Facet::Kind::boundary,
+                static_cast<std::uint8_t>(face)};
+    for (const std::size_t other : {i - 1, i + 1})
+      if (other < faces.size() && faces[other].first == faces[i].first)
+        facet = {faces[other].second.cell, Facet::Kind::matching, facet.face,
+                 static_cast<std::uint8_t>(faces[other].second.face)};
+    facets[(c - first) * most_faces + face] = facet;
+  }
+
+  Mesh mesh;
+  mesh.dimension = coarse.domain.dimension;
+  const auto add_facets = [&](std::uint64_t c)
+  {
+    for (std::size_t face = 0; face < most_faces; ++face)
+      if (const std::optional<Facet> &facet = facets[(c - first) * most_faces + face])
+        mesh.facet_list.push_back(*facet);
+  };
+  list_polyhedra(mesh, communicator, n_owned, add_facets,
                  [&](std::uint64_t c, Mesh::Cell &cell)
                  {
                    cell.material = coarse.cells[c].material;

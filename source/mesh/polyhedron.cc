@@ -12,6 +12,28 @@ std::array<Tensor<1, 3>, 4> corners_in_turn(const Geometry &cell, unsigned face)
   std::swap(corners[2], corners[3]);
   return corners;
 }
+
+/// A face's area vector is -d V times the gradient of the barycentric coordinate of the opposite
+/// vertex. Those of all but the first vertex are the rows of the inverse Jacobian.
+void measure_simplex(const Geometry &cell, Polyhedron &measures)
+{
+  const unsigned dimension = cell.dimension();
+  const Tensor<2, 3> jacobian = cell.jacobian();
+  const Tensor<2, 3> gradients = invert(jacobian);
+  measures.volume = std::abs(determinant(jacobian)) * cell.shape.volume();
+  Tensor<1, 3> first_gradient;
+  for (unsigned d = 0; d < dimension; ++d)
+    first_gradient -= gradients[d];
+  for (unsigned face = 0; face <= dimension; ++face)
+  {
+    const unsigned v = opposite_vertex(dimension, face);
+    Polygon &polygon = measures.faces[face];
+    polygon.area_vector =
+        -measures.volume * dimension * (v == 0 ? first_gradient : gradients[v - 1]);
+    polygon.area = polygon.area_vector.norm();
+    polygon.centroid = (cell.to_centre - (cell.vertices[v] - cell.vertices[0])) / dimension;
+  }
+}
 } // namespace
 
 Polygon::Polygon(dealii::ArrayView<const Tensor<1, 3>> corners, const Tensor<1, 3> &outward)
@@ -70,6 +92,11 @@ double half_transmissibility(const Geometry &cell, unsigned face, const Tensor<1
 
 Polyhedron::Polyhedron(const Geometry &cell)
 {
+  if (cell.shape.is_simplex())
+  {
+    measure_simplex(cell, *this);
+    return;
+  }
   const unsigned n = cell.shape.n_faces();
   // What rounding gives a face that has collapsed.
   const double noise = 1e-14 * cell.to_centre.norm_square();

@@ -149,6 +149,7 @@ Mesh list_cells(std::shared_ptr<const dealii::parallel::TriangulationBase<dim>> 
   std::vector<unsigned> local(positions.size(), wall);
   CongruenceCache<unsigned, 26> classes;
   mesh.cells.resize(mesh.halo.size());
+  mesh.facet_list.reserve(n_owned * 2 * dim);
   for (const auto &cell : triangulation->active_cell_iterators())
     if (const std::uint64_t position = positions[cell->active_cell_index()]; position != unlisted)
     {

@@ -7,7 +7,7 @@ tessera_pickup_tests()
 
 # The mutation test has its own copy of the parsers, compiled with the sanitizers.
 tessera_select_sources(parsers
-  "(support/(text|machine|parallel/comm)|physics/|mesh/(gmsh/|reservoir/deck/|subdivision|geometry))")
+  "(support/(text|machine|parallel/comm)|physics/|mesh/(gmsh/|reservoir/deck/|subdivision|geometry|sorted))")
 list(FILTER parsers EXCLUDE REGEX /settings.cc)
 add_executable(input_mutation EXCLUDE_FROM_ALL mutation.cc ${parsers})
 set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)

@@ -140,6 +140,51 @@ Entries voxels(unsigned dimension)
                              "$EndNodes\n$Elements\n", n, '\n', cells, "$EndElements\n")));
 }
 
+/// The simplices of a box of 5^d cells with the sides 1, 2 and 0.5, as a file.
+Entries simplices(unsigned dimension)
+{
+  std::string nodes;
+  for (unsigned v = 0; v < 216; ++v)
+    nodes += text(v + 1, ' ', v % 6 * 0.2, ' ', v / 6 % 6 * 0.4, ' ', (v - v % 36) / 360.0, '\n');
+  std::string cells;
+  unsigned n = 0;
+  for (unsigned c = 0; c < (dimension == 2 ? 25 : 125); ++c)
+  {
+    std::array<unsigned, 3> steps{1, 6, 36};
+    do
+    {
+      unsigned node = 1 + c % 5 + c / 5 % 5 * 6 + c / 25 * 36;
+      cells += text(++n, dimension == 2 ? " 2" : " 4", " 2 1 1 ", node);
+      for (unsigned d = 0; d < dimension; ++d)
+        cells += text(' ', node += steps[d]);
+      cells += '\n';
+    } while (std::next_permutation(steps.begin(), steps.begin() + dimension));
+  }
+  return Entries{"Mesh/Source=file"}.with(
+      "Mesh/File",
+      write_shared_file("simplices.msh",
+                        text("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n216\n", nodes,
+                             "$EndNodes\n$Elements\n", n, '\n', cells, "$EndElements\n")));
+}
+
+/// A box's simplices go through FEValues, and a file's do not.
+void test_plain_simplices(unsigned dimension)
+{
+  const Entries problem =
+      smooth_problem(dimension) + Entries{"Discretization/Method=raviart-thomas"};
+  const Entries file = problem + simplices(dimension);
+  const Entries box = problem + Entries{"Mesh/Cell shape=simplex", "Mesh/Cells=5"}.with(
+                                    "Mesh/Size", dimension == 2 ? "1, 2" : "1, 2, 0.5");
+  expect_kind("a file of simplices", file, "a plain grid");
+  expect_kind("a box of simplices", box, "a fixed triangulation");
+  const RunReport grid = Trial(file).last();
+  const RunReport triangulation = Trial(box).last();
+  expect_at_most(text("simplices in ", dimension, "D: the difference of their errors"),
+                 std::abs(grid.l2_error.value() / triangulation.l2_error.value() - 1) +
+                     std::abs(grid.h1_error.value() / triangulation.h1_error.value() - 1),
+                 1e-8);
+}
+
 void test_linear(const std::string &name, const Entries &entries, const std::string &method,
                  unsigned degree)
 {
@@ -157,6 +202,9 @@ int main(int, char **argv)
   for (const unsigned dimension : {2, 3})
     for (const char *source : {"box", "l-shape"})
       test_plain_grid(dimension, source);
+
+  for (const unsigned dimension : {2, 3})
+    test_plain_simplices(dimension);
 
   expect_kind("a mesh of mixed cells", mixed_mesh(0), "a fixed triangulation");
   for (const auto &[method, degree] :

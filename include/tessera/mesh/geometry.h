@@ -12,6 +12,12 @@ namespace ReferenceCells = dealii::ReferenceCells;
 /// The cell's numbers of the vertices of a face, as bits.
 unsigned corners_of_face(ReferenceCell shape, unsigned face);
 
+/// The vertex of a triangle or a tetrahedron that is not on a face.
+inline unsigned opposite_vertex(unsigned dimension, unsigned face)
+{
+  return dimension == 2 ? (face + 2) % 3 : 3 - face;
+}
+
 /// The vertices of a cell, numbered as in deal.II, where there is no triangulation to ask. All
 /// measures come from their differences, and so keep their digits in map coordinates.
 struct Geometry

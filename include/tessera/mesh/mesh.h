@@ -88,7 +88,7 @@ struct Rock
 /// either dimension. Cells have local numbers: first those that this rank owns, then the ghosts.
 ///
 /// A *grid of cells and faces* is that list alone: a *plain grid* of equal bricks, a reservoir, or
-/// a file with prisms or pyramids.
+/// a file of simplices or with prisms or pyramids.
 struct Mesh
 {
   struct Cell

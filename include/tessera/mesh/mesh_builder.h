@@ -17,7 +17,7 @@ struct MeshNeeds
   bool tensor_cells;
   /// Whether box subdomains must share no vertices.
   bool seams;
-  /// Whether a plain grid will do for a uniform box.
+  /// Whether a grid of cells and faces will do for a uniform box, and for a file of simplices.
   bool takes_plain_grid;
   /// Whether the run computes an effective tensor.
   bool upscales;
@@ -79,6 +79,7 @@ private:
   void check_digits();
   std::optional<unsigned> hole_at(const Point<3> &p, std::optional<unsigned> material = {}) const;
   Mesh create_mesh(const PartitionPlan &plan, const Predicate &refine_where);
+  bool has_plain_simplices() const;
   unsigned create_cells(const HoleFinder &holes);
   void grow_forest(unsigned base_level, const Predicate &refine_where);
   void adapt_forest(const std::vector<int> &marks);

@@ -65,7 +65,43 @@ std::shared_ptr<const NodalValues<dim>> NodalTables<dim>::operator()(const CellP
 {
   Signature<8> signature = mesh.signature(part);
   signature.back() = separated[part.cell];
-  return tables.get(signature, [&] { return make_values(part); });
+  const bool has_model = mesh.geometry(part.cell).shape.is_simplex() && !part.overlap;
+  return tables.get(signature, [&] { return has_model ? map_model(part) : make_values(part); });
+}
+
+/// No two simplices of a Gmsh mesh are congruent, but each is the image of any other under an
+/// affine map. That carries the values over in a fraction of the time of FEValues.
+template <int dim>
+NodalValues<dim> NodalTables<dim>::map_model(const CellPart &part)
+{
+  const Tensor<2, 3> jacobian = mesh.geometry(part.cell).jacobian();
+  std::optional<Model> &model = models[part.face.value_or(dim + 1)];
+  if (!model)
+    model = {make_values(part), jacobian, invert(jacobian)};
+  const Tensor<2, 3> map = jacobian * model->inverse;
+  const Tensor<2, dim> inverse = resized<dim>(model->jacobian * invert(jacobian));
+
+  NodalValues<dim> table = model->table;
+  table.basis = basis(part.cell);
+  for (Point<3> &point : table.points)
+    point = Point<3>(map * point);
+  for (Tensor<1, dim> &gradient : table.gradients)
+    gradient = gradient * inverse;
+  double growth = std::abs(determinant(jacobian) / determinant(model->jacobian));
+  if (part.face)
+  {
+    // Nanson's formula.
+    const Tensor<1, dim> normal = table.normals[0] * inverse;
+    const double stretch = normal.norm();
+    growth *= stretch;
+    table.normals.assign(table.normals.size(), normal / stretch);
+    table.mean_normal = resized<3>(table.normals[0]);
+    table.size *= dim == 2 ? growth : std::sqrt(growth);
+    table.inverse_height *= stretch;
+  }
+  for (double &weight : table.JxW)
+    weight *= growth;
+  return table;
 }
 
 /// An affine map changes neither the basis nor the trace constant.

@@ -160,8 +160,7 @@ void FE_SimplexRaviartThomas<dim>::fill(const Geometry &cell,
   const double scale = (dim - 1) / std::abs(determinant(cell.jacobian()));
   for (unsigned face = 0; face <= dim; ++face)
   {
-    const Tensor<1, 3> from_vertex =
-        cell.centre() - cell.vertices[dim == 2 ? (face + 2) % 3 : 3 - face];
+    const Tensor<1, 3> from_vertex = cell.centre() - cell.vertices[opposite_vertex(dim, face)];
     for (unsigned d = 0; d < dim; ++d)
       for (unsigned q = 0; q < points.size(); ++q)
       {

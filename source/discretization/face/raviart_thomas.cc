@@ -291,7 +291,7 @@ MethodInfo raviart_thomas_method()
                   {
                     return context.data.mesh.has_triangulation()
                                ? create_method<RaviartThomas>(context)
-                               : create_raviart_thomas_on_bricks(context);
+                               : create_raviart_thomas_on_grid(context);
                   },
                   {0, 0, 2, 0}};
   info.is_conservative = true;

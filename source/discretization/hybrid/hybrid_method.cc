@@ -145,11 +145,26 @@ Key HybridMethod::key_of(unsigned cell, const Facet &facet) const
   return key(finer, face);
 }
 
-/// Gauss's rule on a parallelogram. On other faces, it is moved to be exact for linear data.
+/// A rule for cubic data on a parallelogram or on the face of a tetrahedron. On other faces, the
+/// parallelogram's is moved to be exact for linear data.
 double HybridMethod::boundary_mean(unsigned cell, const Facet &facet, const Polygon &face) const
 {
   const Expression &value = data.condition(facet)->value;
   const auto c = mesh.geometry(cell).face_corners(facet.face);
+  if (mesh.geometry(cell).shape == ReferenceCells::Tetrahedron)
+  {
+    static const dealii::Quadrature<3> rule = gauss(3)(ReferenceCells::Triangle);
+    // Taking one value out keeps a constant exact.
+    const double level = value(mesh.centre(cell) + face.centroid);
+    double mean = level;
+    for (unsigned q = 0; q < rule.size(); ++q)
+    {
+      const Tensor<1, 3> x =
+          c[0] + rule.point(q)[0] * (c[1] - c[0]) + rule.point(q)[1] * (c[2] - c[0]);
+      mean += 2 * rule.weight(q) * (value(mesh.centre(cell) + x) - level);
+    }
+    return mean;
+  }
   const Point<3> centroid = mesh.centre(cell) + (scratch.local().cell.centroid + face.centroid);
   const double step = 1 / std::sqrt(48.0);
   const Tensor<1, 3> a = step * (c[1] - c[0] + (c[3] - c[2]));
@@ -295,23 +310,27 @@ Sampler HybridMethod::sampler(const Rule &rule) const
       sample.point = mesh.cells[part.cell].origin + sample.offset;
       sample.value = coefficients[0] + (has_slope ? slope * (sample.offset - centroid) : 0);
       sample.flux = mean_flux;
-      for (unsigned d = 0; d < mesh.dimension && product.linear == InnerProduct::Linear::flux; ++d)
-        sample.flux += slope[d] * (own->reference.point(q)[d] - 0.5) *
-                       (geometry.vertices[1U << d] - geometry.vertices[0]);
+      if (product.linear == InnerProduct::Linear::flux && geometry.shape.is_simplex())
+        sample.flux +=
+            (slope[0] + slope[1]) / mesh.dimension * (sample.offset - geometry.to_centre);
+      else if (product.linear == InnerProduct::Linear::flux)
+        for (unsigned d = 0; d < mesh.dimension; ++d)
+          sample.flux += slope[d] * (own->reference.point(q)[d] - 0.5) *
+                         (geometry.vertices[1U << d] - geometry.vertices[0]);
       sample.gradient = has_slope ? slope : -(resistance * sample.flux);
     }
   };
 }
 
-std::unique_ptr<Method> create_raviart_thomas_on_bricks(const MethodContext &context)
+std::unique_ptr<Method> create_raviart_thomas_on_grid(const MethodContext &context)
 {
   const Mesh &mesh = context.data.mesh;
   const auto is_brick = std::mem_fn(&Geometry::is_affine);
-  if (parallel::any(mesh.communicator,
+  if (mesh.rock &&
+      parallel::any(mesh.communicator,
                     !std::all_of(mesh.geometries.begin(), mesh.geometries.end(), is_brick) ||
-                        (mesh.rock && !mesh.rock->parts.empty()) ||
-                        mesh.facet_list.size() - (mesh.rock ? mesh.rock->links.size() : 0) !=
-                            2UL * mesh.dimension * mesh.n_owned()))
+                        !mesh.rock->parts.empty() ||
+                        mesh.facet_list.size() - mesh.rock->links.size() != 6UL * mesh.n_owned()))
     throw parallel::SharedFailure(parallel::SharedFailure::Cause::input,
                                   "Discretization/Method: raviart-thomas needs a reservoir of "
                                   "bricks that meet face to face. Use mimetic or two-point.");

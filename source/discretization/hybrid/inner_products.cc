@@ -55,6 +55,15 @@ void fill_raviart_thomas(const HybridCell &cell, dealii::FullMatrix<double> &w)
   set_consistent_part(cell, w);
   const double size = cell.coefficient[0][0];
   const Tensor<2, 3> resistance = invert(cell.coefficient / size);
+  if (const std::size_t n = cell.n_proper; n == cell.dimension + 1)
+  {
+    double moment = 0;
+    for (const HybridCell::Face &face : cell.faces)
+      moment += face.centroid * resistance * face.centroid;
+    const double term = cell.volume * size * (cell.dimension + 2) / (cell.dimension + 1) / moment;
+    std::for_each(&w(0, 0), &w(0, 0) + n * n, [term](double &entry) { entry += term; });
+    return;
+  }
   for (std::size_t i = 0; i < cell.n_proper; ++i)
   {
     const Tensor<1, 3> &c = cell.faces[i | 1U].centroid;

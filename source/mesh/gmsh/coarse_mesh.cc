@@ -5,8 +5,6 @@
 #include "tessera/support/errors.h"
 #include "tessera/support/text.h"
 
-#include <boost/container_hash/hash.hpp>
-
 #include <algorithm>
 #include <limits>
 #include <set>
@@ -25,34 +23,58 @@ using GroupSet = std::set<int>;
 /// An element of the file, with the groups of all its copies: format 2 repeats it for each.
 struct Element
 {
-  std::size_t number = 0;
-  unsigned n_corners = 0;
-  std::array<std::size_t, 8> corners{};
-  GroupSet groups;
+  dealii::ArrayView<const unsigned> corners() const { return {first_corner, n_corners}; }
+
+  bool has_corners_of(const Element &other) const
+  {
+    return n_corners == other.n_corners &&
+           std::is_permutation(first_corner, first_corner + n_corners, other.first_corner);
+  }
+
+  std::size_t number;
+  const unsigned *first_corner;
+  unsigned n_corners;
+  const GroupSet *groups;
 };
 
-/// In the order of their numbers, which does not depend on the file's format.
-std::vector<Element> distinct_elements(const GmshFile &file, unsigned dimension)
+/// In the order of their numbers, which does not depend on the file's format. Their groups are
+/// entries of @p sets.
+std::vector<Element> distinct_elements(const GmshFile &file, unsigned dimension,
+                                       std::set<GroupSet> &sets)
 {
-  using Corners = decltype(Element::corners);
-  std::unordered_map<Corners, std::size_t, boost::hash<Corners>> by_corners(2 * file.nodes.size());
+  const auto with_groups = [&](GroupSet groups, const GmshFile::Block &block)
+  {
+    groups.insert(block.groups.begin(), block.groups.end());
+    groups.erase(0);
+    return &*sets.insert(std::move(groups)).first;
+  };
+  KeyMap by_corners;
   std::vector<Element> elements;
   for (const GmshFile::Block &block : file.blocks)
-    for (std::size_t i = 0; block.type.dimension == dimension && i < block.elements.size(); ++i)
+  {
+    if (block.type.dimension != dimension)
+      continue;
+    const GroupSet *const groups = with_groups({}, block);
+    const unsigned n = block.type.n_corners;
+    for (std::size_t i = 0; i < block.elements.size(); ++i)
     {
-      Element element{block.elements[i], block.type.n_corners, {}, {}};
-      std::copy_n(&block.corners[i * element.n_corners], element.n_corners,
-                  element.corners.begin());
-      auto key = element.corners;
-      std::sort(key.begin(), key.end());
-      const auto [entry, is_new] = by_corners.try_emplace(key, elements.size());
-      GroupSet &groups =
-          (is_new ? elements.emplace_back(std::move(element)) : elements[entry->second]).groups;
-      groups.insert(block.groups.begin(), block.groups.end());
-      groups.erase(0);
+      const Element element{block.elements[i], &block.corners[i * n], n, groups};
+      Key key = 0;
+      for (const unsigned corner : element.corners())
+        key += scramble(corner + 1);
+      // Should another element have that key by chance, this one takes the next.
+      unsigned first = by_corners.insert(key);
+      while (first < elements.size() && !elements[first].has_corners_of(element))
+        first = by_corners.insert(++key);
+      if (first < elements.size())
+        elements[first].groups = with_groups(*elements[first].groups, block);
+      else
+        elements.push_back(element);
     }
-  std::stable_sort(elements.begin(), elements.end(),
-                   [](const Element &a, const Element &b) { return a.number < b.number; });
+  }
+  const auto precedes = [](const Element &a, const Element &b) { return a.number < b.number; };
+  if (!std::is_sorted(elements.begin(), elements.end(), precedes))
+    std::sort(elements.begin(), elements.end(), precedes);
   return elements;
 }
 
@@ -81,7 +103,7 @@ public:
   CoarseMesh build()
   {
     check_element_kinds();
-    elements = distinct_elements(file, dimension);
+    elements = distinct_elements(file, dimension, group_sets);
     add_vertices();
     add_cells();
     find_faces();
@@ -123,21 +145,24 @@ private:
 
   void add_vertices()
   {
+    std::vector<bool> is_used(file.nodes.size());
     for (const Element &element : elements)
-      for (unsigned v = 0; v < element.n_corners; ++v)
-        vertex_of_node.try_emplace(element.corners[v], 0);
+      for (const unsigned node : element.corners())
+        is_used[node] = true;
     // In the order of their numbers, which does not depend on the file's format.
-    std::vector<std::size_t> nodes;
-    for (const auto &entry : vertex_of_node)
-      nodes.push_back(entry.first);
+    std::vector<std::pair<Key, unsigned>> nodes;
+    for (unsigned node = 0; node < is_used.size(); ++node)
+      if (is_used[node])
+        nodes.emplace_back(file.node_numbers.keys()[node], node);
     std::sort(nodes.begin(), nodes.end());
 
+    vertex_of_node.assign(file.nodes.size(), nodes.size());
     Point<3> &lower = mesh.domain.lower, &upper = mesh.domain.upper;
-    lower = upper = file.nodes.at(nodes[0]);
-    for (const std::size_t node : nodes)
+    lower = upper = file.nodes[nodes[0].second];
+    for (const auto &[number, node] : nodes)
     {
       vertex_of_node[node] = mesh.vertices.size();
-      const Point<3> &p = mesh.vertices.emplace_back(file.nodes.at(node));
+      const Point<3> &p = mesh.vertices.emplace_back(file.nodes[node]);
       for (unsigned d = 0; d < 3; ++d)
       {
         lower[d] = std::min(lower[d], p[d]);
@@ -171,27 +196,20 @@ private:
     project(upper);
   }
 
-  /// The number of vertices for a node that no cell uses.
-  unsigned vertex_of(std::size_t node) const
-  {
-    const auto found = vertex_of_node.find(node);
-    return found != vertex_of_node.end() ? found->second : mesh.vertices.size();
-  }
-
   void add_cells()
   {
-    std::vector<GroupSet> groups;
-    for (Element &element : elements)
+    std::vector<const GroupSet *> groups;
+    mesh.cells.reserve(elements.size());
+    for (const Element &element : elements)
     {
       const std::vector<unsigned> &order = corner_order(element.n_corners, dimension);
       Cell cell;
       cell.shape = ReferenceCell::n_vertices_to_type(dimension, order.size());
       for (unsigned v = 0; v < order.size(); ++v)
-        cell.vertices[v] = vertex_of(element.corners[order[v]]);
+        cell.vertices[v] = vertex_of_node[element.corners()[order[v]]];
       const bool repeats =
           cell.is_degenerate() &&
-          std::set(element.corners.begin(), element.corners.begin() + element.n_corners).size() <
-              element.n_corners;
+          std::set(element.corners().begin(), element.corners().end()).size() < element.n_corners;
       if (const auto defect = repeats ? CellDefect::degenerate : orient(mesh, cell))
         fail(std::string("has a cell that is ") +
              (defect == CellDefect::degenerate
@@ -200,7 +218,7 @@ private:
              ": element " + std::to_string(element.number) + " at " +
              to_text(mesh.geometry(cell).centre(), dimension) + ". Mesh that region again.");
       mesh.cells.push_back(cell);
-      groups.push_back(std::move(element.groups));
+      groups.push_back(element.groups);
     }
     const std::vector<unsigned> labels = make_labels(groups, dimension, mesh.domain.materials);
     for (std::size_t c = 0; c < labels.size(); ++c)
@@ -214,34 +232,33 @@ private:
   }
 
   /// Fills @p labels and returns the label of each set. An empty set becomes group 0.
-  std::vector<unsigned> make_labels(std::vector<GroupSet> &sets, unsigned group_dimension,
-                                    Labels &labels) const
+  std::vector<unsigned> make_labels(const std::vector<const GroupSet *> &sets,
+                                    unsigned group_dimension, Labels &labels) const
   {
-    std::map<GroupSet, unsigned> label_of_set;
-    GroupSet numbers;
-    for (GroupSet &set : sets)
-    {
-      if (set.empty())
-        set.insert(0);
+    std::map<const GroupSet *, unsigned> label_of_set;
+    for (const GroupSet *set : sets)
       label_of_set[set] = 0;
-      numbers.insert(set.begin(), set.end());
-    }
+    const auto members = [](const GroupSet &set) { return set.empty() ? GroupSet{0} : set; };
+    GroupSet numbers;
+    for (const auto &[set, label] : label_of_set)
+      numbers.merge(members(*set));
     std::map<int, unsigned> index_of_number;
     for (const int number : numbers)
     {
       index_of_number[number] = labels.groups.size();
       labels.groups.push_back(group(group_dimension, number));
     }
-    for (auto &[set, label] : label_of_set)
-    {
-      label = labels.groups_of_label.size();
-      std::vector<unsigned> &indices = labels.groups_of_label.emplace_back();
-      for (const int number : set)
-        indices.push_back(index_of_number[number]);
-    }
+    for (const GroupSet &set : group_sets)
+      if (const auto found = label_of_set.find(&set); found != label_of_set.end())
+      {
+        found->second = labels.groups_of_label.size();
+        std::vector<unsigned> &indices = labels.groups_of_label.emplace_back();
+        for (const int number : members(set))
+          indices.push_back(index_of_number[number]);
+      }
     std::vector<unsigned> result;
     result.reserve(sets.size());
-    for (const GroupSet &set : sets)
+    for (const GroupSet *set : sets)
       result.push_back(label_of_set[set]);
     return result;
   }
@@ -257,14 +274,8 @@ private:
     interior_faces.clear();
     boundary_faces.clear();
     boundary_keys.clear();
-    std::vector<std::pair<FaceKey, CellFace>> faces;
-    for (unsigned c = 0; c < mesh.cells.size(); ++c)
-      for (unsigned f = 0; f < mesh.cells[c].shape.n_faces(); ++f)
-        if (const FaceKey key = face_key(mesh.cells[c], f); !is_collapsed(key, dimension))
-          faces.emplace_back(key, CellFace{c, f});
-    std::stable_sort(faces.begin(), faces.end(),
-                     [](const auto &a, const auto &b) { return a.first < b.first; });
-
+    const std::vector<std::pair<FaceKey, CellFace>> faces = sorted_faces(mesh);
+    interior_faces.reserve(faces.size() / 2);
     for (std::size_t i = 0, end = 0; i < faces.size(); i = end)
     {
       const auto &[key, face] = faces[i];
@@ -320,19 +331,19 @@ private:
 
   void label_boundary()
   {
-    std::vector<GroupSet> groups(boundary_faces.size());
-    for (const Element &element : distinct_elements(file, dimension - 1))
+    std::vector<const GroupSet *> groups(boundary_faces.size(), &*group_sets.emplace().first);
+    for (const Element &element : distinct_elements(file, dimension - 1, group_sets))
     {
       FaceKey key;
       key.fill(std::numeric_limits<unsigned>::max());
       for (unsigned v = 0; v < element.n_corners; ++v)
-        key[v] = vertex_of(element.corners[v]);
+        key[v] = vertex_of_node[element.corners()[v]];
       std::sort(key.begin(), key.end());
       const auto found = std::lower_bound(boundary_keys.begin(), boundary_keys.end(), key);
       if (found != boundary_keys.end() && *found == key)
         groups[found - boundary_keys.begin()] = element.groups;
       else
-        groups_off_boundary.insert(element.groups.begin(), element.groups.end());
+        groups_off_boundary.insert(element.groups->begin(), element.groups->end());
     }
     check_conformity(groups);
     const std::vector<unsigned> labels = make_labels(groups, dimension - 1, mesh.domain.boundaries);
@@ -342,18 +353,18 @@ private:
 
   /// Cells that touch without sharing a face have a wall between them. A physical group on that
   /// wall shows that it is meant.
-  void check_conformity(const std::vector<GroupSet> &groups)
+  void check_conformity(const std::vector<const GroupSet *> &groups)
   {
     const std::vector<bool> covered = find_covered_faces(mesh, boundary_faces);
     GroupSet slits;
     for (std::size_t i = 0; i < covered.size(); ++i)
-      if (covered[i] && groups[i].empty())
+      if (covered[i] && groups[i]->empty())
         fail("is not conforming: " + place_of(boundary_faces[i]) +
              " touches or overlaps another cell without sharing a face with it, so no flow would " +
              "pass. Merge duplicate nodes with \"Coherence Mesh\", or join the parts with " +
              "BooleanFragments. If a slit is meant, put both its sides in a physical group.");
       else if (covered[i])
-        slits.insert(groups[i].begin(), groups[i].end());
+        slits.insert(groups[i]->begin(), groups[i]->end());
     if (!slits.empty())
       mesh.notes.push_back("Cells touch without sharing faces along " + titles(slits) +
                            ". That is taken as a slit with a boundary on each side; if it is not "
@@ -410,7 +421,10 @@ private:
   CoarseMesh mesh;
   /// One for each cell.
   std::vector<Element> elements;
-  std::unordered_map<std::size_t, unsigned> vertex_of_node;
+  /// Each set of groups that some element has.
+  std::set<GroupSet> group_sets;
+  /// A node that no cell uses has the number of vertices.
+  std::vector<unsigned> vertex_of_node;
   std::vector<std::pair<CellFace, CellFace>> interior_faces;
   /// In the order of their keys.
   std::vector<CellFace> boundary_faces;

@@ -4,7 +4,6 @@
 
 #include <set>
 #include <tuple>
-#include <unordered_set>
 
 namespace tessera
 {
@@ -63,7 +62,7 @@ public:
         cursor.fail_as_damaged(in_quotes(heading) + " stands where a section should begin.");
       read_section(heading.substr(1));
     }
-    if (elements.empty())
+    if (elements.size() == 0)
       cursor.fail("the file has no elements. Mesh the geometry before saving it, and check that "
                   "the file is complete.");
     return std::move(file);
@@ -217,15 +216,14 @@ private:
   }
 
   template <typename Stored>
-  Point<3> *add_node()
+  Point<3> &add_node()
   {
     const std::int64_t number = cursor.integer<Stored>("a node's number");
     if (number == 0)
       cursor.fail("a node has the number 0. Gmsh's format numbers nodes from 1.");
-    const auto [node, is_new] = file.nodes.try_emplace(number);
-    if (!is_new)
+    if (file.node_numbers.insert(number) < file.nodes.size())
       cursor.fail("two nodes have the number " + std::to_string(number) + ". Renumber them.");
-    return &node->second;
+    return file.nodes.emplace_back();
   }
 
   /// Three coordinates, and @p n_parameters that are not needed.
@@ -241,7 +239,7 @@ private:
   void read_nodes_2()
   {
     for (std::int64_t left = count_line(); left > 0; --left)
-      read_position(*add_node<int>(), 0);
+      read_position(add_node<int>(), 0);
   }
 
   /// Returns the numbers of blocks and of items.
@@ -269,11 +267,11 @@ private:
       const std::int64_t dimension = cursor.integer<int>("a dimension", 0, 3);
       groups_of_entity.try_emplace({dimension, cursor.integer<int>("an entity's number")});
       const std::int64_t parametric = cursor.integer<int>("the parametric flag", 0, 1);
-      std::vector<Point<3> *> nodes;
+      const std::size_t first = file.nodes.size();
       for (std::int64_t left = cursor.integer<Size>("a count of nodes"); left > 0; --left)
-        nodes.push_back(add_node<Size>());
-      for (Point<3> *node : nodes)
-        read_position(*node, dimension < 3 ? parametric * dimension : 0);
+        add_node<Size>();
+      for (std::size_t node = first; node < file.nodes.size(); ++node)
+        read_position(file.nodes[node], dimension < 3 ? parametric * dimension : 0);
     }
     expect_count(n_nodes, file.nodes.size());
   }
@@ -292,7 +290,7 @@ private:
   std::size_t element_number()
   {
     const std::int64_t element = cursor.integer<Stored>("an element's number");
-    if (!elements.insert(element).second)
+    if (const unsigned n_known = elements.size(); elements.insert(element) < n_known)
       cursor.fail("two elements have the number " + std::to_string(element) + ". Renumber them.");
     return element;
   }
@@ -310,9 +308,10 @@ private:
     block.elements.push_back(number);
     for (unsigned i = 0; i < type.n_nodes; ++i)
     {
-      const std::int64_t node = cursor.integer<Stored>("a node's number");
-      if (file.nodes.count(node) == 0)
-        cursor.fail_as_damaged("an element uses node " + std::to_string(node) +
+      const std::int64_t node_number = cursor.integer<Stored>("a node's number");
+      const unsigned node = file.node_numbers.find(node_number);
+      if (node == KeyMap::absent)
+        cursor.fail_as_damaged("an element uses node " + std::to_string(node_number) +
                                ", which $Nodes does not list.");
       if (i < type.n_corners)
         block.corners.push_back(node);
@@ -376,7 +375,7 @@ private:
   unsigned last_rank = 0;
   /// By dimension and number.
   std::map<std::pair<std::int64_t, std::int64_t>, std::vector<int>> groups_of_entity;
-  std::unordered_set<std::int64_t> elements;
+  KeyMap elements;
 };
 } // namespace
 

@@ -271,6 +271,7 @@ Mesh Reservoir::create_mesh(const Index3 &blocks, MPI_Comm communicator) const
         });
 
   Mesh mesh;
+  mesh.dimension = 3;
   mesh.rock.emplace().follows_cells = follows_cells;
   for (const auto &[cell, of_cell] : links)
     mesh.rock->most_links = std::max<unsigned>(mesh.rock->most_links, of_cell.size());

@@ -64,7 +64,15 @@ public:
   std::vector<Point<3>> nodes(unsigned cell);
 
 private:
+  /// The values on the first simplex that this thread has seen, or on one of its faces.
+  struct Model
+  {
+    NodalValues<dim> table;
+    Tensor<2, 3> jacobian, inverse;
+  };
+
   NodalValues<dim> make_values(const CellPart &part);
+  NodalValues<dim> map_model(const CellPart &part);
   NodalBasis make_basis(unsigned cell);
   double trace_constant(unsigned cell);
 
@@ -75,5 +83,7 @@ private:
   ElementValues<dim> at_gauss_points, at_lattice, gradient_space;
   CongruenceCache<const NodalValues<dim>> tables;
   CongruenceCache<const NodalBasis, 2> bases;
+  /// For each face, and then for the cell.
+  std::array<std::optional<Model>, dim + 2> models;
 };
 } // namespace tessera

@@ -82,6 +82,7 @@ private:
   mutable tbb::enumerable_thread_specific<Scratch> scratch;
 };
 
-/// Collective. Throws parallel::SharedFailure unless all cells are bricks that meet face to face.
-std::unique_ptr<Method> create_raviart_thomas_on_bricks(const MethodContext &context);
+/// Collective. Throws parallel::SharedFailure on a reservoir, unless all its cells are bricks that
+/// meet face to face.
+std::unique_ptr<Method> create_raviart_thomas_on_grid(const MethodContext &context);
 } // namespace tessera

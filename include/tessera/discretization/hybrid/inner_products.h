@@ -58,6 +58,8 @@ extern const InnerProduct mimetic_product;
 /// The lowest-order Raviart-Thomas element on a parallelepiped:
 ///
 ///     W = N K N^T / V + the sum over pairs of opposite faces of 3 V / (4 c . K^-1 c) [1 1; 1 1].
+///
+/// On a simplex, the second term is (d + 2) V / ((d + 1) sum of c . K^-1 c) in every entry.
 extern const InnerProduct raviart_thomas_product;
 
 /// The diagonal of the faces' transmissibilities.

@@ -1,11 +1,11 @@
 #pragma once
 
+#include "tessera/algebra/key_map.h"
 #include "tessera/support/point.h"
 
 #include <cstddef>
 #include <map>
 #include <string>
-#include <unordered_map>
 #include <utility>
 #include <vector>
 
@@ -28,8 +28,8 @@ struct GmshFile
     GmshElementType type;
     std::vector<int> groups;
     std::vector<std::size_t> elements;
-    /// `type.n_corners` nodes for each element.
-    std::vector<std::size_t> corners;
+    /// `type.n_corners` entries of `nodes` for each element.
+    std::vector<unsigned> corners;
   };
 
   std::string path;
@@ -37,7 +37,9 @@ struct GmshFile
   bool is_format_2 = false;
   /// Of the physical groups, by dimension and number.
   std::map<std::pair<unsigned, int>, std::string> names;
-  std::unordered_map<std::size_t, Point<3>> nodes;
+  std::vector<Point<3>> nodes;
+  /// Those of `nodes`, in the same order.
+  KeyMap node_numbers;
   std::vector<Block> blocks;
   std::vector<std::string> notes;
 };

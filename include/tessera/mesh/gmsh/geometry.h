@@ -1,6 +1,6 @@
 #pragma once
 
-#include "tessera/mesh/coarse_mesh.h"
+#include "tessera/mesh/sorted_faces.h"
 
 #include <array>
 #include <optional>
@@ -8,12 +8,6 @@
 
 namespace tessera
 {
-struct CellFace
-{
-  unsigned cell = 0;
-  unsigned face = 0;
-};
-
 Point<3> face_centre(const CoarseMesh &mesh, const CellFace &face);
 
 /// The number of vertices at which the Jacobian may differ: it is constant on a simplex.
