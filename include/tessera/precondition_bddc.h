@@ -129,6 +129,21 @@ public:
     internal::write(values.data(), dst);
   }
 
+  /// Collective. The same for several vectors. BDDC then reads its factors once for all of them,
+  /// which is faster than a call for each.
+  template <typename Vector>
+  void vmult(std::vector<Vector> &dst, const std::vector<Vector> &src) const
+  {
+    std::vector<std::vector<double>> vectors(src.size());
+    for (std::size_t v = 0; v < src.size(); ++v)
+      internal::read(src[v], vectors[v]);
+    std::vector<std::size_t> sizes(dst.size());
+    std::transform(dst.begin(), dst.end(), sizes.begin(), internal::local_size<Vector>);
+    parts->engine.apply(vectors, sizes);
+    for (std::size_t v = 0; v < src.size(); ++v)
+      internal::write(vectors[v].data(), dst[v]);
+  }
+
   /// The same, as the preconditioner is symmetric.
   template <typename Vector>
   void Tvmult(Vector &dst, const Vector &src) const

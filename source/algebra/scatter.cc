@@ -57,11 +57,17 @@ void KeyedSolver::average(const double *values, double *owned) const
   std::transform(shares.begin(), shares.end(), owned, owned, std::multiplies<>());
 }
 
-void KeyedSolver::apply(const LocalVectorSolver &solver, const double *in, double *out) const
+void KeyedSolver::apply(const LocalVectorSolver &solver, const ConstBlock &in,
+                        const Block &out) const
 {
-  std::transform(shares.begin(), shares.end(), in, out, std::multiplies<>());
-  copies.spread(out, local.data());
-  solver.solve(local.data());
-  average(local.data(), out);
+  const Block locals = block_in(local, copies.local_size(), in.size());
+  for (std::size_t k = 0; k < in.size(); ++k)
+  {
+    std::transform(shares.begin(), shares.end(), in[k], out[k], std::multiplies<>());
+    copies.spread(out[k], locals[k]);
+  }
+  solver.solve_block(locals);
+  for (std::size_t k = 0; k < in.size(); ++k)
+    average(locals[k], out[k]);
 }
 } // namespace tessera

@@ -18,7 +18,8 @@ constexpr std::size_t largest_kernel = 60;
 } // namespace
 
 Deflation::Deflation(MPI_Comm communicator, std::uint64_t first,
-                     std::vector<double> diagonal_entries, const Operator &matrix, Operator inverse)
+                     std::vector<double> diagonal_entries, const Operator &matrix,
+                     BlockOperator inverse)
     : communicator(communicator), diagonal(std::move(diagonal_entries)),
       preconditioner(std::move(inverse))
 {
@@ -30,7 +31,7 @@ Deflation::Deflation(MPI_Comm communicator, std::uint64_t first,
     std::vector<double> z(n);
     for (std::size_t i = 0; i < n; ++i)
       z[i] = std::sqrt(diagonal[i]) * seeded_value(scramble(kernel.size() + 1) + first + i);
-    apply(z);
+    apply({z.data()});
     std::vector<double> product = z;
     matrix(product);
     const double energy = parallel::dot(communicator, n, z.data(), product.data());
@@ -48,25 +49,32 @@ Deflation::Deflation(MPI_Comm communicator, std::uint64_t first,
   kernel.clear();
 }
 
-std::vector<double> Deflation::coefficients(const std::vector<double> &x, bool weighted) const
+std::vector<double> Deflation::coefficients(const double *x, bool weighted) const
 {
   std::vector<double> result(kernel.size());
   for (std::size_t k = 0; k < kernel.size(); ++k)
-    for (std::size_t i = 0; i < x.size(); ++i)
+    for (std::size_t i = 0; i < diagonal.size(); ++i)
       result[k] += kernel[k][i] * (weighted ? diagonal[i] : 1) * x[i];
   return kernel.empty() ? result : parallel::sum(communicator, result);
 }
 
-void Deflation::apply(std::vector<double> &x) const
+void Deflation::apply(const Block &vectors) const
 {
-  const std::vector<double> before = coefficients(x, false);
-  for (std::size_t k = 0; k < kernel.size(); ++k)
-    for (std::size_t i = 0; i < x.size(); ++i)
-      x[i] -= before[k] * diagonal[i] * kernel[k][i];
-  preconditioner(x);
-  const std::vector<double> after = coefficients(x, true);
-  for (std::size_t k = 0; k < kernel.size(); ++k)
-    for (std::size_t i = 0; i < x.size(); ++i)
-      x[i] += (before[k] - after[k]) * kernel[k][i];
+  std::vector<std::vector<double>> before;
+  for (double *x : vectors)
+  {
+    before.push_back(coefficients(x, false));
+    for (std::size_t k = 0; k < kernel.size(); ++k)
+      for (std::size_t i = 0; i < diagonal.size(); ++i)
+        x[i] -= before.back()[k] * diagonal[i] * kernel[k][i];
+  }
+  preconditioner(vectors);
+  for (std::size_t v = 0; v < vectors.size(); ++v)
+  {
+    const std::vector<double> after = coefficients(vectors[v], true);
+    for (std::size_t k = 0; k < kernel.size(); ++k)
+      for (std::size_t i = 0; i < diagonal.size(); ++i)
+        vectors[v][i] += (before[v][k] - after[k]) * kernel[k][i];
+  }
 }
 } // namespace tessera

@@ -18,6 +18,20 @@ struct Engine::State
     return *preconditioner;
   }
 
+  double *checked(std::vector<double> &values, std::size_t result_size) const
+  {
+    if (values.size() != initialized().n_rows() || result_size != values.size())
+      throw std::invalid_argument(
+          "PreconditionBDDC needs vectors with the matrix's rows and no ghost entries.");
+    return values.data();
+  }
+
+  void apply(const Block &vectors) const
+  {
+    const dense::BlasThreads threads(1);
+    initialized().apply(vectors);
+  }
+
   /// Guards the cells.
   std::mutex mutex;
   CellStore cells;
@@ -55,12 +69,18 @@ void Engine::initialize(const std::function<Matrix()> &describe, const Settings 
 
 void Engine::apply(std::vector<double> &values, std::size_t result_size) const
 {
-  const RowPreconditioner &preconditioner = state->initialized();
-  if (values.size() != preconditioner.n_rows() || result_size != values.size())
-    throw std::invalid_argument(
-        "PreconditionBDDC needs vectors with the matrix's rows and no ghost entries.");
-  const dense::BlasThreads threads(1);
-  preconditioner.apply(values);
+  state->apply({state->checked(values, result_size)});
+}
+
+void Engine::apply(std::vector<std::vector<double>> &vectors,
+                   const std::vector<std::size_t> &result_sizes) const
+{
+  if (vectors.size() != result_sizes.size())
+    throw std::invalid_argument("PreconditionBDDC needs a result for each vector.");
+  Block block;
+  for (std::size_t v = 0; v < vectors.size(); ++v)
+    block.push_back(state->checked(vectors[v], result_sizes[v]));
+  state->apply(block);
 }
 
 void Engine::clear()

@@ -151,13 +151,17 @@ catch (const SharedFailure &failure)
 void RowPreconditioner::treat_kernel(const Matrix &matrix, std::vector<double> diagonal,
                                      const strategy::Plan &plan)
 {
-  const auto precondition = [this](std::vector<double> &x)
+  const auto precondition = [this](const Block &vectors)
   {
-    work.resize(x.size());
-    on_rows->apply(*bddc, x.data(), work.data());
-    for (const auto &[row, inverse] : jacobi)
-      work[row] = inverse * x[row];
-    x.swap(work);
+    std::vector<double> divided;
+    for (const double *x : vectors)
+      for (const auto &[row, inverse] : jacobi)
+        divided.push_back(inverse * x[row]);
+    on_rows->apply(*bddc, as_const(vectors), vectors);
+    auto next = divided.begin();
+    for (double *x : vectors)
+      for (const auto &[row, inverse] : jacobi)
+        x[row] = *next++;
   };
   deflation.emplace(communicator.handle, rows.ranges().first(), std::move(diagonal),
                     matrix.multiply, precondition);
@@ -221,6 +225,6 @@ std::vector<double> RowPreconditioner::compare(const Matrix &matrix)
 
 std::size_t RowPreconditioner::memory() const
 {
-  return bddc->memory() + on_rows->memory() + deflation->memory() + dense::memory_of(jacobi, work);
+  return bddc->memory() + on_rows->memory() + deflation->memory() + dense::memory_of(jacobi);
 }
 } // namespace tessera

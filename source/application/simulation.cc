@@ -154,6 +154,7 @@ void Simulation::assemble_system()
       assemble(*discretization.method, discretization.data, state->choice.hints);
   ++steps.matrices;
   ++steps.loads;
+  assemble_later_loads();
   if (const std::uint64_t n = discretization.data.n_cells_with_jumps(); n > 0)
     log_once("Note: the coefficient jumps inside " + counted(n, "cell") +
              ". Beyond the jump, such a cell takes the value at its centre.");
@@ -168,20 +169,13 @@ void Simulation::assemble_system()
   charge(report.seconds.setup);
 }
 
-void Simulation::assemble_next_load()
-{
-  const Discretization &discretization = *state->discretization;
-  state->load = assemble_load(*discretization.method, discretization.data, state->system);
-  ++steps.loads;
-  charge(report.seconds.assembly);
-}
-
 void Simulation::clear_system()
 {
   state->preconditioner.reset();
   state->result = {};
   state->system = {};
   state->load = {};
+  state->later.clear();
 }
 
 void Simulation::output_results(const ResultSink &sink)

@@ -19,11 +19,12 @@ struct Lagging : std::exception
 };
 } // namespace
 
-void Simulation::setup_preconditioner(bool is_reused)
+void Simulation::setup_preconditioner()
 {
   // From this many unknowns on, set-up takes long enough to be worth reporting step by step.
   constexpr std::uint64_t large_system = 500000;
-  const double *const only_load = is_reused ? nullptr : state->load.start.residual.data();
+  const double *const only_load =
+      state->later.empty() ? state->load.start.residual.data() : nullptr;
   const auto end_assembly = [this] { charge(report.seconds.assembly); };
   SetUp from{state->system, *state->interface, only_load, threads.count(), {}, end_assembly};
   if (report.dofs >= large_system)
@@ -51,9 +52,9 @@ void Simulation::setup_preconditioner(bool is_reused)
   charge(report.seconds.setup);
 }
 
-void Simulation::solve(const SolverSettings &settings, bool is_reused)
+void Simulation::solve(const SolverSettings &settings)
 {
-  while (!run_solver(settings, is_reused))
+  while (!run_solver(settings))
   {
     charge(report.seconds.solve);
     log << "Note: the space " << name_of(state->choice.space)
@@ -68,13 +69,16 @@ void Simulation::solve(const SolverSettings &settings, bool is_reused)
   charge(report.seconds.solve);
 }
 
-bool Simulation::run_solver(const StoppingRule &rule, bool is_reused)
+bool Simulation::run_solver(const StoppingRule &rule)
 {
   const unsigned patience = state->choice.patience;
+  std::vector<const Load *> loads{&state->load};
+  for (const auto &[load, result] : state->later)
+    loads.push_back(&load);
+  std::vector<SolveResult> results;
   const auto attempt = [&]
   {
-    if (!state->preconditioner)
-      setup_preconditioner(is_reused);
+    setup_preconditioner();
     auto last_line = std::chrono::steady_clock::now();
     const auto progress = [&](unsigned iteration, double residual)
     {
@@ -88,8 +92,8 @@ bool Simulation::run_solver(const StoppingRule &rule, bool is_reused)
             << std::endl;
       }
     };
-    state->result = tessera::solve(state->system, state->load, *state->interface,
-                                   *state->preconditioner, rule, progress);
+    results = tessera::solve(state->system, loads, *state->interface, *state->preconditioner, rule,
+                             progress);
   };
   const auto explain = [&](const SharedFailure &failure)
   {
@@ -120,6 +124,12 @@ bool Simulation::run_solver(const StoppingRule &rule, bool is_reused)
       throw;
     return false;
   }
-  return patience == 0 || (state->result.converged && !state->result.has_stalled);
+  const bool is_solved = std::all_of(results.begin(), results.end(),
+                                     [](const SolveResult &result)
+                                     { return result.converged && !result.has_stalled; });
+  state->result = std::move(results[0]);
+  for (std::size_t k = 1; k < results.size(); ++k)
+    state->later[k - 1].second = std::move(results[k]);
+  return patience == 0 || is_solved;
 }
 } // namespace tessera

@@ -2,6 +2,7 @@
 
 #include "tessera/application/quantities.h"
 #include "tessera/application/simulation.h"
+#include "tessera/discretization/assembly.h"
 #include "tessera/support/text.h"
 
 namespace tessera
@@ -20,22 +21,38 @@ void include(Convergence &all, const Convergence &one)
 }
 } // namespace
 
-void Simulation::run_experiment(Upscaling conditions, bool is_first)
+void Simulation::assemble_later_loads()
 {
-  if (conditions == Upscaling::fixed || is_first)
+  Problem &problem = model->problem;
+  if (problem.conditions == Upscaling::fixed)
+    return;
+  const Discretization &discretization = *state->discretization;
+  for (unsigned d = 1; d < parameters.dimension; ++d, ++steps.loads)
   {
-    clear_system();
-    discretize();
-    assemble_system();
-    SolverSettings settings = parameters.solver;
-    // The tensor then comes from the energy, and no picture needs the rest of the solution.
-    if (conditions == Upscaling::fixed && settings.criterion == SolverSettings::Criterion::error &&
-        preconditioner_info.iterates_on_interface && !parameters.output.write_vtu)
-      settings.criterion = SolverSettings::Criterion::energy;
-    return solve(settings, conditions != Upscaling::fixed);
+    problem.impose(problem.conditions, d, model->mesh_builder.domain());
+    state->later.emplace_back().first =
+        assemble_load(*discretization.method, discretization.data, state->system);
   }
-  assemble_next_load();
-  solve(parameters.solver, true);
+  problem.impose(problem.conditions, 0, model->mesh_builder.domain());
+}
+
+void Simulation::run_experiment()
+{
+  if (!state->later.empty())
+  {
+    std::tie(state->load, state->result) = std::move(state->later.front());
+    return state->later.pop_front();
+  }
+  clear_system();
+  discretize();
+  assemble_system();
+  SolverSettings settings = parameters.solver;
+  // The tensor then comes from the energy, and no picture needs the rest of the solution.
+  if (model->problem.conditions == Upscaling::fixed &&
+      settings.criterion == SolverSettings::Criterion::error &&
+      preconditioner_info.iterates_on_interface && !parameters.output.write_vtu)
+    settings.criterion = SolverSettings::Criterion::energy;
+  solve(settings);
 }
 
 /// The report describes the first experiment, but for the tensors, the times and the convergence.
@@ -74,7 +91,7 @@ void Simulation::upscale(const ResultSink &sink)
       log << "Upscaling: " << name_of(conditions) << " conditions along "
           << "xyz"[d] << std::endl;
       model->problem.impose(conditions, d, domain);
-      run_experiment(conditions, d == 0);
+      run_experiment();
       log << "  " << counted(state->result.iterations, "iteration") << std::endl;
       const Tensor<1, 3> column =
           effective_column(*domain.sides, conditions, d, state->result.balance);

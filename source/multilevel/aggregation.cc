@@ -15,7 +15,7 @@ public:
   {
   }
 
-  void vmult(double *out, const double *in) const override { copies.apply(*solver, in, out); }
+  void vmult(double *out, const double *in) const override { copies.apply(*solver, {in}, {out}); }
   std::vector<std::uint64_t> coarse_sizes() const override { return solver->coarse_sizes(); }
   std::size_t memory() const override { return copies.memory() + solver->memory(); }
 

@@ -80,7 +80,7 @@ Problem::Problem(const ProblemSettings &settings, const Domain &domain)
   coefficient = make_coefficient(settings.coefficient, domain, constants);
 }
 
-void Problem::impose(Upscaling conditions, unsigned direction, const Domain &domain)
+void Problem::impose(Upscaling kind, unsigned direction, const Domain &domain)
 {
   const auto expression = [&](const std::string &text)
   { return Expression(text, "Problem/Upscaling", domain.dimension); };
@@ -93,6 +93,7 @@ void Problem::impose(Upscaling conditions, unsigned direction, const Domain &dom
   source = expression("0");
   point_sources.clear();
   drop_direction = direction;
+  conditions = kind;
   for (unsigned side = 0; side < boundary_conditions.size(); ++side)
     if (conditions == Upscaling::linear)
       boundary_conditions[side] = {true, expression(linear)};

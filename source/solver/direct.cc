@@ -16,7 +16,7 @@ public:
   {
   }
 
-  void vmult(double *out, const double *in) const override { copies.apply(solver, in, out); }
+  void vmult(double *out, const double *in) const override { copies.apply(solver, {in}, {out}); }
 
 private:
   substructuring::DirectSolver solver;

@@ -49,14 +49,12 @@ public:
 
   State check(unsigned step, double residual_norm) override
   {
-    residuals.push_back(residual_norm);
     return is_done({step, residual_norm, solution, residual})
                ? success
                : SolverControl::check(step, residual_norm);
   }
 
   const double *solution = nullptr, *residual = nullptr;
-  std::vector<double> residuals;
 
 private:
   std::function<bool(const PcgState &)> is_done;
@@ -87,7 +85,7 @@ PcgResult solve_pcg(const PreconditionedOperator &system, const double *rhs, dou
                     const std::function<bool(const PcgState &)> &is_done)
 {
   if (system.range.size() == 0)
-    return {true, {0}, {}};
+    return {true, {}};
   Vector b(owned_indices(system.range), system.communicator);
   Vector x(b);
   std::copy_n(rhs, system.range.local_size(), b.begin());
@@ -110,7 +108,6 @@ PcgResult solve_pcg(const PreconditionedOperator &system, const double *rhs, dou
     result.converged = false;
   }
   std::copy(x.begin(), x.end(), solution);
-  result.residuals = std::move(control.residuals);
   result.eigenvalues = LanczosMatrix(matrix.energies, preconditioner.energies).eigenvalues();
   return result;
 }

@@ -3,6 +3,7 @@
 #include "tessera/solver/pcg.h"
 
 #include <cmath>
+#include <deque>
 #include <limits>
 #include <utility>
 
@@ -28,50 +29,113 @@ constexpr double greatest_reduction = 1e-14;
 /// Refinement ends after this many corrections in a row that do not halve the errors.
 constexpr unsigned most_failures = 2;
 
+/// The solve for one load. While it needs_correction(), its caller condenses the residual, runs
+/// PCG on that and extends the result.
 class IterativeRefinement
 {
 public:
   IterativeRefinement(const System &system, const Load &load,
                       const substructuring::Interface &interface,
-                      const Preconditioner &preconditioner, const StoppingRule &rule,
-                      const std::function<void(unsigned, double)> &progress)
+                      const Preconditioner &preconditioner, const StoppingRule &rule)
       : system(system), load(load), interface(interface), preconditioner(preconditioner),
-        rule(rule), progress(progress), accuracy(bound_per_tolerance * rule.tolerance),
-        state(load.start)
+        rule(rule), accuracy(bound_per_tolerance * rule.tolerance),
+        n(preconditioner.range().local_size()), state(load.start)
   {
     result.solution.heads = load.datum;
     result.rhs_norm = norm(interface.assembled(state.residual.data()));
   }
 
-  SolveResult run()
+  /// The local residual, which the caller turns into the correction.
+  double *local() { return state.residual.data(); }
+  unsigned iterations() const { return result.iterations; }
+  double latest_residual() const { return run.residuals.back(); }
+
+  /// Scales @p rhs, so that no load outweighs the others in PCG. A power of two rounds nothing.
+  void start_run(double *rhs, double interior_energy)
   {
-    correct();
-    double least = std::numeric_limits<double>::infinity();
-    for (unsigned failures = 0; rule.criterion != Criterion::interface && result.converged;)
-    {
-      const double now = excess();
-      failures = now < least / 2 ? 0 : failures + 1;
-      least = std::min(least, now);
-      result.has_stalled = now > 1 && failures == most_failures;
-      if (now <= 1 || result.has_stalled)
-        break;
-      correct();
-    }
+    const double rhs_norm = norm(rhs);
+    if (is_first_run())
+      reference = rule.criterion == Criterion::interface ? rhs_norm : result.rhs_norm;
+    run = {rhs, std::isnormal(rhs_norm) ? std::ldexp(1.0, std::ilogb(rhs_norm)) : 1,
+           interior_energy, greatest_reduction * sums(rhs, n).larger()};
+    std::for_each(rhs, rhs + n, [factor = 1 / run.unit](double &entry) { entry *= factor; });
+  }
+
+  /// Records an iteration, and says whether it is good enough.
+  bool check(const PcgState &pcg)
+  {
+    run.residuals.push_back(pcg.residual_norm * run.unit / (reference > 0 ? reference : 1));
+    return run.is_done = is_done(pcg);
+  }
+
+  /// Undoes the scaling of start_run().
+  void unscale(double *x) const
+  {
+    std::for_each(x, x + n, [unit = run.unit](double &entry) { entry *= unit; });
+  }
+
+  /// Adds the correction, and measures the result.
+  void end_run(const PcgResult &pcg)
+  {
+    record(pcg);
+    result.solution.add(std::move(state.residual));
+    measure();
+  }
+
+  /// To be asked once after each run.
+  bool needs_correction()
+  {
+    if (rule.criterion == Criterion::interface || !result.converged)
+      return false;
+    const double now = excess();
+    failures = now < least_excess / 2 ? 0 : failures + 1;
+    least_excess = std::min(least_excess, now);
+    result.has_stalled = now > 1 && failures == most_failures;
+    return !(now <= 1) && !result.has_stalled;
+  }
+
+  SolveResult finish()
+  {
     judge();
     result.balance = std::move(state);
     return std::move(result);
   }
 
+  /// Of a vector to iterate on.
+  double norm(const double *x) const { return std::sqrt(dot(x, x)); }
+
 private:
+  /// One run of PCG.
+  struct Run
+  {
+    /// PCG's vectors are in this `unit`.
+    const double *rhs = nullptr;
+    double unit = 1;
+    double interior_energy = 0;
+    /// The smallest sums of the residual that the run can reach.
+    double attainable = 0;
+    double last_energy = INFINITY;
+    bool is_done = false;
+    /// Relative to `reference`.
+    std::vector<double> residuals = {};
+  };
+
+  bool is_first_run() const { return result.residual_history.empty(); }
+
+  double dot(const double *a, const double *b) const
+  {
+    return parallel::dot(system.communicator, n, a, b);
+  }
+
   double norm(const std::vector<double> &owned) const
   {
     return std::sqrt(parallel::dot(system.communicator, owned.size(), owned.data(), owned.data()));
   }
 
-  SignedSums sums(const double *owned, std::size_t n) const
+  SignedSums sums(const double *owned, std::size_t size, double unit = 1) const
   {
     SignedSums sum;
-    std::for_each(owned, owned + n, [&](double entry) { sum.add(entry); });
+    std::for_each(owned, owned + size, [&](double entry) { sum.add(unit * entry); });
     return sum.over_ranks(system.communicator);
   }
 
@@ -93,7 +157,7 @@ private:
   /// Estimates the error of the iterated system from its residual.
   std::vector<double> error_of(const double *iterated_residual) const
   {
-    std::vector<double> error(preconditioner.range().local_size());
+    std::vector<double> error(n);
     preconditioner.vmult(error.data(), iterated_residual);
     const double limit = preconditioner.eigenvalue_limit();
     const double eigenvalue =
@@ -116,8 +180,7 @@ private:
   /// bound, because no eigenvalue of the preconditioned matrix is below 1.
   double energy_error_of(const double *iterated_residual) const
   {
-    const std::vector<double> error = error_of(iterated_residual);
-    return parallel::dot(system.communicator, error.size(), error.data(), iterated_residual);
+    return dot(error_of(iterated_residual).data(), iterated_residual);
   }
 
   double energy_excess(double error, double energy) const
@@ -138,69 +201,54 @@ private:
                     solution_excess(preconditioner.restricted(state.residual.data()).data()));
   }
 
-  /// Runs PCG on the residual, adds what it finds, and measures the result.
-  void correct()
+  /// The correction x lowers the energy by (b + r) . x, which needs no product with the matrix.
+  double energy_after(const PcgState &pcg) const
   {
-    const bool is_first = result.residual_history.empty();
-    std::vector<double> local = std::move(state.residual);
-    std::vector<double> rhs;
-    const double interior_energy = preconditioner.condense(local.data(), rhs);
-    if (is_first)
-      reference = rule.criterion == Criterion::interface ? norm(rhs) : result.rhs_norm;
-    const double scale = reference > 0 ? 1 / reference : 1;
-    const unsigned done = result.iterations;
-    const double attainable = greatest_reduction * sums(rhs.data(), rhs.size()).larger();
-
-    // The correction x lowers the energy by b . x. Where Dirichlet data drive the flow, the flow is
-    // in proportion to the energy. So both can be estimated without a product with the matrix.
-    const auto energy = [&](const double *x)
-    {
-      return std::max(0.0, state.energy - interior_energy -
-                               parallel::dot(system.communicator, rhs.size(), rhs.data(), x));
-    };
-    const auto flow = [&](const double *x)
-    {
-      return std::max(state.given_flow,
-                      state.energy > 0 ? energy(x) / state.energy * state.flow : 0);
-    };
-    double last_energy = INFINITY;
-    const double aim = is_first ? first_aim : later_aim;
-    const auto is_done = [&](const PcgState &pcg)
-    {
-      progress(done + pcg.iteration, pcg.residual_norm * scale);
-      if (rule.criterion == Criterion::energy)
-      {
-        // The first run takes the energy that its last iteration gained as the error that remains.
-        // That is too little only if PCG converges slowly. Then measure() finds the true error, and
-        // a second run follows, which stops by energy_error_of().
-        const double now = energy(pcg.solution);
-        return (is_first && energy_excess(std::exchange(last_energy, now) - now, now) <= 1) ||
-               (!is_first && energy_excess(energy_error_of(pcg.residual), state.energy) <= aim) ||
-               sums(pcg.residual, rhs.size()).larger() <= attainable;
-      }
-      if ((is_first || rule.criterion == Criterion::full) &&
-          !(pcg.residual_norm <= rule.tolerance * reference))
-        return false;
-      if (rule.criterion != Criterion::error)
-        return true;
-      const SignedSums sum = sums(pcg.residual, rhs.size());
-      return sum.larger() <= attainable || (flux_excess(sum, flow(pcg.solution), 0) <= aim &&
-                                            (is_first || solution_excess(pcg.residual) <= aim));
-    };
-    std::vector<double> x(rhs.size());
-    const PcgResult pcg = solve_pcg(preconditioner.iterated(), rhs.data(), x.data(),
-                                    rule.maximum_iterations - done, is_done);
-    record(pcg, scale);
-    preconditioner.extend(x.data(), local.data());
-    result.solution.add(std::move(local));
-    measure();
+    const double gain = dot(run.rhs, pcg.solution) + dot(pcg.residual, pcg.solution);
+    return std::max(0.0, state.energy - run.interior_energy - gain * run.unit * run.unit);
   }
 
-  void record(const PcgResult &pcg, double scale)
+  /// Where Dirichlet data drive the flow, the flow is in proportion to the energy.
+  double flow_after(const PcgState &pcg) const
   {
-    result.converged = pcg.converged;
-    for (std::size_t i = result.residual_history.empty() ? 0 : 1; i < pcg.residuals.size(); ++i)
-      result.residual_history.push_back(pcg.residuals[i] * scale);
+    return std::max(state.given_flow,
+                    state.energy > 0 ? energy_after(pcg) / state.energy * state.flow : 0);
+  }
+
+  bool is_done(const PcgState &pcg)
+  {
+    const bool is_first = is_first_run();
+    const double aim = is_first ? first_aim : later_aim;
+    if (rule.criterion == Criterion::energy)
+    {
+      // The first run takes the energy that its last iteration gained as the error that remains.
+      // That is too little only if PCG converges slowly. Then measure() finds the true error, and a
+      // second run follows, which stops by energy_error_of().
+      const double now = energy_after(pcg);
+      return (is_first ? energy_excess(std::exchange(run.last_energy, now) - now, now) <= 1
+                       : energy_excess(energy_error_of(pcg.residual) * run.unit * run.unit,
+                                       state.energy) <= aim) ||
+             sums(pcg.residual, n, run.unit).larger() <= run.attainable;
+    }
+    if ((is_first || rule.criterion == Criterion::full) &&
+        !(pcg.residual_norm * run.unit <= rule.tolerance * reference))
+      return false;
+    if (rule.criterion != Criterion::error)
+      return true;
+    const SignedSums sum = sums(pcg.residual, n, run.unit);
+    return sum.larger() <= run.attainable ||
+           (flux_excess(sum, flow_after(pcg), 0) <= aim &&
+            (is_first || solution_excess(pcg.residual) * run.unit <= aim));
+  }
+
+  void record(const PcgResult &pcg)
+  {
+    result.converged = pcg.converged || run.is_done;
+    // A system with nothing to iterate on has had no check().
+    run.residuals.resize(std::max<std::size_t>(run.residuals.size(), 1));
+    result.residual_history.insert(result.residual_history.end(),
+                                   run.residuals.begin() + (is_first_run() ? 0 : 1),
+                                   run.residuals.end());
     result.iterations = static_cast<unsigned>(result.residual_history.size() - 1);
     if (pcg.eigenvalues)
     {
@@ -278,12 +326,17 @@ private:
   const substructuring::Interface &interface;
   const Preconditioner &preconditioner;
   const StoppingRule &rule;
-  const std::function<void(unsigned, double)> &progress;
   /// The relative error that Criterion::error allows.
   const double accuracy;
+  /// This rank's entries of a vector to iterate on.
+  const std::size_t n;
   /// The norm that the tolerance is relative to.
   double reference = 0;
 
+  Run run;
+  /// The least excess() so far, and the corrections in a row that have not halved it.
+  double least_excess = INFINITY;
+  unsigned failures = 0;
   SolveResult result;
   Balance state;
   /// Of the assembled residual.
@@ -294,12 +347,74 @@ private:
   /// The largest height().
   double variation = 0;
 };
+
+/// Corrects the solutions of all these loads by one run of PCG.
+void correct(const std::vector<IterativeRefinement *> &loads, const Preconditioner &preconditioner,
+             const StoppingRule &rule, const std::function<void(unsigned, double)> &progress)
+{
+  const std::size_t n = preconditioner.range().local_size();
+  const unsigned done = loads[0]->iterations();
+  Block locals;
+  for (IterativeRefinement *load : loads)
+    locals.push_back(load->local());
+  std::vector<double> rhs;
+  const Block right_sides = block_in(rhs, n, loads.size());
+  const std::vector<double> energies = preconditioner.condense(locals, right_sides);
+  for (std::size_t k = 0; k < loads.size(); ++k)
+    loads[k]->start_run(right_sides[k], energies[k]);
+
+  const auto are_done = [&](const PcgState &all)
+  {
+    bool verdict = true;
+    double largest = 0;
+    for (std::size_t k = 0; k < loads.size(); ++k)
+    {
+      const double *const residual = all.residual + k * n;
+      const double norm = loads.size() == 1 ? all.residual_norm : loads[k]->norm(residual);
+      verdict = loads[k]->check({all.iteration, norm, all.solution + k * n, residual}) && verdict;
+      largest = std::max(loads[k]->latest_residual(), largest);
+    }
+    progress(done + all.iteration, largest);
+    return verdict;
+  };
+  std::vector<double> x(rhs.size());
+  const PcgResult pcg = solve_pcg(preconditioner.iterated(loads.size()), rhs.data(), x.data(),
+                                  rule.maximum_iterations - done, are_done);
+
+  const Block solutions = block_at(x.data(), n, loads.size());
+  for (std::size_t k = 0; k < loads.size(); ++k)
+    loads[k]->unscale(solutions[k]);
+  preconditioner.extend(as_const(solutions), locals);
+  for (IterativeRefinement *load : loads)
+    load->end_run(pcg);
+}
 } // namespace
 
-SolveResult solve(const System &system, const Load &load,
-                  const substructuring::Interface &interface, const Preconditioner &preconditioner,
-                  const StoppingRule &rule, const std::function<void(unsigned, double)> &progress)
+std::vector<SolveResult> solve(const System &system, const std::vector<const Load *> &loads,
+                               const substructuring::Interface &interface,
+                               const Preconditioner &preconditioner, const StoppingRule &rule,
+                               const std::function<void(unsigned, double)> &progress)
 {
-  return IterativeRefinement(system, load, interface, preconditioner, rule, progress).run();
+  // The other preconditioners take one load at a time, so a block would only cost memory.
+  const std::size_t block_size = preconditioner.on_interface() != nullptr ? loads.size() : 1;
+  std::vector<SolveResult> results;
+  while (results.size() < loads.size())
+  {
+    std::deque<IterativeRefinement> block;
+    std::vector<IterativeRefinement *> unfinished;
+    for (std::size_t k = 0; k < block_size; ++k)
+      unfinished.push_back(
+          &block.emplace_back(system, *loads[results.size() + k], interface, preconditioner, rule));
+    while (!unfinished.empty())
+    {
+      correct(unfinished, preconditioner, rule, progress);
+      for (IterativeRefinement *load : std::exchange(unfinished, {}))
+        if (load->needs_correction())
+          unfinished.push_back(load);
+    }
+    for (IterativeRefinement &load : block)
+      results.push_back(load.finish());
+  }
+  return results;
 }
 } // namespace tessera

@@ -11,10 +11,17 @@
 
 namespace tessera::substructuring
 {
+namespace
+{
+Slice local_slice(const Interface &interface, const Block &locals, std::size_t s)
+{
+  return {locals, interface.offsets()[s], interface.offsets()[s + 1] - interface.offsets()[s]};
+}
+} // namespace
+
 Bddc::Bddc(const Interface &interface, const std::vector<Subdomain> &subdomains,
            const Options &options, const double *only_load)
-    : interface(interface), schur(subdomains.size()), constrained(subdomains.size()),
-      ghosted(interface.halo().size()), owned(interface.halo().n_owned())
+    : interface(interface), schur(subdomains.size()), constrained(subdomains.size())
 {
   assert(interface.offsets() == local_offsets(subdomains));
   assert(options.dimension == 2 || options.dimension == 3);
@@ -36,7 +43,6 @@ Bddc::Bddc(const Interface &interface, const std::vector<Subdomain> &subdomains,
     coarse.push_back(problem.take_coarse_problem());
   coarse_keys = local_keys(coarse);
   coarse_offsets = local_offsets(coarse);
-  coarse_vector.resize(coarse_offsets.back());
   for (std::size_t c = 0; c < interface.n_owned_classes(); ++c)
   {
     const Interface::Member &lowest = interface.classes()[c].members[0];
@@ -96,103 +102,135 @@ void Bddc::factor_constrained_problems(const std::vector<Subdomain> &subdomains,
   }
 }
 
-const double *Bddc::import(const double *interface_in) const
+template <typename Work>
+Block Bddc::distribute(const ConstBlock &interface_in, Work work) const
 {
-  if (parallel::n_ranks(interface.communicator()) == 1)
-    return interface_in;
-  std::copy_n(interface_in, interface.halo().n_owned(), ghosted.data());
-  interface.halo().update_copies(ghosted.data());
-  return ghosted.data();
-}
-
-void Bddc::export_shares(double *interface_out) const
-{
-  const bool has_copies = ghosted.size() > interface.halo().n_owned();
-  interface.sum_shares(has_copies ? ghosted.data() : interface_out);
-  if (has_copies)
-    std::copy_n(ghosted.data(), interface.halo().n_owned(), interface_out);
-}
-
-double Bddc::condense(double *local, double *interface_rhs) const
-{
-  std::vector<double> energies(schur.size());
+  const parallel::Halo &halo = interface.halo();
+  ConstBlock values = interface_in;
+  if (parallel::n_ranks(interface.communicator()) > 1)
+  {
+    const Block with_copies = block_in(ghosted, halo.size(), values.size());
+    for (std::size_t k = 0; k < values.size(); ++k)
+    {
+      std::copy_n(values[k], halo.n_owned(), with_copies[k]);
+      halo.update_copies(with_copies[k]);
+    }
+    values = as_const(with_copies);
+  }
+  Block shares = interface.shares_for(values.size());
   parallel::for_each(schur.size(),
                      [&](std::size_t s)
                      {
-                       double *x = local + interface.offsets()[s];
-                       energies[s] = schur[s].condense(x);
-                       const auto &unknowns = interface.boundary(s).unknowns;
-                       std::transform(unknowns.begin(), unknowns.end(), interface.share(s),
-                                      [&](unsigned i) { return x[i]; });
+                       const Slice share = interface.share(shares, s);
+                       for (std::size_t k = 0; k < values.size(); ++k)
+                         interface.restrict_to(s, values[k], shares[k] + share.start);
+                       work(s, share);
                      });
-  export_shares(interface_rhs);
-  return std::accumulate(energies.begin(), energies.end(), 0.0);
+  return shares;
 }
 
-void Bddc::extend(const double *interface_solution, double *local) const
+void Bddc::export_shares(const Block &shares, const Block &interface_out) const
 {
-  const double *values = import(interface_solution);
-  parallel::for_each(schur.size(),
-                     [&](std::size_t s)
-                     {
-                       double *x = local + interface.offsets()[s];
-                       const double *value = interface.share(s);
-                       interface.restrict_to(s, values, interface.share(s));
-                       for (const unsigned i : interface.boundary(s).unknowns)
-                         x[i] = *value++;
-                       schur[s].extend(x);
-                     });
+  const parallel::Halo &halo = interface.halo();
+  const bool has_copies = halo.size() > halo.n_owned();
+  for (std::size_t k = 0; k < shares.size(); ++k)
+  {
+    double *const sum = has_copies ? block_in(ghosted, halo.size(), 1)[0] : interface_out[k];
+    interface.sum_shares(shares[k], sum);
+    if (has_copies)
+      std::copy_n(sum, halo.n_owned(), interface_out[k]);
+  }
 }
 
-void Bddc::multiply(const double *interface_in, double *interface_out) const
+std::vector<double> Bddc::condense(const Block &locals, const Block &interface_rhs) const
 {
-  const double *values = import(interface_in);
-  parallel::for_each(schur.size(),
-                     [&](std::size_t s)
-                     {
-                       interface.restrict_to(s, values, interface.share(s));
-                       constrained[s].multiply(interface.share(s));
-                     });
-  export_shares(interface_out);
+  std::vector<double> storage;
+  const Block energies = block_in(storage, schur.size(), locals.size());
+  const Block shares = interface.shares_for(locals.size());
+  const auto condense_subdomain = [&](std::size_t s)
+  {
+    const Slice local = local_slice(interface, locals, s);
+    for_each_load(local, {energies, s, 1},
+                  [&](auto *x, auto *energy) { *energy = schur[s].condense(x); });
+    const std::vector<unsigned> &unknowns = interface.boundary(s).unknowns;
+    for (std::size_t k = 0; k < locals.size(); ++k)
+      std::transform(unknowns.begin(), unknowns.end(), shares[k] + interface.share(shares, s).start,
+                     [x = locals[k] + local.start](unsigned i) { return x[i]; });
+  };
+  parallel::for_each(schur.size(), condense_subdomain);
+  export_shares(shares, interface_rhs);
+  std::vector<double> sums;
+  for (const double *of_load : energies)
+    sums.push_back(std::accumulate(of_load, of_load + schur.size(), 0.0));
+  return sums;
 }
 
-void Bddc::solve_constrained(const double *interface_in) const
+void Bddc::extend(const ConstBlock &interface_solutions, const Block &locals) const
 {
-  const double *values = import(interface_in);
-  parallel::for_each(schur.size(),
-                     [&](std::size_t s)
-                     {
-                       interface.restrict_to(s, values, interface.share(s));
-                       constrained[s].solve(interface.share(s),
-                                            coarse_vector.data() + coarse_offsets[s]);
-                     });
+  distribute(interface_solutions,
+             [&](std::size_t s, const Slice &share)
+             {
+               for_each_load(local_slice(interface, locals, s), share,
+                             [&](auto *x, const auto *value)
+                             {
+                               for (const unsigned i : interface.boundary(s).unknowns)
+                                 x[i] = *value++;
+                               schur[s].extend(x);
+                             });
+             });
 }
 
-void Bddc::add_coarse_correction(double *interface_out) const
+void Bddc::multiply(const ConstBlock &interface_in, const Block &interface_out) const
+{
+  const auto multiply_subdomain = [&](std::size_t s, const Slice &share)
+  { for_each_load(share, [&](auto *x) { constrained[s].multiply(x); }); };
+  export_shares(distribute(interface_in, multiply_subdomain), interface_out);
+}
+
+Slice Bddc::coarse_slice(const Block &coarse, std::size_t s) const
+{
+  return {coarse, coarse_offsets[s], coarse_offsets[s + 1] - coarse_offsets[s]};
+}
+
+Block Bddc::solve_constrained(const ConstBlock &interface_in, const Block &coarse) const
+{
+  return distribute(interface_in,
+                    [&](std::size_t s, const Slice &share)
+                    {
+                      for_each_load(share, coarse_slice(coarse, s),
+                                    [&](auto *x, auto *rhs) { constrained[s].solve(x, rhs); });
+                    });
+}
+
+void Bddc::add_coarse_correction(const Block &coarse, const Block &shares,
+                                 const Block &interface_out) const
 {
   // Backwards, so that the basis functions that were read last are still in cache.
-  parallel::for_each(schur.size(),
-                     [&](std::size_t from_end)
-                     {
-                       const std::size_t s = schur.size() - 1 - from_end;
-                       constrained[s].add_coarse_correction(
-                           coarse_vector.data() + coarse_offsets[s], interface.share(s));
-                     });
-  export_shares(interface_out);
+  const auto correct = [&](std::size_t from_end)
+  {
+    const std::size_t s = schur.size() - 1 - from_end;
+    for_each_load(coarse_slice(coarse, s), interface.share(shares, s),
+                  [&](auto *solution, auto *x)
+                  { constrained[s].add_coarse_correction(solution, x); });
+  };
+  parallel::for_each(schur.size(), correct);
+  export_shares(shares, interface_out);
 }
 
-void Bddc::precondition(const double *interface_in, double *interface_out) const
+void Bddc::precondition(const ConstBlock &interface_in, const Block &interface_out) const
 {
-  solve_constrained(interface_in);
-  coarse_solver->solve(coarse_vector.data());
-  add_coarse_correction(interface_out);
+  const Block coarse = block_in(coarse_vector, coarse_keys.size(), interface_in.size());
+  const Block shares = solve_constrained(interface_in, coarse);
+  coarse_solver->solve_block(coarse);
+  add_coarse_correction(coarse, shares, interface_out);
 }
 
-void Bddc::solve(double *local) const
+void Bddc::solve_block(const Block &locals) const
 {
-  condense(local, owned.data());
-  precondition(owned.data(), owned.data());
-  extend(owned.data(), local);
+  const Block vectors = block_in(owned, interface.halo().n_owned(), locals.size());
+  condense(locals, vectors);
+  precondition(as_const(vectors), vectors);
+  extend(as_const(vectors), locals);
 }
 
 std::vector<std::uint64_t> Bddc::coarse_sizes() const
@@ -230,13 +268,14 @@ std::vector<double> Bddc::coarse_basis_function(std::uint64_t number) const
       parallel::minimum(interface.communicator(),
                         numbers.is_local(number) ? owned_keys[number - numbers.first()] : ~Key{0});
 
-  std::fill(owned.begin(), owned.end(), 0.0);
-  solve_constrained(owned.data());
-  std::transform(coarse_keys.begin(), coarse_keys.end(), coarse_vector.begin(),
+  std::vector<double> on_interface(interface.halo().n_owned());
+  std::vector<double> coarse(coarse_keys.size());
+  const Block shares = solve_constrained({on_interface.data()}, {coarse.data()});
+  std::transform(coarse_keys.begin(), coarse_keys.end(), coarse.begin(),
                  [&](Key other) { return other == key ? 1.0 : 0.0; });
-  add_coarse_correction(owned.data());
+  add_coarse_correction({coarse.data()}, shares, {on_interface.data()});
   std::vector<double> local(interface.offsets().back());
-  extend(owned.data(), local.data());
+  extend({on_interface.data()}, {local.data()});
   return local;
 }
 } // namespace tessera::substructuring

@@ -191,17 +191,17 @@ void Interface::restrict_to(std::size_t subdomain, const double *interface, doub
     std::copy_n(interface + class_list[part.class_index].offset, part.size, values + part.begin);
 }
 
-void Interface::sum_shares(double *interface) const
+void Interface::sum_shares(const double *all, double *interface) const
 {
   parallel::for_each(class_list.size(),
                      [&](std::size_t c)
                      {
                        double *sum = interface + class_list[c].offset;
                        const unsigned size = class_list[c].size;
-                       std::copy_n(&shares[sources[source_starts[c]]], size, sum);
+                       std::copy_n(all + sources[source_starts[c]], size, sum);
                        for (std::size_t m = source_starts[c] + 1; m < source_starts[c + 1]; ++m)
                          for (unsigned i = 0; i < size; ++i)
-                           sum[i] += shares[sources[m] + i];
+                           sum[i] += all[sources[m] + i];
                      });
   exchanger.add_to_owners(interface);
 }
@@ -233,7 +233,7 @@ std::vector<double> Interface::assembled_on_interface(const double *local) const
                                       share(s), [&](unsigned i) { return local[starts[s] + i]; });
                      });
   std::vector<double> sum(exchanger.size());
-  sum_shares(sum.data());
+  sum_shares(shares.data(), sum.data());
   sum.resize(exchanger.n_owned());
   return sum;
 }

@@ -37,6 +37,19 @@ std::vector<double> OnWholeSystem::restricted(const double *local) const
   return sum;
 }
 
+std::vector<double> OnWholeSystem::condense(const Block &locals, const Block &rhs) const
+{
+  for (std::size_t k = 0; k < locals.size(); ++k)
+    copies.scatter().gather(locals[k], rhs[k]);
+  return std::vector<double>(locals.size());
+}
+
+void OnWholeSystem::extend(const ConstBlock &solutions, const Block &locals) const
+{
+  for (std::size_t k = 0; k < locals.size(); ++k)
+    copies.scatter().spread(solutions[k], locals[k]);
+}
+
 double OnWholeSystem::smallest_diagonal() const
 {
   double smallest = std::numeric_limits<double>::max();

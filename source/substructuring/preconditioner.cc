@@ -2,26 +2,37 @@
 
 namespace tessera
 {
-double Preconditioner::condense(double *local, std::vector<double> &rhs) const
+void Preconditioner::vmult_block(const Block &out, const ConstBlock &in) const
 {
-  rhs = restricted(local);
-  return 0;
+  for (std::size_t k = 0; k < in.size(); ++k)
+    vmult(out[k], in[k]);
+}
+
+void Preconditioner::multiply_block(const Block &out, const ConstBlock &in) const
+{
+  for (std::size_t k = 0; k < in.size(); ++k)
+    multiply(out[k], in[k]);
 }
 
 void Preconditioner::solve(double *local) const
 {
-  std::vector<double> rhs;
-  condense(local, rhs);
+  std::vector<double> rhs(range().local_size());
+  condense({local}, {rhs.data()});
   std::vector<double> solution(rhs.size());
   vmult(solution.data(), rhs.data());
-  extend(solution.data(), local);
+  extend({solution.data()}, {local});
 }
 
-PreconditionedOperator Preconditioner::iterated() const
+PreconditionedOperator Preconditioner::iterated(std::size_t n_loads) const
 {
-  return {system.communicator, range(),
-          [this](const double *in, double *out) { multiply(out, in); },
-          [this](const double *in, double *out) { vmult(out, in); }};
+  const std::size_t n = range().local_size();
+  const auto on_blocks = [=](auto member)
+  {
+    return [=](const double *in, double *out)
+    { (this->*member)(block_at(out, n, n_loads), block_at(in, n, n_loads)); };
+  };
+  return {system.communicator, parallel::Ranges(system.communicator, n * n_loads),
+          on_blocks(&Preconditioner::multiply_block), on_blocks(&Preconditioner::vmult_block)};
 }
 
 std::vector<double> Preconditioner::random_rhs() const

@@ -113,6 +113,31 @@ double error_of_cg(const Matrix &matrix, const Vector &zero, const Preconditione
                   { SolverCG<Vector>(control).solve(matrix, solution, rhs, preconditioner); });
 }
 
+/// The largest difference between vmult() on seven vectors at once and on each alone, relative to
+/// the latter.
+template <typename Vector>
+double error_of_block(const Vector &zero, const PreconditionBDDC &bddc)
+{
+  std::vector<Vector> sources(7, zero);
+  std::vector<Vector> together = sources;
+  for (unsigned k = 0; k < sources.size(); ++k)
+  {
+    for (const unsigned i : zero.locally_owned_elements())
+      sources[k](i) = std::cos(k * i);
+    sources[k].compress(VectorOperation::insert);
+  }
+  bddc.vmult(together, sources);
+  double error = 0;
+  for (unsigned k = 0; k < sources.size(); ++k)
+  {
+    Vector alone(zero);
+    bddc.vmult(alone, sources[k]);
+    together[k] -= alone;
+    error += together[k].linfty_norm() / alone.linfty_norm();
+  }
+  return error;
+}
+
 double heap()
 {
   const auto counts = mallinfo2();
@@ -133,6 +158,7 @@ struct Serial
     const Vector<double> zero(size);
     errors["SparseMatrix"] = error_of_cg(matrix, zero, bddc);
     errors["linear_operator"] = error_of_cg(matrix, zero, linear_operator(matrix, bddc));
+    errors["several vectors at once"] = error_of_block(zero, bddc);
     blas_threads = openblas_get_num_threads();
 
     const auto reported = static_cast<double>(bddc.memory_consumption());
@@ -198,6 +224,7 @@ void solve_on_trilinos(const Grid &grid, const IndexSet &half,
   grid.assemble(matrix, bddc, owned);
   const Vector zero(owned, MPI_COMM_WORLD);
   errors["Trilinos"] = error_of_cg(matrix, zero, bddc);
+  errors["Trilinos, several vectors at once"] = error_of_block(zero, bddc);
   errors["Trilinos's own CG"] =
       error_of(matrix, zero,
                [&](SolverControl &control, Vector &solution, const Vector &rhs)

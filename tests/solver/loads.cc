@@ -1,5 +1,6 @@
 // One matrix and one preconditioner serve many loads.
 
+#include "support/direct.h"
 #include "support/trial.h"
 #include "tessera/discretization/assembly.h"
 
@@ -53,6 +54,54 @@ void assemble_load_alone(const std::string &method, const Entries &mesh)
          alone.start.residual == load.start.residual &&
              alone.start.boundary_flux == load.start.boundary_flux && load.start.flow > 0);
 }
+
+/// Eleven loads fill the kernels' lanes twice and leave some over. Their sizes differ by 1e200, and
+/// one is zero.
+void solve_together(const std::string &name, const Entries &entries)
+{
+  std::ostream nowhere(nullptr);
+  const Entries lenses{
+      "Problem/Coefficient/Expression=if(sin(17*x)*sin(13*y + 5*x) > 0.3, 1e3, 1)"};
+  Simulation simulation(parameters_of(lenses + entries), MPI_COMM_WORLD, nowhere);
+  simulation.check();
+  const Discretization &discretization = *simulation.last_cycle().discretization;
+  const PreconditionerChoice &choice = simulation.last_cycle().choice;
+  const auto [system, first] = assemble(*discretization.method, discretization.data, choice.hints);
+  const substructuring::Interface interface(system);
+  const auto preconditioner = choice.set_up({system, interface, nullptr, 1, {}, [] {}});
+
+  std::vector<Load> loads;
+  for (int k = 0; k < 11; ++k)
+  {
+    std::vector<SubdomainLoad> shares(system.subdomains.size());
+    for (std::size_t s = 0; s < shares.size(); ++s)
+      for (unsigned i = 0; i < system.subdomains[s].size() && k != 3; ++i)
+        shares[s].rhs.push_back(std::pow(1e20, k - 5) * (0.3 + std::sin(k * (i + 7.0 * s))));
+    loads.emplace_back(system, std::move(shares), std::nullopt);
+  }
+  const auto solve_first = [&, &system = system](std::size_t n)
+  {
+    std::vector<const Load *> block;
+    for (std::size_t k = 0; k < n; ++k)
+      block.push_back(&loads[k]);
+    return solve(system, block, interface, *preconditioner,
+                 {1e-10, StoppingRule::Criterion::error, 200}, [](unsigned, double) {});
+  };
+  const unsigned alone = solve_first(1).at(0).iterations;
+  for (const std::size_t n : {5, 11})
+  {
+    const std::vector<SolveResult> results = solve_first(n);
+    bool is_right = results.size() == n;
+    for (std::size_t k = 0; k < results.size(); ++k)
+    {
+      const double distance =
+          relative_distance(results[k].solution.heads, solve_directly(system, loads[k]));
+      is_right = is_right && results[k].converged && distance < 1e-6;
+    }
+    expect(text(name, ": ", n, " loads at once agree with direct solves"), is_right);
+    expect_at_most("their iterations, over those of one", 1.0 * results[0].iterations / alone, 1.5);
+  }
+}
 } // namespace
 
 int main(int, char **argv)
@@ -71,4 +120,12 @@ int main(int, char **argv)
     assemble_load_alone(
         method.name,
         method.is_cell_centred || method.family == MethodInfo::Family::composite ? grid : forest);
+
+  const Entries boxes{"Mesh/Cells=12", "Decomposition/Subdomains=4, 4"};
+  solve_together("sipg", boxes);
+  solve_together("three levels", boxes + Entries{"Solver/BDDC/Levels=3"});
+  solve_together("raviart-thomas in 3D",
+                 {"Dimension=3", "Mesh/Cells=12", "Discretization/Method=raviart-thomas"});
+  solve_together("continuous", boxes + Entries{"Discretization/Method=continuous"});
+  solve_together("the cell means", boxes + Entries{"Solver/BDDC/Space=cell-means"});
 }

@@ -1,9 +1,9 @@
 // A mass term gives the matrix positive row sums. Every preconditioner must then find the solution
 // that a factorization of the matrix gives, which knows nothing of row sums.
 
+#include "support/direct.h"
 #include "support/trial.h"
 #include "tessera/discretization/assembly.h"
-#include "tessera/substructuring/coarse/direct_solver.h"
 #include "tessera/support/parallel/failure.h"
 
 using namespace tessera;
@@ -46,26 +46,6 @@ private:
   double reaction;
 };
 
-std::vector<double> solve_directly(const System &system, const Load &load)
-{
-  const Unknowns zero{std::vector<double>(load.datum.size()), {}};
-  std::vector<double> local = balance(system, load, zero).residual;
-  substructuring::DirectSolver(system.communicator, system.subdomains).solve(local.data());
-  return local;
-}
-
-double relative_distance(const std::vector<double> &a, const std::vector<double> &b)
-{
-  double difference = 0;
-  double size = 0;
-  for (std::size_t i = 0; i < a.size(); ++i)
-  {
-    difference = std::max(difference, std::abs(a[i] - b[i]));
-    size = std::max(size, std::abs(b[i]));
-  }
-  return parallel::maximum(MPI_COMM_WORLD, difference) / parallel::maximum(MPI_COMM_WORLD, size);
-}
-
 /// The largest error of Subdomain::row_sums, over the diagonal entry.
 double error_of_row_sums(const System &system)
 {
@@ -99,8 +79,9 @@ void compare(const std::string &name, const Entries &entries, unsigned most_iter
     const substructuring::Interface interface(system);
     const auto preconditioner = choice.set_up({system, interface, nullptr, 1, {}, [] {}});
     const SolveResult result =
-        solve(system, load, interface, *preconditioner,
-              {1e-11, StoppingRule::Criterion::error, most_iterations}, [](unsigned, double) {});
+        solve(system, {&load}, interface, *preconditioner,
+              {1e-11, StoppingRule::Criterion::error, most_iterations}, [](unsigned, double) {})
+            .at(0);
     const std::vector<double> direct = solve_directly(system, load);
     const double distance = relative_distance(result.solution.heads, direct);
     const double effect = relative_distance(direct, solve_directly(massless, its_load));

@@ -54,6 +54,33 @@ Matrix random_factor(std::size_t n, std::size_t k)
   return l;
 }
 
+/// Calls `work(vector kernels, x, y)` on each column of @p x and @p y, and then on all as Lanes.
+/// Both times, @p y must become @p expected.
+template <typename Work>
+void test_on_vectors(const std::string &name, const Kernels &kernels, const Matrix &x,
+                     const Matrix &y, const Matrix &expected, Work work)
+{
+  Matrix result = y;
+  for (std::size_t l = 0; l < Lanes::size; ++l)
+    work(static_cast<const VectorKernels<double> &>(kernels), x.column(l), result.column(l));
+  compare(name, result, expected);
+
+  const auto in_lanes = [](const Matrix &a)
+  {
+    std::vector<Lanes> lanes(padded(a.rows()));
+    for (std::size_t i = 0; i < a.rows(); ++i)
+      for (std::size_t l = 0; l < Lanes::size; ++l)
+        lanes[i].values[l] = a(i, l);
+    return lanes;
+  };
+  std::vector<Lanes> lanes = in_lanes(y);
+  work(static_cast<const VectorKernels<Lanes> &>(kernels), in_lanes(x).data(), lanes.data());
+  for (std::size_t i = 0; i < y.rows(); ++i)
+    for (std::size_t l = 0; l < Lanes::size; ++l)
+      result(i, l) = lanes[i].values[l];
+  compare(name, result, expected);
+}
+
 void test_products(const Kernels &kernels, std::size_t n, std::size_t k)
 {
   const Matrix a = random_matrix(n, k);
@@ -66,12 +93,14 @@ void test_products(const Kernels &kernels, std::size_t n, std::size_t k)
                         c.stride());
   compare("subtract_thin", c, Matrix(n, 11));
 
-  Matrix y(n, 1);
-  kernels.product(padded(n), k, a.column(0), a.stride(), false, b.column(0), y.column(0));
-  compare("product", y, plain_product(a, b));
-  Matrix z(k, 1);
-  kernels.product(padded(n), k, a.column(0), a.stride(), true, y.column(0), z.column(0));
-  compare("product", z, plain_product(a.transposed(), y));
+  for (const bool transposed : {false, true})
+  {
+    const Matrix x = random_matrix(transposed ? n : k, Lanes::size);
+    const Matrix y = plain_product(transposed ? a.transposed() : a, x);
+    test_on_vectors("product", kernels, x, random_matrix(y.rows(), Lanes::size), y,
+                    [&](const auto &on, const auto *in, auto *out)
+                    { on.product(padded(n), k, a.column(0), a.stride(), transposed, in, out); });
+  }
 }
 
 void test_factorization(const Kernels &kernels, std::size_t n, std::size_t k)
@@ -87,18 +116,20 @@ void test_factorization(const Kernels &kernels, std::size_t n, std::size_t k)
 
   AlignedVector packed(packed_size(n, k));
   kernels.pack(padded(n), k, a.column(0), a.stride(), packed.data());
-  const Matrix x = random_matrix(n, 1);
-  Matrix y = plain_product(l, x);
-  kernels.forward(padded(n), k, packed.data(), y.column(0));
-  compare("forward", y, x);
-  y = plain_product(l.transposed(), x);
-  kernels.backward(padded(n), k, packed.data() + packed.size(), y.column(0));
-  compare("backward", y, x);
+  const Matrix x = random_matrix(n, Lanes::size);
+  test_on_vectors("forward", kernels, x, plain_product(l, x), x,
+                  [&](const auto &on, const auto *, auto *y)
+                  { on.forward(padded(n), k, packed.data(), y); });
+  test_on_vectors("backward", kernels, x, plain_product(l.transposed(), x), x,
+                  [&](const auto &on, const auto *, auto *y)
+                  { on.backward(padded(n), k, packed.data() + packed.size(), y); });
 
   kernels.pack(padded(n), k, l.column(0), l.stride(), packed.data());
-  kernels.factored_product(padded(n), k, packed.data(), x.column(0), y.column(0));
   const Matrix columns = l.block(0, 0, n, k);
-  compare("factored_product", y, plain_product(columns, plain_product(columns.transposed(), x)));
+  test_on_vectors("factored_product", kernels, x, x,
+                  plain_product(columns, plain_product(columns.transposed(), x)),
+                  [&](const auto &on, const auto *in, auto *out)
+                  { on.factored_product(padded(n), k, packed.data(), in, out); });
 
   const Matrix rows = random_matrix(13, k);
   Matrix product = plain_product(rows, l.block(0, 0, k, k).transposed());

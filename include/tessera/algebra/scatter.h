@@ -20,6 +20,7 @@ public:
   /// The transpose of gather().
   void spread(const double *owned, double *local) const;
 
+  std::size_t local_size() const { return entries.size(); }
   std::size_t memory() const { return dense::memory_of(entries, ghosted); }
 
 private:
@@ -46,7 +47,7 @@ public:
   /// Collective. The mean of each entry's copies in the local vector @p values.
   void average(const double *values, double *owned) const;
   /// Collective. @p in and @p out may be the same.
-  void apply(const LocalVectorSolver &solver, const double *in, double *out) const;
+  void apply(const LocalVectorSolver &solver, const ConstBlock &in, const Block &out) const;
 
 private:
   Scatter copies;

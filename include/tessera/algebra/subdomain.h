@@ -1,5 +1,6 @@
 #pragma once
 
+#include "tessera/algebra/block.h"
 #include "tessera/algebra/key_map.h"
 #include "tessera/algebra/sparse_matrix.h"
 #include "tessera/support/dense/matrix.h"
@@ -91,6 +92,13 @@ public:
   virtual ~LocalVectorSolver() = default;
   /// Collective. Replaces a local right-hand side by the local solution.
   virtual void solve(double *local) const = 0;
+
+  /// The same for several loads, which some solvers serve in one pass over their factors.
+  virtual void solve_block(const Block &locals) const
+  {
+    for (double *local : locals)
+      solve(local);
+  }
   /// The number of unknowns on each level below this one.
   virtual std::vector<std::uint64_t> coarse_sizes() const { return {}; }
   /// The bytes that this rank holds, or 0 if they are not counted. Not collective.

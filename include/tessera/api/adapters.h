@@ -31,12 +31,12 @@ public:
 private:
   int ApplyInverse(const Epetra_MultiVector &in, Epetra_MultiVector &out) const override
   {
+    vectors.resize(in.NumVectors());
     for (int v = 0; v < in.NumVectors(); ++v)
-    {
-      values.assign(in[v], in[v] + in.MyLength());
-      engine.apply(values, out.MyLength());
-      std::copy(values.begin(), values.end(), out[v]);
-    }
+      vectors[v].assign(in[v], in[v] + in.MyLength());
+    engine.apply(vectors, std::vector<std::size_t>(out.NumVectors(), out.MyLength()));
+    for (int v = 0; v < in.NumVectors(); ++v)
+      std::copy(vectors[v].begin(), vectors[v].end(), out[v]);
     return 0;
   }
 
@@ -55,7 +55,7 @@ private:
   const Epetra_Map &OperatorRangeMap() const override { return *vector_distributor; }
 
   const Engine &engine;
-  mutable std::vector<double> values;
+  mutable std::vector<std::vector<double>> vectors;
 };
 #endif
 

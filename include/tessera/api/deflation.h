@@ -1,5 +1,7 @@
 #pragma once
 
+#include "tessera/algebra/block.h"
+
 #include <mpi.h>
 
 #include <cstdint>
@@ -20,24 +22,26 @@ class Deflation
 public:
   /// Replaces this rank's entries of a vector by those of a product.
   using Operator = std::function<void(std::vector<double> &)>;
+  /// The same for several vectors.
+  using BlockOperator = std::function<void(const Block &)>;
 
   /// @p first is the number of this rank's first row.
   Deflation(MPI_Comm communicator, std::uint64_t first, std::vector<double> diagonal,
-            const Operator &matrix, Operator preconditioner);
+            const Operator &matrix, BlockOperator preconditioner);
 
   /// Whether the kernel has too many vectors to keep, as that of the curl has. Then P = I.
   bool has_failed() const { return is_kernel_too_large; }
 
-  void apply(std::vector<double> &x) const;
+  void apply(const Block &vectors) const;
   std::size_t memory() const { return (kernel.size() + 1) * diagonal.size() * sizeof(double); }
 
 private:
   /// Z^T x, or Z^T D x.
-  std::vector<double> coefficients(const std::vector<double> &x, bool weighted) const;
+  std::vector<double> coefficients(const double *x, bool weighted) const;
 
   MPI_Comm communicator;
   std::vector<double> diagonal;
-  Operator preconditioner;
+  BlockOperator preconditioner;
   std::vector<std::vector<double>> kernel;
   bool is_kernel_too_large = false;
 };

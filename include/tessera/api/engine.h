@@ -62,6 +62,9 @@ public:
   void initialize(const std::function<Matrix()> &describe, const Settings &settings);
   /// In place. @p result_size is that of the vector that is to receive the result.
   void apply(std::vector<double> &values, std::size_t result_size) const;
+  /// The same for several vectors.
+  void apply(std::vector<std::vector<double>> &vectors,
+             const std::vector<std::size_t> &result_sizes) const;
   void clear();
 
   std::uint64_t n_subdomains() const;

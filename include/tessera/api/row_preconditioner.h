@@ -18,8 +18,8 @@ public:
   RowPreconditioner(const Matrix &matrix, CellStore cells,
                     const internal::Engine::Settings &settings, internal::Engine::Space space);
 
-  /// Collective.
-  void apply(std::vector<double> &values) const { deflation->apply(values); }
+  /// Collective. In place.
+  void apply(const Block &vectors) const { deflation->apply(vectors); }
 
   std::size_t n_rows() const { return rows.ranges().local_size(); }
   std::uint64_t n_subdomains() const { return subdomain_count; }
@@ -64,6 +64,5 @@ private:
   std::optional<Deflation> deflation;
   /// The rows that no subdomain has, and one over their diagonal.
   std::vector<std::pair<std::size_t, double>> jacobi;
-  mutable std::vector<double> work;
 };
 } // namespace tessera

@@ -7,6 +7,7 @@
 #include "tessera/solver/solve.h"
 #include "tessera/support/thread_limit.h"
 
+#include <deque>
 #include <ostream>
 #include <set>
 
@@ -58,8 +59,12 @@ public:
     std::optional<substructuring::Interface> interface;
     std::unique_ptr<Preconditioner> preconditioner;
     SolveResult result;
+    /// Those of the later experiments that have the same matrix. They are solved with the first.
+    std::deque<std::pair<Load, SolveResult>> later;
   };
   const State &last_cycle() const { return *state; }
+  /// As far as the last cycle has come.
+  const RunReport &last_report() const { return report; }
 
   /// How often each of the costly steps has been taken.
   struct Counts
@@ -76,20 +81,19 @@ private:
   void decompose();
   void discretize();
   void assemble_system();
-  /// Replaces the load by that of the problem as it is now, and keeps all else.
-  void assemble_next_load();
-  void setup_preconditioner(bool is_reused);
-  /// Sets up the preconditioner too, unless the state has one. While that converges slowly, it
+  /// Adds the loads along the other axes, if only their boundary values differ.
+  void assemble_later_loads();
+  void setup_preconditioner();
+  /// Sets up the preconditioner, and solves for all loads. While that converges slowly, it
   /// assembles again for the next that the strategy offers.
-  void solve(const SolverSettings &settings, bool is_reused = false);
+  void solve(const SolverSettings &settings);
   /// The same with the preconditioner that has been chosen. Returns false if it gave that up.
-  bool run_solver(const StoppingRule &rule, bool is_reused);
+  bool run_solver(const StoppingRule &rule);
   /// Forgets the system and what was made from it.
   void clear_system();
   void upscale(const ResultSink &sink);
-  /// Solves the experiment that the problem has been given. Where only the boundary values differ
-  /// from the one before, it keeps the matrix and the preconditioner.
-  void run_experiment(Upscaling conditions, bool is_first);
+  /// Gives the state the load and the result of the experiment that the problem has been given.
+  void run_experiment();
   void output_results(const ResultSink &sink);
   void output_solution(const ResultSink &sink);
 

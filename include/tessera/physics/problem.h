@@ -32,7 +32,7 @@ struct Problem
 
   /// Sets the conditions of an experiment, in which u falls by 1 from a lower side to its upper
   /// one.
-  void impose(Upscaling conditions, unsigned direction, const Domain &domain);
+  void impose(Upscaling kind, unsigned direction, const Domain &domain);
 
   Constants constants;
   std::unique_ptr<Coefficient> coefficient;
@@ -43,5 +43,7 @@ struct Problem
   std::optional<Expression> exact_solution;
   /// The direction of the experiment, if there is one.
   std::optional<unsigned> drop_direction;
+  /// Those of the experiment.
+  Upscaling conditions = Upscaling::fixed;
 };
 } // namespace tessera

@@ -7,8 +7,6 @@ namespace tessera
 struct PcgResult
 {
   bool converged = false;
-  /// The norm of the residual, from iteration 0.
-  std::vector<double> residuals;
   /// Of the Lanczos matrix, if there was an iteration.
   std::optional<EigenvalueRange> eigenvalues;
 };

@@ -28,7 +28,12 @@ struct SolveResult : Convergence
 /// r's positive and negative entries bounds the error of every flux, whatever the preconditioner
 /// and the coefficient. The error of the solution is estimated by the preconditioned residual over
 /// the smallest eigenvalue.
-SolveResult solve(const System &system, const Load &load,
-                  const substructuring::Interface &interface, const Preconditioner &preconditioner,
-                  const StoppingRule &rule, const std::function<void(unsigned, double)> &progress);
+///
+/// If PCG iterates on the interface, it takes all @p loads as one block diagonal system, so that
+/// one pass over the factors serves them all. A run then lasts until each has met the rule, and
+/// @p progress sees the largest residual.
+std::vector<SolveResult> solve(const System &system, const std::vector<const Load *> &loads,
+                               const substructuring::Interface &interface,
+                               const Preconditioner &preconditioner, const StoppingRule &rule,
+                               const std::function<void(unsigned, double)> &progress);
 } // namespace tessera

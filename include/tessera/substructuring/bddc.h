@@ -15,7 +15,8 @@ namespace tessera::substructuring
 /// so the next level is another object of this class.
 ///
 /// All functions are collective. Vectors named `interface` hold this rank's entries of
-/// Interface::interface_range(). One object serves one call at a time.
+/// Interface::interface_range(). A subdomain treats all loads of a block while its factors are in
+/// the cache. One object serves one call at a time.
 class Bddc : public LocalVectorSolver
 {
 public:
@@ -27,17 +28,19 @@ public:
   Bddc(const Interface &interface, const std::vector<Subdomain> &subdomains, const Options &options,
        const double *only_load = nullptr);
 
-  /// Eliminates the interior unknowns from a local right-hand side, in place. Returns this rank's
-  /// share of their energy b_I . A_II^-1 b_I.
-  double condense(double *local, double *interface_rhs) const;
-  /// Turns the result of condense() into the local solution with these interface values.
-  void extend(const double *interface_solution, double *local) const;
+  /// Eliminates the interior unknowns from local right-hand sides, in place. Returns this rank's
+  /// shares of their energies b_I . A_II^-1 b_I.
+  std::vector<double> condense(const Block &locals, const Block &interface_rhs) const;
 
-  void multiply(const double *interface_in, double *interface_out) const;
-  void precondition(const double *interface_in, double *interface_out) const;
+  /// Turns the results of condense() into the local solutions with these interface values.
+  void extend(const ConstBlock &interface_solutions, const Block &locals) const;
+
+  void multiply(const ConstBlock &interface_in, const Block &interface_out) const;
+  void precondition(const ConstBlock &interface_in, const Block &interface_out) const;
 
   /// The preconditioner for the whole system: exact interior solves around M^-1.
-  void solve(double *local) const override;
+  void solve_block(const Block &locals) const override;
+  void solve(double *local) const override { solve_block({local}); }
 
   std::vector<std::uint64_t> coarse_sizes() const override;
   std::size_t memory() const override;
@@ -52,11 +55,16 @@ private:
   void factor_interiors(const std::vector<Subdomain> &subdomains, const double *only_load);
   void factor_constrained_problems(const std::vector<Subdomain> &subdomains,
                                    const Options &options);
-  /// The interface vector with these owned entries.
-  const double *import(const double *interface_in) const;
-  void export_shares(double *interface_out) const;
-  void solve_constrained(const double *interface_in) const;
-  void add_coarse_correction(double *interface_out) const;
+  /// Calls `work(subdomain, share)` with each subdomain's entries of the interface vectors. Returns
+  /// the shares of all.
+  template <typename Work>
+  Block distribute(const ConstBlock &interface_in, Work work) const;
+  void export_shares(const Block &shares, const Block &interface_out) const;
+  Slice coarse_slice(const Block &coarse, std::size_t subdomain) const;
+  /// Returns the shares.
+  Block solve_constrained(const ConstBlock &interface_in, const Block &coarse) const;
+  void add_coarse_correction(const Block &coarse, const Block &shares,
+                             const Block &interface_out) const;
 
   const Interface &interface;
   dense::Arena arena;

@@ -19,26 +19,34 @@ public:
   }
 
   const parallel::Ranges &range() const override { return interface.interface_range(); }
-  void vmult(double *out, const double *in) const override { bddc.precondition(in, out); }
-  void multiply(double *out, const double *in) const override { bddc.multiply(in, out); }
+  void vmult(double *out, const double *in) const override { vmult_block({out}, {in}); }
+  void multiply(double *out, const double *in) const override { multiply_block({out}, {in}); }
+  void vmult_block(const Block &out, const ConstBlock &in) const override
+  {
+    bddc.precondition(in, out);
+  }
+  void multiply_block(const Block &out, const ConstBlock &in) const override
+  {
+    bddc.multiply(in, out);
+  }
 
   std::vector<double> restricted(const double *local) const override
   {
     return interface.assembled_on_interface(local);
   }
 
-  double condense(double *local, std::vector<double> &rhs) const override
+  std::vector<double> condense(const Block &locals, const Block &rhs) const override
   {
-    rhs.resize(range().local_size());
-    return parallel::sum(system.communicator, bddc.condense(local, rhs.data()));
+    return parallel::sum(system.communicator, bddc.condense(locals, rhs));
   }
 
-  void extend(const double *solution, double *local) const override
+  void extend(const ConstBlock &solutions, const Block &locals) const override
   {
-    bddc.extend(solution, local);
+    bddc.extend(solutions, locals);
   }
 
   void solve(double *local) const override { bddc.solve(local); }
+  void solve_block(const Block &locals) const override { bddc.solve_block(locals); }
   std::vector<std::uint64_t> coarse_sizes() const override { return bddc.coarse_sizes(); }
   std::size_t memory() const override { return bddc.memory(); }
   const Bddc *on_interface() const override { return &bddc; }

@@ -77,11 +77,21 @@ public:
   /// Copies a subdomain's entries of an interface vector, in the order of Boundary::unknowns.
   void restrict_to(std::size_t subdomain, const double *interface, double *values) const;
 
-  /// Where a subdomain leaves its values, in the order of Boundary::unknowns, for sum_shares().
-  /// The space is padded to whole tiles.
-  double *share(std::size_t subdomain) const { return shares.data() + share_starts[subdomain]; }
+  /// For each of @p n_loads, the room in which the subdomains leave their values for sum_shares().
+  /// Other members use it too.
+  Block shares_for(std::size_t n_loads) const
+  {
+    return block_in(shares, share_starts.back(), n_loads);
+  }
+
+  /// A subdomain's entries of that, in the order of Boundary::unknowns and padded to whole tiles.
+  Slice share(const Block &all, std::size_t subdomain) const
+  {
+    return {all, share_starts[subdomain], share_starts[subdomain + 1] - share_starts[subdomain]};
+  }
+
   /// Collective. Sums all subdomains' shares into the owned entries of an interface vector.
-  void sum_shares(double *interface) const;
+  void sum_shares(const double *all, double *interface) const;
 
   /// Collective. For each entry of a local vector, its number in full_range().
   std::vector<std::uint64_t> global_numbers() const;
@@ -105,6 +115,7 @@ private:
   /// Collective. Adds the other ranks' parts to the classes that this rank owns. Returns what the
   /// owners say of this rank's parts.
   std::vector<Receipt> register_with_owners(parallel::Mail registrations, const KeyMap &names);
+  double *share(std::size_t subdomain) const { return shares.data() + share_starts[subdomain]; }
   template <typename Visitor>
   void for_each_interior(Visitor visit) const;
   template <typename Number>

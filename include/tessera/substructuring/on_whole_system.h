@@ -22,10 +22,8 @@ public:
   const parallel::Ranges &range() const final { return unknowns; }
   void multiply(double *out, const double *in) const override;
   std::vector<double> restricted(const double *local) const final;
-  void extend(const double *solution, double *local) const final
-  {
-    copies.scatter().spread(solution, local);
-  }
+  std::vector<double> condense(const Block &locals, const Block &rhs) const final;
+  void extend(const ConstBlock &solutions, const Block &locals) const final;
 
 protected:
   /// Collective. The smallest diagonal entry of the matrix.

@@ -26,11 +26,17 @@ public:
 
   /// The entries in range() of the sum of a local right-hand side.
   virtual std::vector<double> restricted(const double *local) const = 0;
-  /// Writes the right-hand side to iterate on, and prepares the local one in place for extend().
-  /// Returns the energy of what is solved for without iteration.
-  virtual double condense(double *local, std::vector<double> &rhs) const;
-  /// Turns the result of condense() into the local solution.
-  virtual void extend(const double *solution, double *local) const = 0;
+  /// vmult() and multiply() for several loads.
+  virtual void vmult_block(const Block &out, const ConstBlock &in) const;
+  virtual void multiply_block(const Block &out, const ConstBlock &in) const;
+
+  /// Writes the right-hand sides to iterate on, and prepares the local ones in place for extend().
+  /// Returns the energies of what is solved for without iteration.
+  virtual std::vector<double> condense(const Block &locals, const Block &rhs) const = 0;
+
+  /// Turns the results of condense() into the local solutions.
+  virtual void extend(const ConstBlock &solutions, const Block &locals) const = 0;
+
   /// The preconditioner for the whole system: condense(), vmult() and extend().
   void solve(double *local) const override;
 
@@ -41,7 +47,8 @@ public:
   /// Null unless PCG iterates on the interface.
   virtual const substructuring::Bddc *on_interface() const { return nullptr; }
 
-  PreconditionedOperator iterated() const;
+  /// On the vectors of @p n_loads loads, which follow each other on each rank.
+  PreconditionedOperator iterated(std::size_t n_loads = 1) const;
   /// A random right-hand side to iterate on, which depends only on the keys.
   std::vector<double> random_rhs() const;
   /// The extreme_eigenvalues() of iterated(), starting from that.

@@ -24,7 +24,7 @@ public:
   {
   }
 
-  void vmult(double *out, const double *in) const override { copies.apply(*this, in, out); }
+  void vmult(double *out, const double *in) const override { copies.apply(*this, {in}, {out}); }
   std::vector<std::uint64_t> coarse_sizes() const override { return bddc->coarse_sizes(); }
   std::optional<EigenvalueRange> inner_spectrum() const override { return bddc->spectrum(); }
 

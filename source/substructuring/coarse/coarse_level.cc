@@ -162,30 +162,34 @@ public:
         targets.push_back(reply.read<std::uint64_t>());
     }
     scatter = Scatter(communicator, entries, std::move(targets));
-    vector.resize(entries.local_size());
 
     bddc.emplace(*interface, subdomains, below);
   }
 
-  void solve(double *local) const override
+  void solve(double *local) const override { solve_block({local}); }
+
+  void solve_block(const Block &locals) const override
   {
-    scatter.gather(local, vector.data());
-    bddc->solve(vector.data());
-    scatter.spread(vector.data(), local);
+    const Block vectors = block_in(storage, interface->offsets().back(), locals.size());
+    for (std::size_t k = 0; k < locals.size(); ++k)
+      scatter.gather(locals[k], vectors[k]);
+    bddc->solve_block(vectors);
+    for (std::size_t k = 0; k < locals.size(); ++k)
+      scatter.spread(vectors[k], locals[k]);
   }
 
   std::vector<std::uint64_t> coarse_sizes() const override { return bddc->coarse_sizes(); }
   std::size_t memory() const override
   {
-    return bddc->memory() + scatter.memory() + dense::memory_of(vector);
+    return bddc->memory() + scatter.memory() + dense::memory_of(storage);
   }
 
 private:
   std::optional<Interface> interface;
   std::optional<Bddc> bddc;
-  /// From the finer level's local vector to this one's, which is `vector`.
+  /// From the finer level's local vector to this one's.
   Scatter scatter;
-  mutable std::vector<double> vector;
+  mutable std::vector<double> storage;
 };
 } // namespace
 

@@ -25,9 +25,9 @@ std::vector<unsigned> ConstrainedProblem::set_basis(const Interface &interface, 
     const Interface::Part &part = boundary->parts[p];
     const Constraints &constraints = *(*part_rules)[p].constraints;
     const bool inside = constraints.outside.empty();
-    const Block block{inside ? part.begin : 0, inside ? part.size : n,
-                      static_cast<unsigned>(pivots.size()),
-                      static_cast<unsigned>(constraints.pivots.size()), coefficients.size()};
+    const ClassBasis block{inside ? part.begin : 0, inside ? part.size : n,
+                           static_cast<unsigned>(pivots.size()),
+                           static_cast<unsigned>(constraints.pivots.size()), coefficients.size()};
     for (unsigned c = 0; c < block.n_primal; ++c)
     {
       pivots.push_back(part.begin + constraints.pivots[c]);
@@ -84,10 +84,10 @@ void ConstrainedProblem::transform(Matrix &s) const
     for (std::size_t r = 0; r < m; ++r)
       half(r, c) = z(order[n_dual + r], c) / 2;
   }
-  for (const Block &b : blocks)
+  for (const ClassBasis &b : blocks)
     subtract(b.size, m, b.n_primal, &coefficients[b.offset], b.size, &half(b.first_primal, 0), 1,
              half.stride(), &z(b.begin, 0), z.stride());
-  for (const Block &b : blocks)
+  for (const ClassBasis &b : blocks)
   {
     const double *e = &coefficients[b.offset];
     subtract(n - b.begin, b.size, b.n_primal, &z(b.begin, b.first_primal), z.stride(), e, b.size, 1,
@@ -119,7 +119,7 @@ std::vector<unsigned> ConstrainedProblem::factor(const Interface &interface, std
     s.swap_in_lower(swaps[c], n_dual + c);
 
   std::vector<double> by_place = schur.magnitudes();
-  for (const Block &b : blocks)
+  for (const ClassBasis &b : blocks)
     for (unsigned c = 0; c < b.n_primal; ++c)
       for (unsigned i = 0; i < b.size; ++i)
       {
@@ -228,7 +228,7 @@ void ConstrainedProblem::set_coarse_problem(const Subdomain &subdomain, const Ma
       }
     coarse.matrix.row_start.push_back(static_cast<unsigned>(coarse.matrix.columns.size()));
   }
-  for (const Block &b : blocks)
+  for (const ClassBasis &b : blocks)
     for (unsigned c = 0; c < b.n_primal; ++c)
       for (unsigned i = 0; i < b.size; ++i)
         coarse.near_null[b.first_primal + c] +=
@@ -246,7 +246,7 @@ Matrix ConstrainedProblem::minimal_basis(const Matrix &eliminated) const
     std::transform(dual.column(d), dual.column(d) + m, rows.column(order[d]), std::negate<>());
   for (std::size_t c = 0; c < m; ++c)
     rows(c, order[n_dual + c]) = 1;
-  for (const Block &b : blocks)
+  for (const ClassBasis &b : blocks)
     for (unsigned c = 0; c < b.n_primal; ++c)
       dense::kernels().subtract_thin(padded(m), 1, b.size, rows.column(b.begin), rows.stride(),
                                      &coefficients[b.offset + std::size_t{c} * b.size], 1, 0,
@@ -313,118 +313,4 @@ Matrix ConstrainedProblem::prescribed_basis(const Subdomain &subdomain)
   return rows;
 }
 
-void ConstrainedProblem::scale(double *x, bool transposed) const
-{
-  thread_local std::vector<double> work;
-  for (std::size_t p = 0; p < boundary->parts.size(); ++p)
-  {
-    const PartRule &rule = (*part_rules)[p];
-    const std::size_t size = boundary->parts[p].size;
-    double *values = x + boundary->parts[p].begin;
-    if (rule.deluxe == nullptr)
-    {
-      for (std::size_t i = 0; i < size; ++i)
-        values[i] *= rule.weights[i];
-      continue;
-    }
-    const std::size_t n = padded(size);
-    work.assign(2 * n, 0.0);
-    std::copy_n(values, size, work.data());
-    dense::kernels().product(n, size, rule.deluxe, n, transposed, work.data(), &work[n]);
-    for (std::size_t i = 0; i < size; ++i)
-      values[i] = rule.is_complement ? values[i] - work[n + i] : work[n + i];
-  }
-}
-
-/// T^-1 adds to each pivot what T subtracts.
-void ConstrainedProblem::multiply(double *x) const
-{
-  const dense::Kernels &kernels = dense::kernels();
-  const std::size_t n = order.size();
-  thread_local std::vector<double> work;
-  work.resize(2 * padded(n));
-  double *const in = work.data();
-  double *const out = in + padded(n);
-  for (std::size_t i = 0; i < padded(n); ++i)
-    in[i] = i < n ? x[order[i]] : 0;
-  for (const Block &b : blocks)
-    for (unsigned c = 0; c < b.n_primal; ++c)
-      in[n_dual + b.first_primal + c] +=
-          std::transform_reduce(x + b.begin, x + b.begin + b.size,
-                                &coefficients[b.offset + std::size_t{c} * b.size], 0.0);
-
-  kernels.factored_product(padded(n), n_dual, packed, in, out);
-  for (const auto &[dual, shift] : pivot_shifts)
-    out[dual] -= shift * in[dual];
-  const double *entry = primal_block.data();
-  for (std::size_t j = n_dual; j < n; ++j)
-  {
-    double sum = *entry++ * in[j];
-    for (std::size_t i = j + 1; i < n; ++i, ++entry)
-    {
-      sum += *entry * in[i];
-      out[i] += *entry * in[j];
-    }
-    out[j] += sum;
-  }
-
-  for (std::size_t i = 0; i < n; ++i)
-    x[order[i]] = out[i];
-  std::transform(out + n_dual, out + n, in, std::negate<>());
-  subtract_coefficients(in, x);
-}
-
-void ConstrainedProblem::subtract_coefficients(const double *primal, double *x) const
-{
-  for (const Block &b : blocks)
-    dense::kernels().subtract_thin(b.size, 1, b.n_primal, &coefficients[b.offset], b.size,
-                                   primal + b.first_primal, 1, 0, x + b.begin, 0);
-}
-
-void ConstrainedProblem::solve(double *residual, double *coarse_rhs) const
-{
-  const dense::Kernels &kernels = dense::kernels();
-  const std::size_t n = order.size();
-  const std::size_t m = n - n_dual;
-  if (is_prescribed)
-    kernels.product(padded(n), m, basis, padded(n), true, residual, coarse_rhs);
-  scale(residual, true);
-
-  thread_local std::vector<double> work;
-  work.resize(padded(n));
-  for (std::size_t c = 0; c < m; ++c)
-    work[c] = residual[order[n_dual + c]];
-  subtract_coefficients(work.data(), residual);
-  for (std::size_t i = 0; i < padded(n); ++i)
-    work[i] = i < n ? residual[order[i]] : 0;
-  kernels.forward(padded(n), n_dual, packed, work.data());
-  if (!is_prescribed)
-    std::copy_n(work.data() + n_dual, m, coarse_rhs);
-  std::fill_n(work.data() + n_dual, m, 0.0);
-  substitute_back(work.data(), residual);
-  scale(residual, false);
-}
-
-void ConstrainedProblem::substitute_back(double *dual, double *result) const
-{
-  const std::size_t n = order.size();
-  dense::kernels().backward(padded(n), n_dual, packed + dense::packed_size(n, n_dual), dual);
-  for (std::size_t i = 0; i < n; ++i)
-    result[order[i]] = dual[i];
-  for (const Block &b : blocks)
-    for (unsigned c = 0; c < b.n_primal; ++c)
-      result[order[n_dual + b.first_primal + c]] =
-          -std::transform_reduce(result + b.begin, result + b.begin + b.size,
-                                 &coefficients[b.offset + std::size_t{c} * b.size], 0.0);
-}
-
-void ConstrainedProblem::add_coarse_correction(const double *coarse_solution, double *result) const
-{
-  const std::size_t n = padded(order.size());
-  thread_local std::vector<double> correction;
-  correction.resize(n);
-  dense::kernels().product(n, order.size() - n_dual, basis, n, false, coarse_solution,
-                           correction.data());
-  std::transform(result, result + n, correction.begin(), result, std::plus<>());
-}
 } // namespace tessera::substructuring

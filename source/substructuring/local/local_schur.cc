@@ -14,12 +14,12 @@ using dense::tile;
 namespace
 {
 /// Gathers a front's rows of @p x, runs a triangular solve and scatters the first @p written.
-template <typename Solve>
-void substitute(const EliminationTree::Front &front, std::size_t written, double *x, double *work,
+template <typename Number, typename Solve>
+void substitute(const EliminationTree::Front &front, std::size_t written, Number *x, Number *work,
                 Solve solve)
 {
   const std::size_t n = front.n_interior;
-  std::fill_n(work + padded(n) - tile, tile, 0.0);
+  std::fill_n(work + padded(n) - tile, tile, Number{});
   for (std::size_t r = 0; r < n; ++r)
     work[r] = x[front.rows[r]];
   solve(padded(n));
@@ -171,15 +171,18 @@ const double *LocalSchur::interior_factor() const
   return factor;
 }
 
-void LocalSchur::solve_interior(const double *factor, double *x) const
+template <typename Number>
+void LocalSchur::solve_interior(const double *factor, Number *x) const
 {
-  const auto forward = dense::kernels().forward;
-  double *const work = thread_workspace(tree->largest_front);
+  const auto forward = dense::vector_kernels<Number>().forward;
+  thread_local std::vector<Number> storage;
+  storage.resize(std::max(storage.size(), tree->largest_front));
+  Number *const work = storage.data();
   for (auto front = tree->fronts.begin(); front + 1 != tree->fronts.end(); ++front)
     substitute(*front, front->n_interior, x, work,
                [&](std::size_t n)
                { forward(n, front->n_pivots, factor + front->factor_offset, work); });
-  const auto backward = dense::kernels().backward;
+  const auto backward = dense::vector_kernels<Number>().backward;
   for (auto front = tree->fronts.rbegin() + 1; front != tree->fronts.rend(); ++front)
     substitute(*front, front->n_pivots, x, work,
                [&](std::size_t n)
@@ -191,17 +194,18 @@ bool LocalSchur::is_zero(const double *x) const
   return std::all_of(x, x + n_unknowns, [](double value) { return value == 0; });
 }
 
-double LocalSchur::condense(const double *factor, double *x) const
+template <typename Number>
+Number LocalSchur::condense(const double *factor, Number *x) const
 {
-  thread_local std::vector<double> interior;
+  thread_local std::vector<Number> interior;
   interior.assign(x, x + n_unknowns);
   solve_interior(factor, interior.data());
   for (const unsigned i : tree->fronts.back().rows)
-    interior[i] = 0;
+    interior[i] = {};
   const double *value = factor + tree->factor_size;
   for (const EliminationTree::Coupling &coupling : tree->couplings)
     x[coupling.interface] -= *value++ * interior[coupling.interior];
-  return std::transform_reduce(interior.begin(), interior.end(), x, 0.0);
+  return std::transform_reduce(interior.begin(), interior.end(), x, Number{});
 }
 
 double LocalSchur::condense(double *x) const
@@ -216,7 +220,13 @@ double LocalSchur::condense(double *x) const
   return load_energy;
 }
 
-void LocalSchur::extend(double *x) const
+dense::Lanes LocalSchur::condense(dense::Lanes *x) const
+{
+  return condense(interior_factor(), x);
+}
+
+template <typename Number>
+void LocalSchur::extend(Number *x) const
 {
   const double *const factor = interior_factor();
   const double *value = factor + tree->factor_size;
@@ -224,6 +234,9 @@ void LocalSchur::extend(double *x) const
     x[coupling.interior] -= *value++ * x[coupling.interface];
   solve_interior(factor, x);
 }
+
+template void LocalSchur::extend(double *) const;
+template void LocalSchur::extend(dense::Lanes *) const;
 
 void LocalSchur::extract(std::size_t begin, dense::Matrix &block) const
 {

@@ -25,23 +25,28 @@ public:
   /// interface number of its pivot.
   Subdomain take_coarse_problem() { return std::move(coarse); }
 
+  // A Number is a double, or dense::Lanes for several loads.
+
   /// x := S x.
-  void multiply(double *x) const;
+  template <typename Number>
+  void multiply(Number *x) const;
 
   /// Writes the coarse right-hand side, and replaces @p residual, which is padded to whole tiles,
   /// by the weighted solution of the constrained problem. Both substitutions follow each other, so
   /// the factor comes from memory once.
-  void solve(double *residual, double *coarse_rhs) const;
+  template <typename Number>
+  void solve(Number *residual, Number *coarse_rhs) const;
 
   /// Adds the weighted coarse basis functions with these coefficients.
-  void add_coarse_correction(const double *coarse_solution, double *result) const;
+  template <typename Number>
+  void add_coarse_correction(const Number *coarse_solution, Number *result) const;
 
   /// The bytes outside the arena.
   std::size_t memory() const { return dense::memory_of(order, blocks, coefficients, primal_block); }
 
 private:
   /// The constraints of one class: u[pivot] = primal - coefficients^T u[begin, begin + size).
-  struct Block
+  struct ClassBasis
   {
     unsigned begin, size, first_primal, n_primal;
     std::size_t offset;
@@ -60,12 +65,18 @@ private:
   void store_factor(dense::Matrix &eliminated, const std::vector<double> &pivots,
                     const std::vector<double> &magnitudes, double tolerance);
   void store_weighted(dense::Matrix rows, dense::Arena &arena);
-  void scale(double *x, bool transposed) const;
-  /// x -= E primal.
-  void subtract_coefficients(const double *primal, double *x) const;
+  template <typename Number>
+  void scale(Number *x, bool transposed) const;
+  /// The product of @p x with the coefficients of the class's constraint @p c.
+  template <typename Number>
+  Number times_coefficients(const ClassBasis &b, unsigned c, const Number *x) const;
+  /// x += sign E primal.
+  template <typename Number>
+  void add_coefficients(double sign, const Number *primal, Number *x) const;
   /// Backward substitution on @p dual, which it overwrites and whose primal entries are zero, and
   /// the change back to the original basis.
-  void substitute_back(double *dual, double *result) const;
+  template <typename Number>
+  void substitute_back(Number *dual, Number *result) const;
   /// The vector with a 1 at a zero pivot, whose entry in the factor is @p diagonal.
   std::vector<double> kernel_vector(std::size_t dual, double diagonal) const;
   bool kernel_matters(std::vector<double> z, double shift) const;
@@ -75,7 +86,7 @@ private:
   /// Places in the boundary: the dual unknowns, then the pivots of the primal ones.
   std::vector<unsigned> order;
   std::size_t n_dual = 0;
-  std::vector<Block> blocks;
+  std::vector<ClassBasis> blocks;
   std::vector<double> coefficients;
   /// T^T S T is L L^T, less the shifts of zero pivots, plus the primal block.
   double *packed = nullptr;

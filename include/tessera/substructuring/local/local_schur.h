@@ -38,8 +38,10 @@ public:
   /// x_G -= A_GI A_II^-1 x_I on a vector of all local unknowns, which gives the right-hand side for
   /// S. Returns x_I . A_II^-1 x_I.
   double condense(double *x) const;
+  dense::Lanes condense(dense::Lanes *x) const;
   /// x_I := A_II^-1 (x_I - A_IG x_G).
-  void extend(double *x) const;
+  template <typename Number>
+  void extend(Number *x) const;
 
   /// Writes the lower triangle of the diagonal block of S from @p begin on, of the size of
   /// @p block.
@@ -56,8 +58,10 @@ private:
   void factorize(const Subdomain &subdomain, double *factor, double *complement) const;
   /// The kept factor, or one that is valid until this thread's next call.
   const double *interior_factor() const;
-  void solve_interior(const double *factor, double *x) const;
-  double condense(const double *factor, double *x) const;
+  template <typename Number>
+  void solve_interior(const double *factor, Number *x) const;
+  template <typename Number>
+  Number condense(const double *factor, Number *x) const;
   bool is_zero(const double *x) const;
 
   std::shared_ptr<const EliminationTree> tree;

@@ -4,7 +4,7 @@
 // flags. It calls no inline library function: the linker might keep a copy that another
 // processor cannot run.
 
-#include "tessera/support/dense/kernels.h"
+#include "tessera/support/dense/lane_kernel_templates.h"
 
 #ifdef __AVX512F__
 #include <immintrin.h>
@@ -22,9 +22,6 @@ class KernelSet
   static constexpr Size width = Simd::width;
   /// Columns that are eliminated before the rest is updated, so that they stay in cache.
   static constexpr Size depth = 96;
-
-  /// How far ahead a packed stream is requested from memory.
-  static constexpr Size lookahead = 512;
 
   static Size smaller(Size a, Size b) { return a < b ? a : b; }
 
@@ -476,8 +473,16 @@ class KernelSet
 public:
   static constexpr Kernels table(const char *name)
   {
-    return {name,        multiply, subtract_thin, cholesky, divide,           divide_transposed,
-            clear_lower, pack,     forward,       backward, factored_product, product,
+    return {{forward, backward, factored_product, product},
+            LaneKernelSet<Simd>::table,
+            name,
+            multiply,
+            subtract_thin,
+            cholesky,
+            divide,
+            divide_transposed,
+            clear_lower,
+            pack,
             extend_add};
   }
 };

@@ -1,12 +1,15 @@
 #pragma once
 
-#include <cstddef>
+#include "tessera/support/dense/lanes.h"
 
 namespace tessera::dense
 {
 /// The kernels work on tiles of 8 x 8 entries. Matrices are column-major, aligned to 64 bytes and
 /// padded with zeros to whole tiles; vectors are padded likewise but need no alignment.
 constexpr std::size_t tile = 8;
+
+/// How many entries ahead a stream is requested from memory.
+constexpr std::size_t lookahead = 512;
 
 /// How a Cholesky factorization treats a semidefinite matrix. A pivot that is not above
 /// `tolerance * magnitude[j]` is replaced by `magnitude[j]`,
@@ -20,9 +23,28 @@ struct PivotRule
   double *pivots;
 };
 
+/// The work of a matrix on a vector, whose entries are doubles or Lanes.
+template <typename Number>
+struct VectorKernels
+{
+  /// With a packed factor [L11; L21]: x1 := L11^-1 x1, then x2 -= L21 x1.
+  void (*forward)(std::size_t n, std::size_t k, const double *packed, Number *x);
+
+  /// The transpose of `forward`: x1 := L11^-T (x1 - L21^T x2). @p end is the end of the stream.
+  void (*backward)(std::size_t n, std::size_t k, const double *end, Number *x);
+
+  /// y := L L^T x for a packed factor that has zeros above its diagonal, in one pass over it.
+  void (*factored_product)(std::size_t n, std::size_t k, const double *packed, const Number *x,
+                           Number *y);
+
+  /// y := A x or A^T x for a matrix with padded m rows and n columns.
+  void (*product)(std::size_t m, std::size_t n, const double *a, std::size_t lda, bool transposed,
+                  const Number *x, Number *y);
+};
+
 /// The dense operations on which set-up and iteration spend their time, for one instruction set.
 /// Most matrices here have 20 to 500 rows, where a BLAS call costs more than its arithmetic.
-struct Kernels
+struct Kernels : VectorKernels<double>, VectorKernels<Lanes>
 {
   const char *name;
 
@@ -54,20 +76,6 @@ struct Kernels
 
   /// Copies the tiles on and below the diagonal of the first k columns into one stream.
   void (*pack)(std::size_t n, std::size_t k, const double *a, std::size_t lda, double *packed);
-
-  /// With a packed factor [L11; L21]: x1 := L11^-1 x1, then x2 -= L21 x1.
-  void (*forward)(std::size_t n, std::size_t k, const double *packed, double *x);
-
-  /// The transpose of `forward`: x1 := L11^-T (x1 - L21^T x2). @p end is the end of the stream.
-  void (*backward)(std::size_t n, std::size_t k, const double *end, double *x);
-
-  /// y := L L^T x for a packed factor that has zeros above its diagonal, in one pass over it.
-  void (*factored_product)(std::size_t n, std::size_t k, const double *packed, const double *x,
-                           double *y);
-
-  /// y := A x or A^T x for a matrix with padded m rows and n columns.
-  void (*product)(std::size_t m, std::size_t n, const double *a, std::size_t lda, bool transposed,
-                  const double *x, double *y);
 
   /// Adds the lower triangle of an n x n matrix to the rows and columns @p position (increasing)
   /// of another. `run[i]` counts the consecutive positions from the i-th on.

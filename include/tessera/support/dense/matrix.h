@@ -36,6 +36,12 @@ constexpr std::size_t packed_size(std::size_t n, std::size_t k)
 std::vector<const Kernels *> available_kernels();
 const Kernels &kernels();
 
+template <typename Number>
+const VectorKernels<Number> &vector_kernels()
+{
+  return kernels();
+}
+
 /// A dense matrix in the kernels' layout.
 class Matrix
 {
