@@ -47,14 +47,18 @@ add_library(tessera::tessera ALIAS tessera_with_deal_ii)
 if(TARGET tessera_library_application)
   set_target_properties(tessera_library_application PROPERTIES OUTPUT_NAME tessera-application)
   add_executable(tessera source/application/main.cc)
-  tessera_set_options(tessera ${TESSERA_FLAVOUR})
-  target_link_libraries(tessera PRIVATE tessera_library_application)
-  # Optional, and only for the program: a library must not choose its caller's allocator.
+  add_executable(loads_benchmark EXCLUDE_FROM_ALL benchmarks/loads.cc)
+  # Optional, and only for the programs: a library must not choose its caller's allocator.
   find_library(TESSERA_JEMALLOC_LIBRARY jemalloc)
-  if(TESSERA_JEMALLOC_LIBRARY)
-    target_link_options(tessera PRIVATE
-      LINKER:--push-state,--no-as-needed,${TESSERA_JEMALLOC_LIBRARY},--pop-state)
-  endif()
+  foreach(program tessera loads_benchmark)
+    tessera_set_options(${program} ${TESSERA_FLAVOUR})
+    target_link_libraries(${program} PRIVATE tessera_library_application)
+    if(TESSERA_JEMALLOC_LIBRARY)
+      target_link_options(${program} PRIVATE
+        LINKER:--push-state,--no-as-needed,${TESSERA_JEMALLOC_LIBRARY},--pop-state)
+    endif()
+  endforeach()
+  target_link_libraries(loads_benchmark PRIVATE tessera_program_dependencies)
 endif()
 
 include(cmake/install.cmake)

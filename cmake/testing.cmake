@@ -7,6 +7,8 @@ set(TESSERA_TEST_ENVIRONMENT
   OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
   OMPI_MCA_rmaps_base_oversubscribe=1
   OMPI_MCA_mpi_yield_when_idle=1
+  # A rank that is bound to the core of another test would hold up all others.
+  OMPI_MCA_hwloc_base_binding_policy=none
   # All ranks are on one machine, and probing for networks would take longer than most tests.
   OMPI_MCA_pml=ob1
   OMPI_MCA_btl=self,vader
@@ -16,7 +18,7 @@ set(TESSERA_TEST_ENVIRONMENT
 find_program(TESSERA_PYTHON python3 HINTS /usr/bin REQUIRED)
 
 add_custom_target(test_programs)
-add_dependencies(test_programs tessera)
+add_dependencies(test_programs tessera loads_benchmark)
 add_custom_target(refresh_output
   COMMAND ${CMAKE_COMMAND} -DSOURCE=${CMAKE_CURRENT_SOURCE_DIR} -DBINARY=${CMAKE_CURRENT_BINARY_DIR}
     -P ${PROJECT_SOURCE_DIR}/cmake/refresh_output.cmake

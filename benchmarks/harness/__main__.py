@@ -1,6 +1,6 @@
 """Measures Tessera: against its peers (compare), on ten times the unknowns (scaling), on more
-and more ranks with fixed work for each (ranks), against OPM's upscale_perm (upscale), or as
-a preconditioner in a deal.II program (library)."""
+and more ranks with fixed work for each (ranks), on many loads for one matrix (loads), against
+OPM's upscale_perm (upscale), or as a preconditioner in a deal.II program (library)."""
 
 import argparse
 import json
@@ -10,7 +10,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 
-from . import growth
+from . import growth, loads
 from .cases import OUTPUT, Case, read_cases
 from .comparison import Comparison, compare
 from .launch import BenchmarkError, available_cores, describe_machine, progress
@@ -38,7 +38,7 @@ def parse_arguments(cases: dict[str, Case]) -> argparse.Namespace:
     peers = sorted({peer.name for case in cases.values() for peer in case.peers}) + ["none"]
     parser = argparse.ArgumentParser(prog="benchmarks/run", description=__doc__)
     add = parser.add_argument
-    modes = ["compare", "scaling", "ranks", "upscale", "library"]
+    modes = ["compare", "scaling", "ranks", "loads", "upscale", "library"]
     add("mode", nargs="?", choices=modes, default="compare")
     add("--cases", nargs="+", choices=cases, metavar="CASE", help=f"of {', '.join(cases)}")
     add("--peers", nargs="+", choices=peers, metavar="PEER",
@@ -64,10 +64,13 @@ def parse_arguments(cases: dict[str, Case]) -> argparse.Namespace:
         parser.error(f"{arguments.tessera} is no program: build it with scripts/run --version")
     if arguments.mode == "library" and (arguments.cases or arguments.set):
         parser.error("library has its own cases, and takes no --cases or --set")
+    if arguments.mode != "compare" and (arguments.peers or arguments.refresh):
+        parser.error("only compare takes --peers and --refresh")
     known: dict[str, Collection[str]] = {
         "compare": cases,
         "scaling": growth.SCALING_SIZES,
         "ranks": growth.BLOCK_CELLS,
+        "loads": loads.CASES,
         "upscale": ["spe10-full"],
         "library": [],
     }
@@ -89,16 +92,22 @@ def write_report(arguments: argparse.Namespace, report: growth.Report, notes: li
     return text
 
 
-def run_comparisons(arguments: argparse.Namespace, tessera: Tessera) -> bool:
-    """Returns whether Tessera solved everything and no peer crashed."""
-    cases = [case for case in arguments.cases if case.data_entries() is not None]
+def cases_with_data(cases: list[Case]) -> tuple[list[Case], list[str]]:
+    """Those that can run, and a note on each of the others."""
+    kept = [case for case in cases if case.data_entries() is not None]
     notes = [
         f"Skipped {case.name}: it needs {case.data_file} in $TESSERA_DATA_DIR."
-        for case in arguments.cases
-        if case not in cases
+        for case in cases
+        if case not in kept
     ]
     for note in notes:
         progress(note)
+    return kept, notes
+
+
+def run_comparisons(arguments: argparse.Namespace, tessera: Tessera) -> bool:
+    """Returns whether Tessera solved everything and no peer crashed."""
+    cases, notes = cases_with_data(arguments.cases)
     if not cases:
         return True
     peers = Peers(OUTPUT)
@@ -127,7 +136,11 @@ def main() -> int:
     arguments.output.mkdir(parents=True, exist_ok=True)
     if arguments.mode == "compare":
         return 0 if run_comparisons(arguments, tessera) else 1
-    if arguments.mode == "scaling":
+    notes: list[str] = []
+    if arguments.mode == "loads":
+        cases, notes = cases_with_data(arguments.cases)
+        report = loads.many_loads(tessera, cases, arguments.repeats)
+    elif arguments.mode == "scaling":
         report = growth.scaling(tessera, arguments.cases, arguments.repeats)
     elif arguments.mode == "upscale":
         report = upscale(tessera, arguments.repeats)
@@ -135,7 +148,7 @@ def main() -> int:
         report = library(tessera.program, arguments.repeats)
     else:
         report = growth.weak_scaling(tessera, arguments.cases, arguments.ranks)
-    print(write_report(arguments, report, []))
+    print(write_report(arguments, report, notes))
     return 0
 
 

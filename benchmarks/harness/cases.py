@@ -18,7 +18,7 @@ class Peer:
     name: str
     options: list[str]
     options_on_ranks: list[str]
-    by_threads: bool
+    is_direct: bool
 
     def is_among(self, names: list[str]) -> bool:
         """A variant, such as boomeramg-l1, also goes by the name before its hyphen."""
@@ -70,7 +70,7 @@ def read_peer(name: str, common: dict[str, Any], tuned: dict[str, Any]) -> Peer:
     on_ranks = settings.pop("on_ranks", "").split()
     for key, value in settings.items():
         options += [f"-{common.get('prefix', '')}{key}", str(value)]
-    return Peer(name, options, on_ranks, common.get("by_threads", False))
+    return Peer(name, options, on_ranks, common.get("is_direct", False))
 
 
 def read_cases() -> dict[str, Case]:

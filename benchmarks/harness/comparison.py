@@ -124,7 +124,7 @@ def compare(
         for layout in dict.fromkeys([by_threads, by_ranks]):
             runs.append((Series(TESSERA, layout), partial(tessera.measure, case, layout, {})))
         for peer in case.peers:
-            layout = by_threads if peer.by_threads else by_ranks
+            layout = by_threads if peer.is_direct else by_ranks
             runs.append((Series(peer.name, layout), partial(peers.measure, peer, system, layout)))
 
     comparison = Comparison(case, [one for one, _ in runs])

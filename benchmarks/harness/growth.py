@@ -67,10 +67,7 @@ def scaling(tessera: Tessera, cases: list[Case], repeats: int) -> Report:
         data[case.name] = {"time_ratio": time, "memory_ratio": memory, "series": series}
     header = ["case", "unknowns", "iterations", "set-up plus solve (s)"]
     header += [f"ratio (target {TIME_TARGET})", "memory (MB)", f"ratio (target {MEMORY_TARGET})"]
-    note = (
-        "One core. The ratios are scaled to exactly ten times the unknowns. Memory is the peak of "
-        "the whole process, libraries included."
-    )
+    note = "One core. The ratios are scaled to exactly ten times the unknowns."
     return ["## Ten times the unknowns", note, table(header, rows)], data
 
 

@@ -4,6 +4,7 @@ import hashlib
 import json
 import tempfile
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -23,24 +24,39 @@ EXPORT_ENTRIES = {
 HUGE_PAGES = ["env", "GLIBC_TUNABLES=glibc.malloc.hugetlb=1"]
 
 
+@cache
+def idle_memory_mb(program: Path, ranks: int) -> float:
+    """What the shared libraries and MPI take: the peak of a run on a few cells."""
+    with tempfile.TemporaryDirectory() as name:
+        file = Path(name, "idle.prm")
+        file.write_text(f"subsection Output\n set Directory = {name}\n set Format = none\nend\n")
+        options = ["--set", "Mesh/Cells=4", "--set", "Solver/Threads=1"]
+        launch([str(program), str(file), *options], Layout(ranks=ranks))
+        summary = json.loads(Path(name, "summary.json").read_text())
+    return float(summary["runs"][0]["peak_memory_mb"])
+
+
 @dataclass(frozen=True)
 class Tessera:
     program: Path
     entries: dict[str, str]
 
-    def run(self, case: Case, layout: Layout, entries: dict[str, str], directory: Path) -> Any:
-        """Returns the run's part of summary.json. A solve that did not converge has one too."""
-        command = [str(self.program), str(case.parameter_file)]
-        for entry, value in {
+    def assignments(self, case: Case, layout: Layout, entries: dict[str, str]) -> list[str]:
+        every = {
             **(case.data_entries() or {}),
             **case.mesh_entries(),
             **entries,
             "Solver/Threads": layout.threads,
             "Solver/Tolerance": TOLERANCE,
             "Solver/Stopping criterion": "full",
-            "Output/Directory": directory,
-        }.items():
-            command += ["--set", f"{entry}={value}"]
+        }
+        return [f"{entry}={value}" for entry, value in every.items()]
+
+    def run(self, case: Case, layout: Layout, entries: dict[str, str], directory: Path) -> Any:
+        """Returns the run's part of summary.json. A solve that did not converge has one too."""
+        command = [str(self.program), str(case.parameter_file)]
+        for line in self.assignments(case, layout, {**entries, "Output/Directory": str(directory)}):
+            command += ["--set", line]
         summary = directory / "summary.json"
         try:
             launch(command, layout)
@@ -55,15 +71,16 @@ class Tessera:
         if run["relative_residual"] is None:
             raise BenchmarkError(f"Tessera broke down on {case.name}.")
         seconds = run["seconds"]
+        idle = idle_memory_mb(self.program, layout.ranks)
         return Sample(
             run["cells" if case.is_cell_centred else "dofs"],
             seconds["setup"],
             seconds["solve"],
             run["iterations"],
             run["relative_residual"],
-            run["peak_memory_mb"],
+            run["peak_memory_mb"] - idle,
             seconds["total"] - seconds["setup"] - seconds["solve"],
-            run["largest_rank_memory_mb"],
+            run["largest_rank_memory_mb"] - idle / layout.ranks,
             run["largest_rank_messages"],
             len(run["coarse_dofs"]) + 1,
         )
@@ -80,11 +97,11 @@ class System:
 
 
 class Peers:
-    """Builds the peers' programs in the cache directory, beside the systems."""
+    """Builds the peers' programs in a folder, beside the systems."""
 
-    def __init__(self, cache: Path) -> None:
-        self.build = cache / "peer-build"
-        self.systems = cache / "systems"
+    def __init__(self, folder: Path) -> None:
+        self.build = folder / "peer-build"
+        self.systems = folder / "systems"
         self.systems.mkdir(parents=True, exist_ok=True)
         progress("Building the peers")
         launch(["cmake", "-S", str(BENCHMARKS / "peer"), "-B", str(self.build), "-G", "Ninja"])

@@ -4,6 +4,7 @@
 
 #include <petscksp.h>
 
+#include <algorithm>
 #include <cstdio>
 #include <ctime>
 #include <fstream>
@@ -14,7 +15,8 @@ namespace
 constexpr const char *help =
     "Usage: peer -system FILE [PETSc's options, such as -pc_type hypre]\n"
     "  -storage TYPE     converts the matrix before the clock starts: hypre, sbaij, is, ...\n"
-    "  -constant_mode    offers the vector of ones as the near null space\n";
+    "  -constant_mode    offers the vector of ones as the near null space\n"
+    "  -loads N          solves N random loads in place of the system's own\n";
 
 /// How often the iteration is resumed if the true residual is above the updated one.
 constexpr int max_restarts = 2;
@@ -103,21 +105,12 @@ PetscErrorCode true_residual(const System &system, Vec solution, double &relativ
   return VecDestroy(&residual);
 }
 
-PetscErrorCode solve(const System &system, Cost &cost)
+PetscErrorCode solve_own_load(const System &system, KSP solver, Cost &cost)
 {
-  KSP solver = nullptr;
   Vec solution = nullptr;
-  double tolerance = 1e-8;
+  double tolerance = 0;
   PetscCall(VecDuplicate(system.rhs, &solution));
-  PetscCall(KSPCreate(PETSC_COMM_WORLD, &solver));
-  PetscCall(KSPSetOperators(solver, system.matrix, system.matrix));
-  PetscCall(KSPSetType(solver, KSPCG));
-  PetscCall(KSPSetNormType(solver, KSP_NORM_UNPRECONDITIONED));
-  PetscCall(KSPSetTolerances(solver, tolerance, 0, PETSC_DEFAULT, 1000));
-  PetscCall(KSPSetFromOptions(solver));
   PetscCall(KSPGetTolerances(solver, &tolerance, nullptr, nullptr, nullptr));
-
-  PetscCall(timed(cost.setup, cost.cpu, [&] { return KSPSetUp(solver); }));
   for (int restarts = 0; restarts <= max_restarts && cost.residual > tolerance; ++restarts)
   {
     PetscCall(timed(cost.solve, cost.cpu, [&] { return KSPSolve(solver, system.rhs, solution); }));
@@ -131,7 +124,52 @@ PetscErrorCode solve(const System &system, Cost &cost)
       break;
     PetscCall(KSPSetInitialGuessNonzero(solver, PETSC_TRUE));
   }
-  PetscCall(VecDestroy(&solution));
+  return VecDestroy(&solution);
+}
+
+/// A factorization takes all loads in one pass, and conjugate gradients take one after the other.
+/// The residual is that of the last.
+PetscErrorCode solve_random_loads(const System &system, KSP solver, PetscInt n_loads, Cost &cost)
+{
+  PetscInt rows = 0;
+  PetscCall(VecGetLocalSize(system.rhs, &rows));
+  Mat loads = nullptr;
+  Mat solutions = nullptr;
+  PetscCall(MatCreateDense(PETSC_COMM_WORLD, rows, PETSC_DECIDE, PETSC_DETERMINE, n_loads, nullptr,
+                           &loads));
+  PetscCall(MatSetRandom(loads, nullptr));
+  PetscScalar *entries = nullptr;
+  PetscCall(MatDenseGetArray(loads, &entries));
+  std::for_each(entries, entries + std::size_t(rows) * n_loads, [](double &x) { x = 2 * x - 1; });
+  PetscCall(MatDenseRestoreArray(loads, &entries));
+  PetscCall(MatDuplicate(loads, MAT_COPY_VALUES, &solutions));
+
+  PetscCall(timed(cost.solve, cost.cpu, [&] { return KSPMatSolve(solver, loads, solutions); }));
+  PetscCall(KSPGetIterationNumber(solver, &cost.iterations));
+  Vec solution = nullptr;
+  PetscCall(MatGetColumnVector(loads, system.rhs, n_loads - 1));
+  PetscCall(MatDenseGetColumnVec(solutions, n_loads - 1, &solution));
+  PetscCall(true_residual(system, solution, cost.residual));
+  PetscCall(MatDenseRestoreColumnVec(solutions, n_loads - 1, &solution));
+  PetscCall(MatDestroy(&loads));
+  return MatDestroy(&solutions);
+}
+
+PetscErrorCode solve(const System &system, Cost &cost)
+{
+  KSP solver = nullptr;
+  PetscCall(KSPCreate(PETSC_COMM_WORLD, &solver));
+  PetscCall(KSPSetOperators(solver, system.matrix, system.matrix));
+  PetscCall(KSPSetType(solver, KSPCG));
+  PetscCall(KSPSetNormType(solver, KSP_NORM_UNPRECONDITIONED));
+  PetscCall(KSPSetTolerances(solver, 1e-8, 0, PETSC_DEFAULT, 1000));
+  PetscCall(KSPSetFromOptions(solver));
+  PetscCall(timed(cost.setup, cost.cpu, [&] { return KSPSetUp(solver); }));
+
+  PetscInt n_loads = 0;
+  PetscCall(PetscOptionsGetInt(nullptr, nullptr, "-loads", &n_loads, nullptr));
+  PetscCall(n_loads > 0 ? solve_random_loads(system, solver, n_loads, cost)
+                        : solve_own_load(system, solver, cost));
   return KSPDestroy(&solver);
 }
 
@@ -145,11 +183,12 @@ double peak_memory_mb()
   return 0;
 }
 
-PetscErrorCode print(const System &system, const Cost &cost)
+/// @p idle_mb, which the shared libraries and MPI take, is left out of the memory.
+PetscErrorCode print(const System &system, const Cost &cost, double idle_mb)
 {
   PetscCheck(!PetscIsInfOrNanReal(cost.residual), PETSC_COMM_WORLD, PETSC_ERR_NOT_CONVERGED,
              "The solver broke down.");
-  double sums[] = {peak_memory_mb(), cost.cpu};
+  double sums[] = {peak_memory_mb() - idle_mb, cost.cpu};
   MPI_Allreduce(MPI_IN_PLACE, sums, 2, MPI_DOUBLE, MPI_SUM, PETSC_COMM_WORLD);
   PetscInt unknowns = 0;
   PetscCall(VecGetSize(system.rhs, &unknowns));
@@ -165,12 +204,13 @@ PetscErrorCode print(const System &system, const Cost &cost)
 int main(int argc, char **argv)
 {
   PetscCall(PetscInitialize(&argc, &argv, nullptr, help));
+  const double idle_mb = peak_memory_mb();
   System system;
   Cost cost;
   PetscCall(load(system));
   PetscCall(prepare(&system.matrix));
   PetscCall(solve(system, cost));
-  PetscCall(print(system, cost));
+  PetscCall(print(system, cost, idle_mb));
   PetscCall(MatDestroy(&system.matrix));
   PetscCall(VecDestroy(&system.rhs));
   return PetscFinalize();

@@ -1,0 +1,91 @@
+// Sets up the solver for a parameter file once, solves random loads with it, and prints the cost as
+// a line of JSON. The program itself has no run with so many loads.
+//
+//     loads_benchmark LOADS FILE [ENTRY=VALUE...]
+
+#include "tessera/application/mpi_session.h"
+#include "tessera/application/parameters/file.h"
+#include "tessera/application/simulation.h"
+#include "tessera/discretization/assembly.h"
+#include "tessera/support/machine.h"
+
+#include <chrono>
+#include <iostream>
+#include <random>
+
+/// As in the program.
+extern "C" const char *const malloc_conf = "thp:always,oversize_threshold:0";
+
+using namespace tessera;
+
+namespace
+{
+/// Larger blocks measured no faster, and take more memory.
+constexpr unsigned loads_per_block = 4;
+
+double now()
+{
+  return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
+}
+
+std::vector<SubdomainLoad> random_load(const System &system, std::mt19937 &random)
+{
+  std::uniform_real_distribution<double> entry(-1, 1);
+  std::vector<SubdomainLoad> shares(system.subdomains.size());
+  for (std::size_t s = 0; s < shares.size(); ++s)
+    for (unsigned i = 0; i < system.subdomains[s].size(); ++i)
+      shares[s].rhs.push_back(entry(random));
+  return shares;
+}
+
+void measure(const Parameters &parameters, unsigned n_loads)
+{
+  std::ostream nowhere(nullptr);
+  Simulation simulation(parameters, MPI_COMM_SELF, nowhere);
+  simulation.check();
+  const Simulation::State &state = simulation.last_cycle();
+  const System system =
+      assemble(*state.discretization->method, state.discretization->data, state.choice.hints).first;
+
+  const double start = now();
+  const substructuring::Interface interface(system);
+  const auto preconditioner = state.choice.set_up({system, interface, nullptr, 1, {}, [] {}});
+  // The simulation has timed the partition.
+  const double setup = now() - start + simulation.last_report().seconds.setup;
+
+  std::mt19937 random(n_loads);
+  double seconds = 0;
+  double residual = 0;
+  unsigned iterations = 0;
+  for (unsigned done = 0; done < n_loads; done += loads_per_block)
+  {
+    std::deque<Load> loads;
+    std::vector<const Load *> block;
+    while (block.size() < std::min(loads_per_block, n_loads - done))
+      block.push_back(&loads.emplace_back(system, random_load(system, random), std::nullopt));
+    seconds -= now();
+    const std::vector<SolveResult> results = solve(system, block, interface, *preconditioner,
+                                                   parameters.solver, [](unsigned, double) {});
+    seconds += now();
+    for (const SolveResult &result : results)
+    {
+      residual = std::max(result.relative_residual, residual);
+      iterations = std::max(iterations, result.iterations);
+    }
+  }
+  std::cout << "{\"unknowns\": " << interface.full_range().size() << ", \"setup\": " << setup
+            << ", \"solve\": " << seconds << ", \"iterations\": " << iterations
+            << ", \"residual\": " << residual << ", \"memory_mb\": " << peak_memory_mb() << "}"
+            << std::endl;
+}
+} // namespace
+
+int main(int argc, char **argv)
+{
+  const std::vector<std::string> words(argv, argv + argc);
+  const MpiSession session(argv[0]);
+  ParameterSet set = read_parameter_file(words.at(2));
+  for (std::size_t i = 3; i < words.size(); ++i)
+    set.override(words[i]);
+  measure(set.parameters(), std::stoul(words.at(1)));
+}
