@@ -67,8 +67,7 @@ std::optional<EigenvalueRange> extreme_eigenvalues(const PreconditionedOperator 
   std::optional<EigenvalueRange> checked;
   const auto is_enough = [&](const LanczosMatrix &matrix, double beta)
   {
-    if (!(beta > (matrix.size() == 0 ? 0 : 1e-7 * matrix.last_diagonal())) ||
-        matrix.size() == most_steps)
+    if (!(beta > (matrix.size() == 0 ? 0 : 1e-7 * matrix.last_diagonal())))
       return true;
     if (matrix.size() < next_check)
       return false;
@@ -80,7 +79,8 @@ std::optional<EigenvalueRange> extreme_eigenvalues(const PreconditionedOperator 
                         checked->second - before->second < 1e-4 * checked->second);
   };
   std::vector<double> zero(start.size());
-  return run_lanczos(LanczosProblem{system, zero, zero}, start.size(), start, zero, is_enough)
+  return run_lanczos(LanczosProblem{system, zero, zero}, start.size(), start, zero, is_enough,
+                     most_steps)
       .eigenvalues();
 }
 } // namespace tessera

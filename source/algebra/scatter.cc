@@ -51,6 +51,13 @@ KeyedSolver::KeyedSolver(MPI_Comm communicator, const parallel::Ranges &ranges,
     share = share > 0 ? 1 / share : 0;
 }
 
+std::vector<double> KeyedSolver::local_shares() const
+{
+  std::vector<double> result(copies.local_size());
+  copies.spread(shares.data(), result.data());
+  return result;
+}
+
 void KeyedSolver::average(const double *values, double *owned) const
 {
   copies.gather(values, owned);

@@ -43,7 +43,7 @@ KeyedMatrix CellStore::keyed(std::size_t c) const
   KeyedMatrix result{{cell.keys, cell.keys + cell.size}, {cell.size, cell.size}};
   for (unsigned i = 0; i < cell.size; ++i)
     for (unsigned j = 0; j <= i; ++j)
-      result.matrix(i, j) = result.matrix(j, i) = cell.entry(i, j);
+      result.matrix(i, j) = result.matrix(j, i) = cell.values[triangle(i) + j];
   return result;
 }
 
@@ -76,12 +76,15 @@ void CellStore::add(std::size_t n, const double *entries,
     return;
 
   keys.clear();
-  rows.clear();
+  free_terms.clear();
   for (const auto &[index, place, weight] : terms)
   {
     largest_key = std::max(largest_key, index);
-    rows.push_back(std::find(keys.begin(), keys.end(), index) - keys.begin());
-    if (weight != 0 && rows.back() == keys.size())
+    if (weight == 0)
+      continue;
+    const std::size_t row = std::find(keys.begin(), keys.end(), index) - keys.begin();
+    free_terms.push_back({row, place, weight});
+    if (row == keys.size())
       keys.push_back(index);
   }
   const auto size = static_cast<unsigned>(keys.size());
@@ -90,15 +93,14 @@ void CellStore::add(std::size_t n, const double *entries,
       keys.push_back(index);
 
   double *const values = append(size);
-  for (std::size_t s = 0; s < terms.size(); ++s)
+  for (auto s = free_terms.begin(); s != free_terms.end(); ++s)
   {
-    if (terms[s].weight == 0)
-      continue;
-    double *const row = values + triangle(rows[s]);
-    const double *const given = entries + terms[s].place * n;
-    for (std::size_t t = 0; t < terms.size(); ++t)
-      if (rows[t] <= rows[s])
-        row[rows[t]] += terms[s].weight * terms[t].weight * given[terms[t].place];
+    const auto [row, place, weight] = *s;
+    const double *const given = entries + place * n;
+    for (auto t = free_terms.begin(); t != s; ++t)
+      values[triangle(std::max(row, t->index)) + std::min(row, t->index)] +=
+          (t->index == row ? 2 : 1) * weight * t->weight * given[t->place];
+    values[triangle(row) + row] += weight * weight * given[place];
   }
 }
 

@@ -76,6 +76,12 @@ std::vector<double> RowPreconditioner::take_subdomains(std::vector<Subdomain> su
     throw SharedFailure(SharedFailure::Cause::input,
                         "No cells were added before the preconditioner was initialized.");
   on_rows.emplace(comm, rows.ranges(), local_keys(system.subdomains));
+  // The interface need not look for the sharers of the unknowns that have one copy.
+  const std::vector<double> shares = on_rows->local_shares();
+  auto share = shares.begin();
+  for (Subdomain &subdomain : system.subdomains)
+    for (unsigned i = 0; i < subdomain.size(); ++i)
+      subdomain.is_private.push_back(*share++ == 1);
   jacobi.clear();
   return compare(matrix);
 }
@@ -89,10 +95,8 @@ void RowPreconditioner::try_aggregates(const Matrix &matrix, const CellStore &ce
   const strategy::Plan plan = strategy::plan_bddc({}, traits);
   if (!plan.aggregation || parallel::any(comm, !cells.looks_scalar()))
     return;
-  std::vector<double> diagonal = take_subdomains(sum_by_threads(comm, rows, cells), matrix);
+  take_subdomains(sum_by_threads(comm, rows, cells), matrix);
   bddc = strategy::try_cycle(system, interface.emplace(system), plan, largest_condition);
-  if (bddc)
-    treat_kernel(matrix, std::move(diagonal), plan);
 }
 
 void RowPreconditioner::set_up_on_small_subdomains(const Matrix &matrix, CellStore cells,
@@ -148,23 +152,29 @@ catch (const SharedFailure &failure)
   throw SharedFailure(failure.cause, finding + " " + likely_causes);
 }
 
+void RowPreconditioner::precondition(const Block &vectors) const
+{
+  std::vector<double> divided;
+  for (const double *x : vectors)
+    for (const auto &[row, inverse] : jacobi)
+      divided.push_back(inverse * x[row]);
+  on_rows->apply(*bddc, as_const(vectors), vectors);
+  auto next = divided.begin();
+  for (double *x : vectors)
+    for (const auto &[row, inverse] : jacobi)
+      x[row] = *next++;
+}
+
+void RowPreconditioner::apply(const Block &vectors) const
+{
+  return deflation ? deflation->apply(vectors) : precondition(vectors);
+}
+
 void RowPreconditioner::treat_kernel(const Matrix &matrix, std::vector<double> diagonal,
                                      const strategy::Plan &plan)
 {
-  const auto precondition = [this](const Block &vectors)
-  {
-    std::vector<double> divided;
-    for (const double *x : vectors)
-      for (const auto &[row, inverse] : jacobi)
-        divided.push_back(inverse * x[row]);
-    on_rows->apply(*bddc, as_const(vectors), vectors);
-    auto next = divided.begin();
-    for (double *x : vectors)
-      for (const auto &[row, inverse] : jacobi)
-        x[row] = *next++;
-  };
   deflation.emplace(communicator.handle, rows.ranges().first(), std::move(diagonal),
-                    matrix.multiply, precondition);
+                    matrix.multiply, [this](const Block &vectors) { precondition(vectors); });
   if (deflation->has_failed())
   {
     bddc.reset();
@@ -225,6 +235,7 @@ std::vector<double> RowPreconditioner::compare(const Matrix &matrix)
 
 std::size_t RowPreconditioner::memory() const
 {
-  return bddc->memory() + on_rows->memory() + deflation->memory() + dense::memory_of(jacobi);
+  return bddc->memory() + on_rows->memory() + (deflation ? deflation->memory() : 0) +
+         dense::memory_of(jacobi);
 }
 } // namespace tessera

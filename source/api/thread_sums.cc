@@ -1,7 +1,6 @@
 #include "tessera/api/thread_sums.h"
 
 #include "tessera/algebra/lists.h"
-#include "tessera/algebra/row_builder.h"
 #include "tessera/strategy/tuning.h"
 #include "tessera/support/parallel/threads.h"
 
@@ -40,37 +39,38 @@ struct CellRun
     }
   }
 
-  /// Row by row, so that the cells' entries are never listed.
+  /// Reads the cells in their order, since jumping among them would miss the cache.
   SparseMatrix sum(const CellStore &cells) const
   {
     const auto n = static_cast<unsigned>(keys.size());
-    const Lists users = unknowns.transposed(n);
-    RowBuilder builder(n, n, unknowns.items.size());
-    const auto add_cell = [&](unsigned row, unsigned c, auto add)
-    {
-      const Lists::Range places = unknowns[c];
-      const std::size_t i = std::find(places.begin(), places.end(), row) - places.begin();
-      for (std::size_t j = 0; j < places.size(); ++j)
-        add(places.first[j], cells[begin + c].entry(i, j));
-    };
-    for (unsigned row = 0; row < n; ++row)
-      builder.add_row(
-          [&](auto add)
-          {
-            for (const unsigned c : users[row])
-              add_cell(row, c, add);
-          });
-    // The transpose of the upper triangle has its columns in order.
+    std::vector<double> diagonal;
     const auto for_each_upper = [&](auto emit)
     {
-      builder.rows.for_each_entry(
-          [&](unsigned i, unsigned j, double value)
-          {
-            if (j >= i)
-              emit(j, i, value);
-          });
+      diagonal.assign(n, 0.0);
+      for (std::size_t c = 0; c < unknowns.size(); ++c)
+      {
+        const double *value = cells[begin + c].values;
+        const Lists::Range places = unknowns[c];
+        for (const unsigned *i = places.first; i != places.last; ++i)
+        {
+          for (const unsigned *j = places.first; j != i; ++j)
+            emit(std::min(*i, *j), std::max(*i, *j), *value++);
+          diagonal[*i] += *value++;
+        }
+      }
     };
-    return {SparseRows<double>::from_entries(n, for_each_upper)};
+    auto upper = SparseRows<double>::from_entries(n, for_each_upper);
+    upper.merge_entries();
+    // The transpose has its columns in order.
+    const auto for_each_lower = [&](auto emit)
+    {
+      for (unsigned j = 0; j < n; ++j)
+      {
+        emit(j, j, diagonal[j]);
+        upper.for_each_in_row(j, [&](unsigned i, double value) { emit(i, j, value); });
+      }
+    };
+    return {SparseRows<double>::from_entries(n, for_each_lower)};
   }
 
   std::size_t begin;

@@ -9,19 +9,30 @@ namespace tessera::strategy
 {
 namespace
 {
-/// Collective. The energy of the response to a random load, over what the diagonal alone would give
-/// it. The lowest modes dominate that response.
-double lowest_energy(const SubdomainSystem &system, const Preconditioner &preconditioner)
+/// Collective. Whether Lanczos's method, from a random load, finds a condition number of at most
+/// @p largest_condition and no sign of a kernel.
+bool passes_trial(const SubdomainSystem &system, const Preconditioner &cycle,
+                  double largest_condition)
 {
-  std::vector<double> product = preconditioner.random_rhs();
-  const std::size_t n = product.size();
-  std::vector<double> x(n);
-  preconditioner.vmult(x.data(), product.data());
-  preconditioner.multiply(product.data(), x.data());
-  const double energy = parallel::dot(system.communicator, n, x.data(), product.data());
-  product = preconditioner.restricted(local_vector(system.subdomains, &Subdomain::diagonal).data());
-  std::transform(x.begin(), x.end(), product.begin(), product.begin(), std::multiplies<>());
-  return energy / parallel::dot(system.communicator, n, x.data(), product.data());
+  // The lowest modes dominate the first direction, which is the response to the load. This is its
+  // energy, over what the diagonal alone would give it.
+  std::optional<double> lowest_energy;
+  PreconditionedOperator watched = cycle.iterated();
+  watched.multiply = [&](const double *x, double *product)
+  {
+    cycle.multiply(product, x);
+    if (lowest_energy)
+      return;
+    std::vector<double> scaled =
+        cycle.restricted(local_vector(system.subdomains, &Subdomain::diagonal).data());
+    std::transform(scaled.begin(), scaled.end(), x, scaled.begin(), std::multiplies<>());
+    lowest_energy = parallel::dot(system.communicator, scaled.size(), x, product) /
+                    parallel::dot(system.communicator, scaled.size(), x, scaled.data());
+  };
+  const std::optional<EigenvalueRange> range =
+      extreme_eigenvalues(watched, cycle.random_rhs(), tuning::trial_steps);
+  return range && lowest_energy > tuning::lowest_energy_for_cycles &&
+         range->second <= largest_condition * range->first;
 }
 } // namespace
 
@@ -43,10 +54,7 @@ std::unique_ptr<Preconditioner> try_cycle(const SubdomainSystem &system,
 try
 {
   std::unique_ptr<Preconditioner> cycle = set_up_bddc(system, interface, plan);
-  if (!(lowest_energy(system, *cycle) > tuning::lowest_energy_for_cycles))
-    return nullptr;
-  const std::optional<EigenvalueRange> range = cycle->spectrum(tuning::trial_steps);
-  return range && range->second <= largest_condition * range->first ? std::move(cycle) : nullptr;
+  return passes_trial(system, *cycle, largest_condition) ? std::move(cycle) : nullptr;
 }
 catch (const parallel::SharedFailure &failure)
 {

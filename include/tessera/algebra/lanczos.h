@@ -42,20 +42,21 @@ private:
 ///     double dot(const Vector &, const Vector &).
 ///
 /// `is_enough(matrix, beta)` sees the matrix so far and its next entry off the diagonal. It must
-/// say yes if that is too small to divide by.
+/// say yes if that is too small to divide by. The method also ends after @p most_steps.
 ///
 /// The vectors lose their orthogonality in time, which repeats eigenvalues but moves none.
 template <typename Problem, typename Vector, typename IsEnough>
 LanczosMatrix run_lanczos(Problem &&problem, std::size_t n, Vector &w, Vector &v,
-                          IsEnough is_enough)
+                          IsEnough is_enough, std::size_t most_steps = SIZE_MAX)
 {
   using Number = typename Vector::value_type;
-  for (LanczosMatrix matrix;;)
+  LanczosMatrix matrix;
+  while (matrix.size() < most_steps)
   {
     Vector &z = problem.precondition(w);
     const auto beta = static_cast<Number>(std::sqrt(problem.dot(w, z)));
     if (is_enough(matrix, beta))
-      return matrix;
+      break;
     // v becomes the new basis vector, and w starts the next one with the part of the old.
     parallel::for_each_item(n, [beta, v = v.data(), w = w.data()](std::size_t i)
                             { w[i] = -beta * std::exchange(v[i], w[i] * (1 / beta)); });
@@ -68,6 +69,7 @@ LanczosMatrix run_lanczos(Problem &&problem, std::size_t n, Vector &w, Vector &v
                             { w[i] -= alpha * v[i]; });
     matrix.add_row(alpha, beta);
   }
+  return matrix;
 }
 
 /// A symmetric positive definite matrix and its preconditioner, on this rank's entries of vectors.

@@ -44,6 +44,8 @@ public:
   bool holds(std::size_t owned_entry) const { return shares[owned_entry] > 0; }
   std::size_t memory() const { return copies.memory() + dense::memory_of(shares, local); }
 
+  /// Collective. For each entry of a local vector, one over the number of its copies.
+  std::vector<double> local_shares() const;
   /// Collective. The mean of each entry's copies in the local vector @p values.
   void average(const double *values, double *owned) const;
   /// Collective. @p in and @p out may be the same.

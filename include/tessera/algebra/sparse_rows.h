@@ -51,6 +51,30 @@ struct SparseRows
       for_each_in_row(i, [&](unsigned j, Number value) { visit(i, j, value); });
   }
 
+  /// Sums the entries of a square matrix that are in one place, and drops zeros.
+  void merge_entries()
+  {
+    // One more than the place of each column's latest entry.
+    std::vector<unsigned> after(size());
+    unsigned n = 0;
+    for (unsigned i = 0, e = 0; i < size(); ++i)
+    {
+      const unsigned first = n;
+      for (const unsigned end = row_start[i + 1]; e < end; ++e)
+        if (const unsigned j = columns[e]; after[j] > first)
+          values[after[j] - 1] += values[e];
+        else if (values[e] != 0)
+        {
+          columns[n] = j;
+          values[n] = values[e];
+          after[j] = ++n;
+        }
+      row_start[i + 1] = n;
+    }
+    columns.resize(n);
+    values.resize(n);
+  }
+
   std::vector<unsigned> row_start{0};
   std::vector<unsigned> columns;
   std::vector<Number> values;

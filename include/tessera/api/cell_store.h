@@ -21,12 +21,6 @@ class CellStore
 public:
   struct Cell
   {
-    double entry(std::size_t i, std::size_t j) const
-    {
-      const std::size_t row = std::max(i, j);
-      return values[row * (row + 1) / 2 + std::min(i, j)];
-    }
-
     /// The matrix has the first `size` keys. The others have prescribed values, and tell only who
     /// the cell's neighbours are.
     const Key *keys;
@@ -68,8 +62,8 @@ private:
   std::uint64_t largest_key = 0;
   std::string error;
 
-  /// Workspace of add().
+  /// Workspace of add(). The terms' indices are places in `keys`.
   std::vector<Key> keys;
-  std::vector<unsigned> rows;
+  std::vector<internal::Engine::Term> free_terms;
 };
 } // namespace tessera

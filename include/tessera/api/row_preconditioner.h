@@ -19,7 +19,7 @@ public:
                     const internal::Engine::Settings &settings, internal::Engine::Space space);
 
   /// Collective. In place.
-  void apply(const Block &vectors) const { deflation->apply(vectors); }
+  void apply(const Block &vectors) const;
 
   std::size_t n_rows() const { return rows.ranges().local_size(); }
   std::uint64_t n_subdomains() const { return subdomain_count; }
@@ -52,6 +52,8 @@ private:
   /// Deflates the matrix's kernel. Where that has too many vectors to keep, it builds BDDC again
   /// with a raised diagonal, which costs the accuracy that deflation keeps.
   void treat_kernel(const Matrix &matrix, std::vector<double> diagonal, const strategy::Plan &plan);
+  /// apply() without the deflation.
+  void precondition(const Block &vectors) const;
 
   Communicator communicator;
   Rows rows;
@@ -61,6 +63,7 @@ private:
   std::optional<substructuring::Interface> interface;
   std::unique_ptr<Preconditioner> bddc;
   std::optional<KeyedSolver> on_rows;
+  /// A cycle needs none, since its trial rules out a kernel.
   std::optional<Deflation> deflation;
   /// The rows that no subdomain has, and one over their diagonal.
   std::vector<std::pair<std::size_t, double>> jacobi;

@@ -158,8 +158,9 @@ void GaussSeidel::finish(Iterate &iterate, double *solution) const
     for (unsigned i = part.n_interior; i < part.size; ++i)
       subtract_column(x[i], lower[p], i, b);
     std::fill(b + part.n_owned, b + part.size, 0.0);
+    // Only b_i waits for the row before, so it is added last.
     for (unsigned i = part.n_interior; i-- > 0;)
-      subtract_column(x[i] = minus_row(b[i], lower[p], i, x), lower[p], i, b);
+      subtract_column(x[i] = minus_row(0, lower[p], i, x) + b[i], lower[p], i, b);
     std::transform(x, x + part.n_owned, factors[p].begin(), solution + part.start,
                    [inverse = 1 / largest](double value, float factor)
                    { return inverse * value * factor; });

@@ -2,29 +2,6 @@
 
 namespace tessera::multilevel
 {
-void Part::merge_entries()
-{
-  // One more than the place of each column's latest entry.
-  std::vector<unsigned> after(size());
-  unsigned n = 0;
-  for (unsigned i = 0, e = 0; i < size(); ++i)
-  {
-    const unsigned first = n;
-    for (const unsigned end = lower.row_start[i + 1]; e < end; ++e)
-      if (const unsigned j = lower.columns[e]; after[j] > first)
-        lower.values[after[j] - 1] += lower.values[e];
-      else if (lower.values[e] != 0)
-      {
-        lower.columns[n] = j;
-        lower.values[n] = lower.values[e];
-        after[j] = ++n;
-      }
-    lower.row_start[i + 1] = n;
-  }
-  lower.columns.resize(n);
-  lower.values.resize(n);
-}
-
 Layout::Layout(MPI_Comm communicator, const std::vector<Part> &parts) : comm(communicator)
 {
   std::size_t n_owned = 0;

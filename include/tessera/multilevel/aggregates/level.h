@@ -29,7 +29,7 @@ struct Part
           });
     };
     lower = SparseRows<double>::from_entries(size(), for_each_below);
-    merge_entries();
+    lower.merge_entries();
   }
 
   unsigned size() const { return n_owned + static_cast<unsigned>(copies.size()); }
@@ -40,10 +40,6 @@ struct Part
   /// The entries below the diagonal, in any order.
   SparseRows<double> lower;
   std::vector<double> diagonal;
-
-private:
-  /// Sums the entries of `lower` that are in one place, and drops zeros.
-  void merge_entries();
 };
 
 /// How the parts of all ranks share their unknowns. A *part vector* has an entry for each unknown
