@@ -23,7 +23,6 @@ public:
             const substructuring::Options &options);
 
   void vmult(double *out, const double *in) const override { cycle->vmult(out, in); }
-  void multiply(double *out, const double *in) const override { matrix.multiply(in, out); }
   std::vector<std::uint64_t> coarse_sizes() const override { return cycle->coarse_sizes(); }
   std::size_t memory() const override
   {

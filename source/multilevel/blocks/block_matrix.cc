@@ -1,10 +1,12 @@
 #include "tessera/multilevel/blocks/block_matrix.h"
 
 #include "tessera/algebra/scatter.h"
+#include "tessera/multilevel/with_size.h"
 #include "tessera/support/parallel/failure.h"
 #include "tessera/support/parallel/threads.h"
 
 #include <cmath>
+#include <deque>
 #include <limits>
 #include <stdexcept>
 
@@ -66,10 +68,10 @@ BlockMatrix::BlockMatrix(const SubdomainSystem &system, const std::vector<double
     key /= n;
   block_halo = parallel::Halo::for_entries(comm, block_range, block_of);
   scaled_halo = block_halo.widened(m);
-  unscaled_halo = block_halo.widened(n);
   bases.resize(block_halo.size() * n * n);
   roots.resize(block_halo.size());
 
+  std::deque<BlockSums> exact;
   for (std::size_t t = 0, count = parallel::n_threads(); t < count; ++t)
   {
     chunks.push_back({static_cast<unsigned>(t * block_range.local_size() / count),
@@ -143,9 +145,9 @@ void BlockMatrix::set_basis(std::size_t row, const double *block, const double *
 
 std::size_t BlockMatrix::memory() const
 {
-  std::size_t bytes = dense::memory_of(bases, roots, scaled_row_sums, ghosted);
-  for (std::size_t t = 0; t < chunks.size(); ++t)
-    bytes += exact[t].memory() + dense::memory_of(chunks[t].places, chunks[t].values);
+  std::size_t bytes = dense::memory_of(bases, roots, scaled_row_sums);
+  for (const Chunk &chunk : chunks)
+    bytes += dense::memory_of(chunk.places, chunk.values);
   return bytes;
 }
 
@@ -176,18 +178,6 @@ void BlockMatrix::store_scaled(const BlockSums &sums, Chunk &chunk) const
                           chunk.places.emplace_back(r, c);
                         });
   }
-}
-
-void BlockMatrix::multiply(const double *x, double *y) const
-{
-  if (unscaled_halo.has_neighbors())
-  {
-    ghosted.resize(unscaled_halo.size());
-    std::copy_n(x, unscaled_halo.n_owned(), ghosted.data());
-    unscaled_halo.update_copies(ghosted.data());
-    x = ghosted.data();
-  }
-  parallel::for_each(exact.size(), [&](std::size_t t) { exact[t].multiply(x, y); });
 }
 
 void BlockMatrix::subtract_couplings(Scaled &x, Scaled &y) const

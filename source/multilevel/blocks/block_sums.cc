@@ -56,7 +56,7 @@ double *BlockSums::find(unsigned row, unsigned column)
   for (unsigned b = last; b != none; b = links[b].previous)
     if (links[b].column == column)
       return links[b].values;
-  links.push_back({row, column, last, arena.allocate(n * n)});
+  links.push_back({column, last, arena.allocate(n * n)});
   last = static_cast<unsigned>(links.size() - 1);
   std::fill_n(links.back().values, n * n, 0.0);
   return links.back().values;
@@ -98,32 +98,5 @@ void BlockSums::finish()
     for (std::size_t j = 0; j < n; ++j)
       for (std::size_t i = 0; i < j; ++i)
         diagonals[first + i * n + j] = diagonals[first + j * n + i] += diagonals[first + i * n + j];
-}
-
-void BlockSums::multiply(const double *x, double *y) const
-{
-  const auto multiply = [&](auto size)
-  {
-    // y_r += B x_c, and y_c += B^T x_r if it is wanted.
-    const auto add = [=](const double *__restrict block, const double *__restrict x_r,
-                         const double *__restrict x_c, double *__restrict y_r,
-                         double *__restrict y_c)
-    {
-      prefetch_ahead(block, size * size);
-      for (std::size_t j = 0; j < size; ++j)
-        for (std::size_t i = 0; i < size; ++i)
-          y_r[i] += block[j * size + i] * x_c[j];
-      for (std::size_t j = 0; j < size && y_c != nullptr; ++j)
-        y_c[j] += std::inner_product(x_r, x_r + size, block + j * size, 0.0);
-    };
-    for (std::size_t r = begin; r < end; ++r)
-    {
-      std::fill_n(y + r * size, std::size_t{size}, 0.0);
-      add(diagonal(r), nullptr, x + r * size, y + r * size, nullptr);
-    }
-    for (const auto &[r, c, previous, block] : links)
-      add(block, x + r * size, x + c * size, y + r * size, has(c) ? y + c * size : nullptr);
-  };
-  with_size(n, multiply);
 }
 } // namespace tessera::multilevel

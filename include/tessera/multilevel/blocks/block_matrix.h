@@ -3,11 +3,9 @@
 #include "tessera/algebra/subdomain_system.h"
 #include "tessera/multilevel/blocks/block_sums.h"
 
-#include <deque>
-
 namespace tessera::multilevel
 {
-/// A sum A of subdomain matrices in dense blocks, and in single precision scaled to T^T A T. The
+/// A sum A of subdomain matrices in dense blocks of single precision, scaled to T^T A T. The
 /// block diagonal T turns that of A into the identity, and its first column in each block is a
 /// multiple of the near-null vector z.
 ///
@@ -43,8 +41,6 @@ public:
 
   std::size_t memory() const;
 
-  /// y := A x, in double precision.
-  void multiply(const double *x, double *y) const;
   /// y -= (T^T A T - I) x.
   void subtract_couplings(Scaled &x, Scaled &y) const;
   /// y -= T^T A P c. Returns c . P^T A P c.
@@ -86,7 +82,9 @@ private:
       const float *block = values.data();
       for (const auto &[row, column] : places)
       {
-        prefetch_ahead(block, m * m);
+        // Without asking for the memory 2 KB ahead, products took twice as long.
+        for (std::size_t i = 0; i < m * m; i += 64 / sizeof(float))
+          __builtin_prefetch(block + i + 2048 / sizeof(float));
         visit(row, column, block);
         block += m * m;
       }
@@ -106,12 +104,9 @@ private:
   parallel::Ranges block_range;
   /// The size of a block, and the same padded.
   std::size_t n, m;
-  parallel::Halo block_halo, scaled_halo, unscaled_halo;
-  /// One for each chunk.
-  std::deque<BlockSums> exact;
+  parallel::Halo block_halo, scaled_halo;
   std::vector<Chunk> chunks;
   /// For each block: T column by column, z over the first column of T, and T^T A z.
   std::vector<double> bases, roots, scaled_row_sums;
-  mutable std::vector<double> ghosted;
 };
 } // namespace tessera::multilevel

@@ -1,20 +1,10 @@
 #pragma once
 
 #include "tessera/algebra/subdomain.h"
-#include "tessera/multilevel/with_size.h"
 #include "tessera/support/parallel/communication.h"
 
 namespace tessera::multilevel
 {
-/// Asks for the memory 2 KB beyond @p n numbers of a stream. Without that, products took twice as
-/// long.
-template <typename Number, typename Size>
-void prefetch_ahead(const Number *values, Size n)
-{
-  for (std::size_t i = 0; i < n; i += 64 / sizeof(Number))
-    __builtin_prefetch(values + i + 2048 / sizeof(Number));
-}
-
 /// Collective. What the other ranks' subdomains add to this rank's rows, as one more subdomain. A
 /// key's block is its quotient by @p n.
 Subdomain import_rows(MPI_Comm communicator, const parallel::Ranges &blocks, std::size_t n,
@@ -38,13 +28,7 @@ public:
   void finish();
 
   const double *diagonal(unsigned row) const { return &diagonals[(row - begin) * n * n]; }
-  /// y := A x in these rows.
-  void multiply(const double *x, double *y) const;
   std::size_t n_blocks() const { return links.size(); }
-  std::size_t memory() const
-  {
-    return arena.memory() + dense::memory_of(last_of_row, links, diagonals);
-  }
   /// Calls `visit(column, block)` for the other blocks of a row, which are column-major.
   template <typename Visitor>
   void for_each_block(unsigned row, Visitor visit) const
@@ -57,7 +41,7 @@ private:
   static constexpr unsigned none = ~0U;
   struct Link
   {
-    unsigned row, column, previous;
+    unsigned column, previous;
     double *values;
   };
 
