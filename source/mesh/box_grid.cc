@@ -46,10 +46,10 @@ std::optional<unsigned> side_of(ReferenceCell shape, unsigned face,
 {
   unsigned in_all = 7;
   unsigned in_any = 0;
-  for (const unsigned v : shape.face_reference_cell(face).vertex_indices())
+  for (const unsigned v : face_vertices(shape, face))
   {
-    in_all &= corners[shape.face_to_cell_vertices(face, v, 1)];
-    in_any |= corners[shape.face_to_cell_vertices(face, v, 1)];
+    in_all &= corners[v];
+    in_any |= corners[v];
   }
   for (unsigned d = 0; d < shape.get_dimension(); ++d)
     if ((in_all >> d) % 2 == (in_any >> d) % 2)

@@ -13,11 +13,27 @@ double resolution(const Geometry &geometry)
 }
 } // namespace
 
+/// From a table, since ReferenceCell works each vertex out through several calls.
+const std::vector<unsigned> &face_vertices(ReferenceCell shape, unsigned face)
+{
+  static const auto table = []
+  {
+    std::array<std::array<std::vector<unsigned>, 6>, ReferenceCells::Hexahedron + 1> lists;
+    for (const ReferenceCell kind : {ReferenceCells::Triangle, ReferenceCells::Quadrilateral,
+                                     ReferenceCells::Tetrahedron, ReferenceCells::Hexahedron})
+      for (const unsigned f : kind.face_indices())
+        for (const unsigned v : kind.face_reference_cell(f).vertex_indices())
+          lists[kind][f].push_back(kind.face_to_cell_vertices(f, v, 1));
+    return lists;
+  }();
+  return table[shape][face];
+}
+
 unsigned corners_of_face(ReferenceCell shape, unsigned face)
 {
   unsigned corners = 0;
-  for (const unsigned v : shape.face_reference_cell(face).vertex_indices())
-    corners |= 1U << shape.face_to_cell_vertices(face, v, 1);
+  for (const unsigned v : face_vertices(shape, face))
+    corners |= 1U << v;
   return corners;
 }
 
@@ -104,11 +120,12 @@ bool Geometry::contains(const Tensor<1, 3> &offset) const
 
 std::array<Tensor<1, 3>, 4> Geometry::face_corners(unsigned face) const
 {
-  const unsigned n = shape.face_reference_cell(face).n_vertices();
+  const std::vector<unsigned> &numbers = face_vertices(shape, face);
+  const std::size_t n = numbers.size();
   std::array<Tensor<1, 3>, 4> corners;
   for (unsigned v = 0; v < 4; ++v)
     if (v < n)
-      corners[v] = vertices[shape.face_to_cell_vertices(face, v, 1)] - vertices[0] - to_centre;
+      corners[v] = vertices[numbers[v]] - vertices[0] - to_centre;
     else
       corners[v] = n == 3 ? corners[2] : corners[v - 2] + Point<3>(0, 0, 1);
   return corners;

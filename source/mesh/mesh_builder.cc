@@ -166,6 +166,10 @@ Mesh MeshBuilder::create_mesh(const PartitionPlan &plan, const Predicate &refine
   if ((grid || needs.periodic) && needs.takes_plain_grid && !simplices)
     return create_plain_grid({description, grid_cells(), blocks()}, holes, needs.periodic, comm);
 
+  // A forest with a tree for each cell takes several times as long to build as the cells alone,
+  // and a grid is never refined later.
+  const bool has_cubes = grid && is_forest;
+  is_forest = is_forest && !(has_cubes && levels_of_box() == 0);
   const unsigned base_level = create_cells(holes);
 
   // A forest keeps inactive cells; see separate_touching_cells().
@@ -176,18 +180,14 @@ Mesh MeshBuilder::create_mesh(const PartitionPlan &plan, const Predicate &refine
   };
   coarse.cells.erase(std::remove_if(coarse.cells.begin(), coarse.cells.end(), is_left_out),
                      coarse.cells.end());
-  if (!is_forest)
-  {
-    if (!grid)
-      sort_along_curve(coarse);
-    return polyhedra || has_plain_simplices()
-               ? distribute_polyhedra(std::exchange(coarse, {}), comm)
-               : distribute(std::exchange(coarse, {}), comm);
-  }
-
-  grow_forest(base_level, [&](const Point<3> &p) { return !hole_at(p) && refine_where(p); });
-  Mesh mesh = forest->create_mesh();
-  for (unsigned c = 0; grid && c < mesh.n_owned(); ++c)
+  if (is_forest)
+    grow_forest(base_level, [&](const Point<3> &p) { return !hole_at(p) && refine_where(p); });
+  else if (!grid)
+    sort_along_curve(coarse);
+  if (polyhedra || has_plain_simplices())
+    return distribute_polyhedra(std::exchange(coarse, {}), comm);
+  Mesh mesh = is_forest ? forest->create_mesh() : distribute(std::exchange(coarse, {}), comm);
+  for (unsigned c = 0; has_cubes && c < mesh.n_owned(); ++c)
     mesh.cells[c].order =
         lexicographic(box_of(mesh.centre(c), description, grid->cells), grid->cells);
   return mesh;
@@ -200,6 +200,18 @@ bool MeshBuilder::has_plain_simplices() const
   return needs.takes_plain_grid && from_file() && settings.global_refinements == 0 &&
          std::all_of(coarse.cells.begin(), coarse.cells.end(),
                      [](const CoarseMesh::Cell &cell) { return cell.shape.is_simplex(); });
+}
+
+/// How often the trees of a box are refined to give its cells. Every rank holds all trees, so a box
+/// has as few as it can. The notch must be whole trees.
+unsigned MeshBuilder::levels_of_box() const
+{
+  const Index3 cells = grid_cells();
+  const unsigned divisor = settings.source == MeshSettings::Source::l_shape ? 4 : 2;
+  unsigned level = 0;
+  while (((cells[0] | cells[1] | cells[description.dimension - 1]) >> level) % divisor == 0)
+    ++level;
+  return level;
 }
 
 /// Fills `coarse`, and returns how often its cells are still to be refined.
@@ -228,12 +240,10 @@ unsigned MeshBuilder::create_cells(const HoleFinder &holes)
     return 0;
   }
 
-  // Every rank holds all trees, so a box has as few as it can. The notch must be whole trees.
+  level = levels_of_box();
   Index3 trees = grid_cells();
-  const unsigned divisor = settings.source == MeshSettings::Source::l_shape ? 4 : 2;
-  for (level = 0; (trees[0] | trees[1] | trees[dimension - 1]) % divisor == 0; ++level)
-    for (unsigned d = 0; d < dimension; ++d)
-      trees[d] /= 2;
+  for (unsigned d = 0; d < dimension; ++d)
+    trees[d] >>= level;
   coarse = create_coarse_mesh({description, trees}, settings, false, holes);
   return level;
 }

@@ -9,13 +9,18 @@ namespace tessera
 std::vector<std::pair<FaceKey, CellFace>> sorted_faces(const CoarseMesh &mesh)
 {
   using Face = std::pair<FaceKey, CellFace>;
+  std::vector<Face> unsorted;
+  unsorted.reserve(mesh.cells.size() * 2 * mesh.domain.dimension);
+  for (unsigned c = 0; c < mesh.cells.size(); ++c)
+    for (const unsigned face : mesh.cells[c].shape.face_indices())
+      if (is_collapsed(
+              unsorted.emplace_back(face_key(mesh.cells[c], face), CellFace{c, face}).first,
+              mesh.domain.dimension))
+        unsorted.pop_back();
   const auto by_lowest_vertex = [&](auto emit)
   {
-    for (unsigned c = 0; c < mesh.cells.size(); ++c)
-      for (const unsigned face : mesh.cells[c].shape.face_indices())
-        if (const FaceKey key = face_key(mesh.cells[c], face);
-            !is_collapsed(key, mesh.domain.dimension))
-          emit(key[0], Face{key, {c, face}});
+    for (const Face &face : unsorted)
+      emit(face.first[0], face);
   };
   std::vector<std::size_t> starts;
   std::vector<Face> faces;

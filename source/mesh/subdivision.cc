@@ -77,8 +77,8 @@ CoarseMesh subdivide(const CoarseMesh &mesh, Children (*children_of)(ReferenceCe
       for (const unsigned face : child.shape.face_indices())
       {
         unsigned drawn_on = 0;
-        for (const unsigned v : child.shape.face_reference_cell(face).vertex_indices())
-          drawn_on |= corners[child.shape.face_to_cell_vertices(face, v, 1)];
+        for (const unsigned v : face_vertices(child.shape, face))
+          drawn_on |= corners[v];
         for (const unsigned outer : cell.shape.face_indices())
           if (drawn_on == corners_of_face(cell.shape, outer))
             child.boundary[face] = cell.boundary[outer];

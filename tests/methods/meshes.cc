@@ -167,6 +167,18 @@ Entries simplices(unsigned dimension)
                              "$EndNodes\n$Elements\n", n, '\n', cells, "$EndElements\n")));
 }
 
+/// The partition decides whether such a box is a forest, and must not change the solution.
+void test_odd_box(unsigned dimension)
+{
+  const Entries odd = smooth_problem(dimension) + Entries{"Mesh/Cells=5", "Solver/Tolerance=1e-12"};
+  const Entries cut = odd.with("Decomposition/Partition", "forest");
+  expect_kind("a box of five cells", odd, "a fixed triangulation");
+  expect_kind("one that is cut along the curve", cut, "a forest");
+  expect_at_most(
+      "the difference of their errors",
+      std::abs(Trial(odd).last().l2_error.value() / Trial(cut).last().l2_error.value() - 1), 1e-8);
+}
+
 /// A box's simplices go through FEValues, and a file's do not.
 void test_plain_simplices(unsigned dimension)
 {
@@ -204,7 +216,10 @@ int main(int, char **argv)
       test_plain_grid(dimension, source);
 
   for (const unsigned dimension : {2, 3})
+  {
     test_plain_simplices(dimension);
+    test_odd_box(dimension);
+  }
 
   expect_kind("a mesh of mixed cells", mixed_mesh(0), "a fixed triangulation");
   for (const auto &[method, degree] :

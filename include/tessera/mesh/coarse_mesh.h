@@ -44,12 +44,27 @@ using FaceKey = std::array<unsigned, 4>;
 
 inline FaceKey face_key(const CoarseMesh::Cell &cell, unsigned face)
 {
-  FaceKey key;
-  key.fill(std::numeric_limits<unsigned>::max());
-  for (const unsigned v : cell.shape.face_reference_cell(face).vertex_indices())
-    key[v] = cell.vertices[cell.shape.face_to_cell_vertices(face, v, 1)];
-  std::sort(key.begin(), key.end());
-  std::fill(std::unique(key.begin(), key.end()), key.end(), std::numeric_limits<unsigned>::max());
+  constexpr unsigned padding = std::numeric_limits<unsigned>::max();
+  const std::vector<unsigned> &corners = face_vertices(cell.shape, face);
+  const auto vertex = [&](unsigned i)
+  { return i < corners.size() ? cell.vertices[corners[i]] : padding; };
+  unsigned a = vertex(0), b = vertex(1), c = vertex(2), d = vertex(3);
+  // A sorting network stays in the registers, and has no branches to mispredict.
+  const auto order = [](unsigned &low, unsigned &high)
+  {
+    const unsigned least = std::min(low, high);
+    high = std::max(low, high);
+    low = least;
+  };
+  order(a, b);
+  order(c, d);
+  order(a, c);
+  order(b, d);
+  order(b, c);
+  if (!cell.is_degenerate())
+    return {a, b, c, d};
+  FaceKey key{a, b, c, d};
+  std::fill(std::unique(key.begin(), key.end()), key.end(), padding);
   return key;
 }
 

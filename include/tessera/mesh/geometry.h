@@ -9,7 +9,9 @@ namespace tessera
 using dealii::ReferenceCell;
 namespace ReferenceCells = dealii::ReferenceCells;
 
-/// The cell's numbers of the vertices of a face, as bits.
+/// The cell's numbers of the vertices of a face, in deal.II's order.
+const std::vector<unsigned> &face_vertices(ReferenceCell shape, unsigned face);
+/// The same as bits.
 unsigned corners_of_face(ReferenceCell shape, unsigned face);
 
 /// The vertex of a triangle or a tetrahedron that is not on a face.

@@ -80,6 +80,7 @@ private:
   std::optional<unsigned> hole_at(const Point<3> &p, std::optional<unsigned> material = {}) const;
   Mesh create_mesh(const PartitionPlan &plan, const Predicate &refine_where);
   bool has_plain_simplices() const;
+  unsigned levels_of_box() const;
   unsigned create_cells(const HoleFinder &holes);
   void grow_forest(unsigned base_level, const Predicate &refine_where);
   void adapt_forest(const std::vector<int> &marks);

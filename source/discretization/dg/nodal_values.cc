@@ -63,45 +63,55 @@ NodalTables<dim>::NodalTables(const MethodContext &context, const hp::FECollecti
 template <int dim>
 std::shared_ptr<const NodalValues<dim>> NodalTables<dim>::operator()(const CellPart &part)
 {
+  if (mesh.geometry(part.cell).shape.is_simplex() && !part.overlap)
+    return map_model(part);
   Signature<8> signature = mesh.signature(part);
   signature.back() = separated[part.cell];
-  const bool has_model = mesh.geometry(part.cell).shape.is_simplex() && !part.overlap;
-  return tables.get(signature, [&] { return has_model ? map_model(part) : make_values(part); });
+  return tables.get(signature, [&] { return make_values(part); });
 }
 
 /// No two simplices of a Gmsh mesh are congruent, but each is the image of any other under an
 /// affine map. That carries the values over in a fraction of the time of FEValues.
 template <int dim>
-NodalValues<dim> NodalTables<dim>::map_model(const CellPart &part)
+std::shared_ptr<const NodalValues<dim>> NodalTables<dim>::map_model(const CellPart &part)
 {
-  const Tensor<2, 3> jacobian = mesh.geometry(part.cell).jacobian();
+  const std::array<Point<3>, 8> &vertices = mesh.geometry(part.cell).vertices;
+  Tensor<2, dim> jacobian;
+  for (unsigned i = 0; i < dim; ++i)
+    for (unsigned j = 0; j < dim; ++j)
+      jacobian[i][j] = vertices[j + 1][i] - vertices[0][i];
   std::optional<Model> &model = models[part.face.value_or(dim + 1)];
   if (!model)
-    model = {make_values(part), jacobian, invert(jacobian)};
-  const Tensor<2, 3> map = jacobian * model->inverse;
-  const Tensor<2, dim> inverse = resized<dim>(model->jacobian * invert(jacobian));
+    model = {make_values(part), jacobian, invert(jacobian), {}};
+  const NodalValues<dim> &source = model->table;
+  auto image = std::find_if(model->images.begin(), model->images.end(),
+                            [](const auto &table) { return table.use_count() == 1; });
+  if (image == model->images.end())
+    image = model->images.insert(image, std::make_shared<NodalValues<dim>>(source));
+  NodalValues<dim> &table = **image;
 
-  NodalValues<dim> table = model->table;
+  const Tensor<2, dim> map = jacobian * model->inverse;
+  const Tensor<2, dim> inverse = model->jacobian * invert(jacobian);
   table.basis = basis(part.cell);
-  for (Point<3> &point : table.points)
-    point = Point<3>(map * point);
-  for (Tensor<1, dim> &gradient : table.gradients)
-    gradient = gradient * inverse;
+  for (std::size_t q = 0; q < source.points.size(); ++q)
+    table.points[q] = resized<3>(Point<dim>(map * resized<dim>(source.points[q])));
+  for (std::size_t i = 0; i < source.gradients.size(); ++i)
+    table.gradients[i] = source.gradients[i] * inverse;
   double growth = std::abs(determinant(jacobian) / determinant(model->jacobian));
   if (part.face)
   {
     // Nanson's formula.
-    const Tensor<1, dim> normal = table.normals[0] * inverse;
+    const Tensor<1, dim> normal = source.normals[0] * inverse;
     const double stretch = normal.norm();
     growth *= stretch;
     table.normals.assign(table.normals.size(), normal / stretch);
     table.mean_normal = resized<3>(table.normals[0]);
-    table.size *= dim == 2 ? growth : std::sqrt(growth);
-    table.inverse_height *= stretch;
+    table.size = source.size * (dim == 2 ? growth : std::sqrt(growth));
+    table.inverse_height = source.inverse_height * stretch;
   }
-  for (double &weight : table.JxW)
-    weight *= growth;
-  return table;
+  for (std::size_t q = 0; q < source.JxW.size(); ++q)
+    table.JxW[q] = source.JxW[q] * growth;
+  return *image;
 }
 
 /// An affine map changes neither the basis nor the trace constant.

@@ -80,12 +80,12 @@ bool side_of_face(const CoarseMesh &mesh, const CellFace &face)
 {
   const Cell &cell = mesh.cells[face.cell];
   const unsigned dimension = cell.shape.get_dimension();
-  const unsigned n = cell.shape.face_reference_cell(face.face).n_vertices();
+  const std::vector<unsigned> &corners = face_vertices(cell.shape, face.face);
+  const std::size_t n = corners.size();
   // The corners of the face in turn, in a sense that is the same on all faces of a proper cell.
   std::array<unsigned, 4> turn{};
   for (unsigned i = 0; i < n; ++i)
-    turn[i] =
-        cell.vertices[cell.shape.face_to_cell_vertices(face.face, n == 4 ? i ^ (i / 2) : i, 1)];
+    turn[i] = cell.vertices[corners[n == 4 ? i ^ (i / 2) : i]];
   const bool is_reversed =
       cell.shape.is_hyper_cube() && (face.face % 2 == 0) != (dimension == 2 && face.face >= 2);
   if (dimension == 2)

@@ -68,11 +68,13 @@ private:
   struct Model
   {
     NodalValues<dim> table;
-    Tensor<2, 3> jacobian, inverse;
+    Tensor<2, dim> jacobian, inverse;
+    /// The values on other simplices. Those that no caller holds any more are overwritten.
+    std::vector<std::shared_ptr<NodalValues<dim>>> images;
   };
 
   NodalValues<dim> make_values(const CellPart &part);
-  NodalValues<dim> map_model(const CellPart &part);
+  std::shared_ptr<const NodalValues<dim>> map_model(const CellPart &part);
   NodalBasis make_basis(unsigned cell);
   double trace_constant(unsigned cell);
 
