@@ -11,12 +11,12 @@ from .markdown import number, table, verdict
 from .programs import Tessera
 from .samples import Series
 
-# Cells along a side, or the mesh_scale of a Gmsh mesh. The second mesh has about ten times the
-# unknowns of the first.
+# Cells along a side, or the mesh_scale of a Gmsh mesh. The first mesh needs at least 0.1 GB, which
+# is more than a processor's cache holds. The second has about ten times its unknowns.
 SCALING_SIZES: dict[str, tuple[float, float]] = {
-    "rt-2d": (324, 1024), "rt-3d": (38, 82), "sipg1-2d": (162, 512), "sipg2-3d": (15, 32),
-    "rt-tetrahedra": (1.33, 0.6), "sipg1-tetrahedra": (1.33, 0.6),
-    "rt-forest": (24, 52), "sipg1-forest": (24, 52),
+    "rt-2d": (512, 1620), "rt-3d": (50, 108), "sipg1-2d": (256, 808), "sipg2-3d": (20, 44),
+    "rt-tetrahedra": (1.0, 0.46), "sipg1-tetrahedra": (1.0, 0.46),
+    "rt-forest": (32, 72), "sipg1-forest": (32, 72),
 }
 TIME_TARGET, MEMORY_TARGET = 13, 11
 

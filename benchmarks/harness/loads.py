@@ -18,11 +18,12 @@ TARGET = 0.25
 # An iterative peer takes one load after the other, so a few of them tell the time for all.
 LOADS_OF_ITERATIVE_PEER = 2
 SECONDS_ALLOWED = 1200
+# The automatic choices are for one load. Many loads repay a longer set-up.
+ENTRIES = {"Solver/BDDC/Space": "full", "Solver/BDDC/Adaptive threshold": "1.25"}
 
 
 def measure_tessera(tessera: Tessera, case: Case) -> Sample:
-    # The automatic choice of a space is for one load.
-    entries = {"Solver/BDDC/Space": "full", **tessera.entries}
+    entries = {**ENTRIES, **tessera.entries}
     command = [str(tessera.program.with_name("loads_benchmark")), str(LOADS)]
     command += [str(case.parameter_file), *tessera.assignments(case, Layout(), entries)]
     return Sample(**json.loads(launch(command, seconds=SECONDS_ALLOWED)))
@@ -58,8 +59,13 @@ def many_loads(tessera: Tessera, cases: list[Case], repeats: int) -> Report:
         own, peer = comparison.series[0], comparison.fastest_peer(1)
         if peer is None or (ratio := comparison.ratio(own)) is None:
             raise BenchmarkError(f"Tessera, or every peer, failed on {case.name}.")
+        iterative = {one.name for one in case.peers if not one.is_direct}
+        kept = [one for one in comparison.series if one.solver in iterative]
+        over_iterative = Comparison(case, kept).ratio(own)
         times = [f"{own.seconds:.1f}", peer.solver, f"{peer.seconds:.1f}"]
-        rows.append([case.title, *times, f"{number(ratio)} {verdict(ratio <= TARGET)}"])
+        ratios = [f"{number(ratio)} {verdict(ratio <= TARGET)}", number(over_iterative)]
+        rows.append([case.title, *times, *ratios])
         data[case.name] = {"ratio": ratio, "series": list(map(asdict, comparison.series))}
     header = ["case", "Tessera (s)", "fastest peer", "peer (s)", f"ratio (target {TARGET})"]
+    header.append("over the fastest iterative peer")
     return [f"## One set-up and {LOADS} loads", table(header, rows)], data
