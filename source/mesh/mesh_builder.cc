@@ -184,7 +184,7 @@ Mesh MeshBuilder::create_mesh(const PartitionPlan &plan, const Predicate &refine
     grow_forest(base_level, [&](const Point<3> &p) { return !hole_at(p) && refine_where(p); });
   else if (!grid)
     sort_along_curve(coarse);
-  if (polyhedra || has_plain_simplices())
+  if (!is_forest && (polyhedra || has_plain_simplices()))
     return distribute_polyhedra(std::exchange(coarse, {}), comm);
   Mesh mesh = is_forest ? forest->create_mesh() : distribute(std::exchange(coarse, {}), comm);
   for (unsigned c = 0; has_cubes && c < mesh.n_owned(); ++c)
