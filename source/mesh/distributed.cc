@@ -95,6 +95,7 @@ public:
         numbers(local.cell_numbers),
         indices(local.mesh.cells.size(), dealii::numbers::invalid_unsigned_int)
   {
+    // NOLINTBEGIN(bugprone-parent-virtual-call): the parent's versions need a description.
     dealii::Triangulation<dim>::create_triangulation(local.vertices, local.cells, {});
     local.set_boundary_ids(*this);
     const int n_ranks = parallel::n_ranks(communicator);
@@ -106,6 +107,7 @@ public:
                                     : dealii::numbers::artificial_subdomain_id);
     }
     dealii::parallel::TriangulationBase<dim>::update_number_cache();
+    // NOLINTEND(bugprone-parent-virtual-call)
     this->number_cache.number_of_global_coarse_cells = indices.size();
   }
 
