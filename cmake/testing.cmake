@@ -105,10 +105,9 @@ function(tessera_pickup_tests)
   foreach(test ${tests})
     string(REGEX REPLACE "\\.mpirun=[0-9]+" "" program ${test})
     set_property(TEST ${test} PROPERTY RESOURCE_LOCK ${program})
-    # Ranks wait for each other by spinning. Beside a serial test that is harmless, but two tests
-    # with several ranks each slow each other down several times.
-    if(test MATCHES "mpirun=")
-      set_property(TEST ${test} APPEND PROPERTY RESOURCE_LOCK several_ranks)
+    # Ranks wait for each other, so a test beside them can slow them down eight times.
+    if(test MATCHES "mpirun=([0-9]+)")
+      set_property(TEST ${test} PROPERTY PROCESSORS ${CMAKE_MATCH_1})
     endif()
   endforeach()
 
