@@ -4,6 +4,7 @@ project(tessera VERSION 0.1.0 LANGUAGES CXX
 
 option(TESSERA_BUILD_TESTS "Set up the tests" ${PROJECT_IS_TOP_LEVEL})
 option(TESSERA_BUILD_PROGRAM "Build the program beside the library" ON)
+option(TESSERA_BUILD_PYTHON "Build the Python module if pybind11 is there" ${PROJECT_IS_TOP_LEVEL})
 option(TESSERA_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL)
@@ -40,9 +41,11 @@ set_target_properties(tessera_library PROPERTIES
   OUTPUT_NAME tessera
   EXPORT_NAME library
   SOVERSION 1)
-add_library(tessera_with_deal_ii INTERFACE)
-tessera_link_with_deal_ii(tessera_with_deal_ii tessera_library)
-add_library(tessera::tessera ALIAS tessera_with_deal_ii)
+if(deal.II_FOUND)
+  add_library(tessera_with_deal_ii INTERFACE)
+  tessera_link_with_deal_ii(tessera_with_deal_ii tessera_library)
+  add_library(tessera::tessera ALIAS tessera_with_deal_ii)
+endif()
 
 if(TARGET tessera_library_application)
   set_target_properties(tessera_library_application PROPERTIES OUTPUT_NAME tessera-application)
@@ -61,6 +64,7 @@ if(TARGET tessera_library_application)
   target_link_libraries(loads_benchmark PRIVATE tessera_program_dependencies)
 endif()
 
+include(cmake/python.cmake)
 include(cmake/install.cmake)
 
 if(TESSERA_BUILD_TESTS)

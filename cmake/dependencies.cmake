@@ -2,14 +2,14 @@
 # interface target tessera_dependencies, and those of the program tessera_program_dependencies.
 
 find_package(deal.II 9.4 QUIET HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
-if(NOT deal.II_FOUND)
-  message(FATAL_ERROR "Tessera needs deal.II 9.4. On Debian 12, scripts/run installs it; "
-    "elsewhere, pass -DDEAL_II_DIR=<its prefix>.")
+if(NOT deal.II_FOUND AND (TESSERA_BUILD_PROGRAM OR TESSERA_BUILD_TESTS))
+  message(FATAL_ERROR "The program needs deal.II 9.4. On Debian 12, scripts/run installs it; "
+    "elsewhere, pass -DDEAL_II_DIR=<its prefix>. The C library and Python's BDDC do without it: "
+    "pass -DTESSERA_BUILD_PROGRAM=OFF -DTESSERA_BUILD_TESTS=OFF.")
 endif()
 if(DEAL_II_VERSION VERSION_GREATER_EQUAL 9.5)
   message(WARNING "Tessera is written for deal.II 9.4, and untested with ${DEAL_II_VERSION}.")
 endif()
-include(${CMAKE_CURRENT_LIST_DIR}/with-deal.II.cmake)
 
 function(tessera_require_features)
   set(missing "")
@@ -25,7 +25,10 @@ function(tessera_require_features)
   endif()
 endfunction()
 
-tessera_require_features(MPI)
+if(deal.II_FOUND)
+  include(${CMAKE_CURRENT_LIST_DIR}/with-deal.II.cmake)
+  tessera_require_features(MPI)
+endif()
 set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI REQUIRED COMPONENTS CXX)
 find_package(TBB REQUIRED)
@@ -64,10 +67,11 @@ if(DEAL_II_WITH_64BIT_INDICES)
 endif()
 find_package(Boost REQUIRED COMPONENTS iostreams)
 find_package(ZLIB REQUIRED)
+find_package(TIFF 4.5 REQUIRED)
 find_package(nlohmann_json 3.9 REQUIRED)
 add_library(tessera_program_dependencies INTERFACE)
 target_link_libraries(tessera_program_dependencies INTERFACE
-  tessera_dependencies Boost::iostreams ZLIB::ZLIB nlohmann_json::nlohmann_json)
+  tessera_dependencies Boost::iostreams ZLIB::ZLIB TIFF::TIFF nlohmann_json::nlohmann_json)
 tessera_require(tessera_program_dependencies muparser muParser.h libmuparser-dev)
 tessera_require(tessera_program_dependencies opmcommon opm/input/eclipse/Parser/Parser.hpp
   libopm-common-dev)

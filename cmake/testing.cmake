@@ -14,11 +14,8 @@ set(TESSERA_TEST_ENVIRONMENT
   OMPI_MCA_btl=self,vader
   OMPI_MCA_btl_vader_single_copy_mechanism=none)
 
-# Debian's Python modules belong to Debian's interpreter, which need not be the first on the path.
-find_program(TESSERA_PYTHON python3 HINTS /usr/bin REQUIRED)
-
 add_custom_target(test_programs)
-add_dependencies(test_programs tessera loads_benchmark)
+add_dependencies(test_programs tessera loads_benchmark python_module)
 add_custom_target(refresh_output
   COMMAND ${CMAKE_COMMAND} -DSOURCE=${CMAKE_CURRENT_SOURCE_DIR} -DBINARY=${CMAKE_CURRENT_BINARY_DIR}
     -P ${PROJECT_SOURCE_DIR}/cmake/refresh_output.cmake
@@ -68,16 +65,17 @@ function(tessera_pickup_flavour build_type pattern)
   add_dependencies(test_programs ${TEST_TARGET_${flavour}})
 endfunction()
 
-# tessera_pickup_tests([DEBUG name...]) makes tests of the files in the current folder:
+# tessera_pickup_tests([PYTEST] [DEBUG name...]) makes tests of the files in the current folder:
 #   name.cc or name.prm, with name.output or name.mpirun=N.output
 #     The output is compared with the expected one, numbers to 1e-6. A .prm file is run by
 #     tests/solve_parameter_file.cc, which checks the claims in its comments.
 #   test_name.py
-#     A unittest module. $TESSERA is the program, and $MPIEXEC the launcher.
+#     A unittest module, or with PYTEST one for pytest. $TESSERA is the program, and $MPIEXEC the
+#     launcher.
 # The tests named after DEBUG (regular expressions) also run with assertions, against deal.II's Debug
 # library. A test that calls tessera::testing::data_directory() is skipped without $TESSERA_DATA_DIR.
 function(tessera_pickup_tests)
-  cmake_parse_arguments(PARSE_ARGV 0 argument "" "" DEBUG)
+  cmake_parse_arguments(PARSE_ARGV 0 argument PYTEST "" DEBUG)
   file(GLOB rerun_cmake_when_these_change CONFIGURE_DEPENDS *.output)
 
   if(TESSERA_FLAVOUR STREQUAL "DEBUG")
@@ -112,11 +110,14 @@ function(tessera_pickup_tests)
   endforeach()
 
   get_filename_component(category ${CMAKE_CURRENT_SOURCE_DIR} NAME)
+  if(argument_PYTEST)
+    set(runner -m pytest -rs -p no:cacheprovider)
+  endif()
   file(GLOB scripts CONFIGURE_DEPENDS test_*.py)
   foreach(script ${scripts})
     get_filename_component(name ${script} NAME_WE)
     string(REGEX REPLACE "^test_" "${category}/" name ${name})
-    add_test(NAME ${name} COMMAND ${TESSERA_PYTHON} -B ${script})
+    add_test(NAME ${name} COMMAND ${TESSERA_PYTHON} -B ${runner} ${script})
     set_tests_properties(${name} PROPERTIES LABELS ${category} TIMEOUT 900
       ENVIRONMENT "TESSERA=$<TARGET_FILE:tessera>;MPIEXEC=${DEAL_II_MPIEXEC}")
   endforeach()

@@ -5,9 +5,10 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=${TESSERA_BUILD_DIR:-$root/build}
 
 build_packages=(g++ cmake ninja-build ccache libdeal.ii-dev libopenblas-dev nlohmann-json3-dev
-  libjemalloc-dev libopm-common-dev mpi-default-bin)
-test_packages=(numdiff perl python3 python3-numpy python3-matplotlib python3-vtk9 xvfb
-  libgl1-mesa-dri gmsh)
+  libjemalloc-dev libopm-common-dev libtiff-dev mpi-default-bin pybind11-dev python3-dev
+  python3-numpy python3-scipy)
+test_packages=(numdiff perl python3-matplotlib python3-vtk9 python3-pytest python3-mpi4py
+  python3-tifffile xvfb libgl1-mesa-dri gmsh)
 
 # Installs those of the given Debian packages that are missing. Other systems are left alone:
 # there, CMake names what it cannot find.

@@ -8,7 +8,8 @@ namespace tessera
 {
 Scatter::Scatter(MPI_Comm communicator, const parallel::Ranges &ranges,
                  std::vector<std::uint64_t> numbers)
-    : halo(parallel::Halo::for_entries(communicator, ranges, numbers)), entries(std::move(numbers)),
+    : halo(parallel::Halo::for_entries(communicator, ranges, numbers)),
+      entries(numbers.begin(), numbers.end()),
       ghosted(halo.size() > halo.n_owned() ? halo.size() : 0)
 {
 }
@@ -44,9 +45,9 @@ std::vector<Key> local_keys(const std::vector<Subdomain> &subdomains)
 
 KeyedSolver::KeyedSolver(MPI_Comm communicator, const parallel::Ranges &ranges,
                          const std::vector<std::uint64_t> &numbers)
-    : copies(communicator, ranges, numbers), shares(ranges.local_size()), local(numbers.size(), 1.0)
+    : copies(communicator, ranges, numbers), shares(ranges.local_size())
 {
-  copies.gather(local.data(), shares.data());
+  copies.gather(std::vector(numbers.size(), 1.0).data(), shares.data());
   for (double &share : shares)
     share = share > 0 ? 1 / share : 0;
 }

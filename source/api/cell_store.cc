@@ -10,9 +10,6 @@ namespace tessera
 {
 namespace
 {
-/// Asymmetry below this share of the entries is rounding.
-constexpr double noise = 1e-10;
-
 std::size_t triangle(std::size_t n)
 {
   return n * (n + 1) / 2;
@@ -24,14 +21,15 @@ bool is_symmetric(std::size_t n, const double *a)
   for (std::size_t i = 0; i < n; ++i)
     for (std::size_t j = 0; j <= i; ++j)
       result &= std::abs(a[i * n + j] - a[j * n + i]) <=
-                noise * (std::abs(a[i * n + i]) + std::abs(a[j * n + j]));
-  if (result)
-    return true;
+                symmetry_noise * (std::abs(a[i * n + i]) + std::abs(a[j * n + j]));
+  const auto is_finite = [](double entry) { return std::isfinite(entry); };
+  if (result || !std::all_of(a, a + n * n, is_finite))
+    return result;
   // A face's matrix has zeros on its diagonal.
   const double largest = std::abs(*std::max_element(
       a, a + n * n, [](double x, double y) { return std::abs(x) < std::abs(y); }));
   for (std::size_t e = 0; e < n * n; ++e)
-    if (!(std::abs(a[e] - a[e % n * n + e / n]) <= noise * largest))
+    if (!(std::abs(a[e] - a[e % n * n + e / n]) <= symmetry_noise * largest))
       return false;
   return true;
 }
@@ -47,7 +45,7 @@ KeyedMatrix CellStore::keyed(std::size_t c) const
   return result;
 }
 
-double *CellStore::append(unsigned size)
+double *CellStore::append(unsigned size, bool lacks_keys)
 {
   const std::size_t needed = keys.size() + triangle(size);
   if (needed > room_size)
@@ -55,14 +53,14 @@ double *CellStore::append(unsigned size)
   auto *const stored_keys = reinterpret_cast<Key *>(room);
   std::uninitialized_copy(keys.begin(), keys.end(), stored_keys);
   double *const values = room + keys.size();
-  cells.push_back({stored_keys, values, size, static_cast<unsigned>(keys.size())});
+  cells.push_back({stored_keys, values, size, static_cast<unsigned>(keys.size()), lacks_keys});
   std::fill(values, room + needed, 0.0);
   room += needed;
   room_size -= needed;
   return values;
 }
 
-void CellStore::add(std::size_t n, const double *entries,
+bool CellStore::add(std::size_t n, const double *entries,
                     const std::vector<internal::Engine::Term> &terms)
 {
   if (entries == nullptr)
@@ -73,7 +71,7 @@ void CellStore::add(std::size_t n, const double *entries,
         "symmetric form: no advection, and the symmetric variant of a DG method, with each face's "
         "whole matrix added once.";
   if (!error.empty())
-    return;
+    return false;
 
   keys.clear();
   free_terms.clear();
@@ -92,7 +90,7 @@ void CellStore::add(std::size_t n, const double *entries,
     if (weight == 0)
       keys.push_back(index);
 
-  double *const values = append(size);
+  double *const values = append(size, terms.size() < n);
   for (auto s = free_terms.begin(); s != free_terms.end(); ++s)
   {
     const auto [row, place, weight] = *s;
@@ -102,6 +100,7 @@ void CellStore::add(std::size_t n, const double *entries,
           (t->index == row ? 2 : 1) * weight * t->weight * given[t->place];
     values[triangle(row) + row] += weight * weight * given[place];
   }
+  return true;
 }
 
 void CellStore::replace(std::size_t c, const dense::Matrix &matrix)
@@ -139,7 +138,7 @@ bool CellStore::looks_scalar() const
   int votes = 0;
   for (std::size_t sample = 0; sample < n_samples && !cells.empty(); ++sample)
     if (const std::size_t c = scramble(sample) % cells.size();
-        cells[c].size > 1 && cells[c].size == cells[c].n_keys)
+        cells[c].size > 1 && cells[c].size == cells[c].n_keys && !cells[c].lacks_keys)
     {
       const std::vector<double> values = dense::eigenvalues(keyed(c).matrix);
       const double zero = strategy::tuning::zero_cell_eigenvalue * values.back();

@@ -3,6 +3,7 @@
 #include "tessera/api/cell_keys.h"
 #include "tessera/api/thread_sums.h"
 #include "tessera/strategy/tuning.h"
+#include "tessera/support/parallel/threads.h"
 
 #include <cmath>
 
@@ -35,35 +36,59 @@ strategy::Plan plan_for(const internal::Engine::Settings &settings, strategy::Sp
 }
 } // namespace
 
-RowPreconditioner::Communicator::Communicator(MPI_Comm original)
-{
-  if (parallel::n_ranks(original) > 1)
-    MPI_Comm_dup(original, &handle);
-}
-
-RowPreconditioner::Communicator::~Communicator()
-{
-  int finalized = 0;
-  MPI_Finalized(&finalized);
-  if (handle != MPI_COMM_SELF && finalized == 0)
-    MPI_Comm_free(&handle);
-}
-
 RowPreconditioner::RowPreconditioner(const Matrix &matrix, CellStore cells,
                                      const internal::Engine::Settings &settings,
                                      internal::Engine::Space space)
     : communicator(matrix.communicator), rows(communicator.handle, matrix.rows)
 {
-  using Space = internal::Engine::Space;
   parallel::collectively(communicator.handle, [&] { cells.check(rows.ranges().size()); });
-  if (space == Space::automatic && settings.levels == 0 && settings.cells_per_subdomain == 0 &&
-      settings.adaptive_threshold > 1)
-    try_aggregates(matrix, cells, settings.adaptive_threshold);
+  if (const std::optional<strategy::Plan> plan = plan_cycle(settings, space);
+      plan && !parallel::any(communicator.handle, !cells.looks_scalar()))
+    try_cycle(matrix, made_by([&] { return sum_by_threads(rows, cells); }), *plan,
+              settings.adaptive_threshold);
   if (!bddc)
     set_up_on_small_subdomains(matrix, std::move(cells), settings,
-                               space == Space::cell_means ? strategy::Space::cell_means
-                                                          : strategy::Space::full);
+                               space == internal::Engine::Space::cell_means
+                                   ? strategy::Space::cell_means
+                                   : strategy::Space::full);
+  finish();
+}
+
+RowPreconditioner::RowPreconditioner(const Matrix &matrix, const Subdomains &subdomains,
+                                     const internal::Engine::Settings &settings,
+                                     internal::Engine::Space space)
+    : communicator(matrix.communicator), rows(communicator.handle, matrix.rows)
+{
+  if (const std::optional<strategy::Plan> plan = plan_cycle(settings, space);
+      plan && subdomains.for_aggregates)
+    try_cycle(matrix, made_by(subdomains.for_aggregates), *plan, settings.adaptive_threshold);
+  if (!bddc)
+    set_up_bddc(matrix, made_by(subdomains.for_bddc), settings, nullptr, {});
+  finish();
+}
+
+void RowPreconditioner::finish()
+{
   system.subdomains = std::vector<Subdomain>();
+  level_sizes = bddc->coarse_sizes();
+}
+
+std::vector<Subdomain>
+RowPreconditioner::made_by(const std::function<std::vector<Subdomain>()> &make) const
+{
+  std::vector<Subdomain> subdomains;
+  const auto work = [&]
+  {
+    subdomains = make();
+    for (const Subdomain &subdomain : subdomains)
+      for (const Key key : subdomain.keys)
+        if (key >= rows.ranges().size())
+          throw std::invalid_argument("A subdomain has the index " + std::to_string(key) +
+                                      ", but the matrix has " +
+                                      std::to_string(rows.ranges().size()) + " rows.");
+  };
+  parallel::collectively(communicator.handle, work);
+  return numbered(communicator.handle, std::move(subdomains));
 }
 
 std::vector<double> RowPreconditioner::take_subdomains(std::vector<Subdomain> subdomains,
@@ -86,16 +111,23 @@ std::vector<double> RowPreconditioner::take_subdomains(std::vector<Subdomain> su
   return compare(matrix);
 }
 
-void RowPreconditioner::try_aggregates(const Matrix &matrix, const CellStore &cells,
-                                       double largest_condition)
+std::optional<strategy::Plan>
+RowPreconditioner::plan_cycle(const internal::Engine::Settings &settings,
+                              internal::Engine::Space space) const
 {
-  const MPI_Comm comm = communicator.handle;
+  if (space != internal::Engine::Space::automatic || settings.levels != 0 ||
+      settings.cells_per_subdomain != 0 || !(settings.adaptive_threshold > 1))
+    return {};
   strategy::Traits traits;
   traits.n_cells = static_cast<double>(rows.ranges().size());
   const strategy::Plan plan = strategy::plan_bddc({}, traits);
-  if (!plan.aggregation || parallel::any(comm, !cells.looks_scalar()))
-    return;
-  take_subdomains(sum_by_threads(comm, rows, cells), matrix);
+  return plan.aggregation ? std::optional(plan) : std::nullopt;
+}
+
+void RowPreconditioner::try_cycle(const Matrix &matrix, std::vector<Subdomain> subdomains,
+                                  const strategy::Plan &plan, double largest_condition)
+{
+  take_subdomains(std::move(subdomains), matrix);
   bddc = strategy::try_cycle(system, interface.emplace(system), plan, largest_condition);
 }
 
@@ -103,9 +135,8 @@ void RowPreconditioner::set_up_on_small_subdomains(const Matrix &matrix, CellSto
                                                    const internal::Engine::Settings &settings,
                                                    strategy::Space space)
 {
-  const MPI_Comm comm = communicator.handle;
-  std::optional<SubdomainBuilder> builder(std::in_place, comm, rows, std::move(cells),
-                                          settings.cells_per_subdomain);
+  std::optional<SubdomainBuilder> builder(std::in_place, communicator.handle, rows,
+                                          std::move(cells), settings.cells_per_subdomain);
   std::vector<Subdomain> subdomains = builder->subdomains();
 
   // Only the full space needs each subdomain to be semidefinite, and only faces can spoil that.
@@ -115,11 +146,21 @@ void RowPreconditioner::set_up_on_small_subdomains(const Matrix &matrix, CellSto
   if (on_cell_means || !builder->has_faces())
     builder.reset();
 
+  set_up_bddc(matrix, std::move(subdomains), settings, on_cell_means ? &cell_rows : nullptr,
+              std::move(builder));
+}
+
+void RowPreconditioner::set_up_bddc(const Matrix &matrix, std::vector<Subdomain> subdomains,
+                                    const internal::Engine::Settings &settings,
+                                    const Lists *cell_rows, std::optional<SubdomainBuilder> builder)
+{
   std::vector<double> diagonal = take_subdomains(std::move(subdomains), matrix);
+  const auto space = cell_rows != nullptr ? strategy::Space::cell_means : strategy::Space::full;
   strategy::Plan plan;
-  parallel::collectively(comm, [&] { plan = plan_for(settings, space, subdomain_count); });
-  if (on_cell_means)
-    name_keys_by_cells(cell_rows, system);
+  parallel::collectively(communicator.handle,
+                         [&] { plan = plan_for(settings, space, subdomain_count); });
+  if (cell_rows != nullptr)
+    name_keys_by_cells(*cell_rows, system);
   interface.emplace(system);
   factor(plan, builder);
   treat_kernel(matrix, std::move(diagonal), plan);
@@ -173,8 +214,10 @@ void RowPreconditioner::apply(const Block &vectors) const
 void RowPreconditioner::treat_kernel(const Matrix &matrix, std::vector<double> diagonal,
                                      const strategy::Plan &plan)
 {
+  const Deflation::Operator sum = [this](std::vector<double> &x) { multiply_by_sum(x); };
   deflation.emplace(communicator.handle, rows.ranges().first(), std::move(diagonal),
-                    matrix.multiply, [this](const Block &vectors) { precondition(vectors); });
+                    matrix.multiply ? matrix.multiply : sum,
+                    [this](const Block &vectors) { precondition(vectors); });
   if (deflation->has_failed())
   {
     bddc.reset();
@@ -183,30 +226,36 @@ void RowPreconditioner::treat_kernel(const Matrix &matrix, std::vector<double> d
   }
 }
 
+void RowPreconditioner::multiply_by_sum(std::vector<double> &x) const
+{
+  const std::vector<std::size_t> offsets = local_offsets(system.subdomains);
+  std::vector<double> local(offsets.back()), products(offsets.back()), sum(x.size());
+  on_rows->scatter().spread(x.data(), local.data());
+  parallel::for_each(
+      system.subdomains.size(), [&](std::size_t s)
+      { system.subdomains[s].matrix.multiply_add(&local[offsets[s]], &products[offsets[s]]); });
+  on_rows->scatter().gather(products.data(), sum.data());
+  for (std::size_t i = 0; i < x.size(); ++i)
+    x[i] = on_rows->holds(i) ? sum[i] : x[i];
+}
+
 /// Compares their products with a random vector.
 std::vector<double> RowPreconditioner::compare(const Matrix &matrix)
 {
-  const std::vector<Subdomain> &subdomains = system.subdomains;
-  const auto random = [](Key key) { return 2 + seeded_value(key); };
-  const std::vector<std::size_t> offsets = local_offsets(subdomains);
-  std::vector<double> local_product(offsets.back());
-  std::vector<double> x;
-  for (std::size_t s = 0; s < subdomains.size(); ++s)
-  {
-    x.resize(subdomains[s].size());
-    std::transform(subdomains[s].keys.begin(), subdomains[s].keys.end(), x.begin(), random);
-    subdomains[s].matrix.multiply_add(x.data(), &local_product[offsets[s]]);
-  }
-  std::vector<double> expected(n_rows());
   std::vector<double> diagonal(n_rows());
-  on_rows->scatter().gather(local_product.data(), expected.data());
-  on_rows->scatter().gather(local_vector(subdomains, &Subdomain::diagonal).data(), diagonal.data());
+  on_rows->scatter().gather(local_vector(system.subdomains, &Subdomain::diagonal).data(),
+                            diagonal.data());
 
   const std::uint64_t first = rows.ranges().first();
-  std::vector<double> product(n_rows());
-  for (std::size_t i = 0; i < n_rows(); ++i)
-    product[i] = random(first + i);
-  matrix.multiply(product);
+  std::vector<double> expected, product;
+  if (matrix.multiply)
+  {
+    for (std::size_t i = 0; i < n_rows(); ++i)
+      expected.push_back(2 + seeded_value(first + i));
+    product = expected;
+    multiply_by_sum(expected);
+    matrix.multiply(product);
+  }
 
   const auto check = [&]
   {
@@ -215,18 +264,19 @@ std::vector<double> RowPreconditioner::compare(const Matrix &matrix)
       const auto row = [&] { return "row " + std::to_string(rows.index(first + i)); };
       if (!on_rows->holds(i))
       {
-        diagonal[i] = (expected[i] = product[i]) / random(first + i);
+        diagonal[i] = matrix.multiply ? product[i] / expected[i] : 1;
         jacobi.emplace_back(i, 1 / diagonal[i]);
       }
-      if (!(std::abs(product[i] - expected[i]) <= 1e-7 * std::abs(diagonal[i])))
+      else if (matrix.multiply &&
+               !(std::abs(product[i] - expected[i]) <= 1e-7 * std::abs(diagonal[i])))
         throw std::invalid_argument(
             "The matrix and the sum of the cells differ in " + row() +
             ". Was the matrix changed after assembly, as by MatrixTools::apply_boundary_values()? "
             "Put boundary values into the AffineConstraints instead. Otherwise, add every cell and "
             "face once, with the constraints of the assembly.");
-      if (!(diagonal[i] > 0))
-        throw std::invalid_argument("The matrix is not positive on the diagonal of " + row() +
-                                    ". " + likely_causes);
+      if (!(diagonal[i] > 0 && std::isfinite(diagonal[i])))
+        throw std::domain_error("The matrix is not positive on the diagonal of " + row() + ". " +
+                                likely_causes);
     }
   };
   parallel::collectively(communicator.handle, check);

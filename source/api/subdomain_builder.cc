@@ -1,6 +1,7 @@
 #include "tessera/api/subdomain_builder.h"
 
 #include "tessera/algebra/partitioning/grouping.h"
+#include "tessera/algebra/subdomain_system.h"
 #include "tessera/api/face_corrections.h"
 #include "tessera/strategy/tuning.h"
 #include "tessera/support/parallel/failure.h"
@@ -93,8 +94,9 @@ void SubdomainBuilder::for_each_inside(const Range &given, std::size_t size, Vis
     is_given[u] = 1;
   for (const unsigned u : given)
     for (unsigned c = last_to_end_with[u]; c != none; c = earlier[c])
-      if (unknowns[c].size() < size && std::all_of(unknowns[c].begin(), unknowns[c].end(),
-                                                   [&](unsigned v) { return is_given[v] != 0; }))
+      if (unknowns[c].size() < size && !store[c].lacks_keys &&
+          std::all_of(unknowns[c].begin(), unknowns[c].end(),
+                      [&](unsigned v) { return is_given[v] != 0; }))
         visit(c);
   for (const unsigned u : given)
     is_given[u] = 0;
@@ -104,7 +106,7 @@ void SubdomainBuilder::find_faces()
 {
   std::size_t smallest = none;
   for (std::size_t c = 0; c < store.size(); ++c)
-    if (unknowns[c].size() > 0)
+    if (unknowns[c].size() > 0 && !store[c].lacks_keys)
       smallest = std::min(smallest, unknowns[c].size());
   is_given.resize(n_unknowns());
   cells_of.starts.reserve(store.size() + 1);
@@ -271,13 +273,7 @@ std::vector<Subdomain> SubdomainBuilder::subdomains()
       key = rows.number(key);
   };
   parallel::collectively(communicator, [&] { parallel::for_each(result.size(), sum); });
-  result.erase(std::remove_if(result.begin(), result.end(),
-                              [](const Subdomain &s) { return s.size() == 0; }),
-               result.end());
-  const parallel::Ranges ids(communicator, result.size());
-  for (std::size_t s = 0; s < result.size(); ++s)
-    result[s].id = ids.first() + s;
-  return result;
+  return numbered(communicator, std::move(result));
 }
 
 Lists SubdomainBuilder::cells() const

@@ -87,8 +87,7 @@ std::vector<CellRun> split_cells(const Rows &rows, const CellStore &cells, std::
   {
     CellRun run(rows, cells, r * cells.size() / n_runs, (r + 1) * cells.size() / n_runs);
     n_copies += run.keys.size();
-    if (!run.keys.empty())
-      runs.push_back(std::move(run));
+    runs.push_back(std::move(run));
   }
   const double most =
       strategy::tuning::largest_overlap * static_cast<double>(rows.ranges().local_size());
@@ -98,15 +97,12 @@ std::vector<CellRun> split_cells(const Rows &rows, const CellStore &cells, std::
 }
 } // namespace
 
-std::vector<Subdomain> sum_by_threads(MPI_Comm communicator, const Rows &rows,
-                                      const CellStore &cells)
+std::vector<Subdomain> sum_by_threads(const Rows &rows, const CellStore &cells)
 {
   std::vector<CellRun> runs = split_cells(rows, cells, parallel::n_threads());
   std::vector<Subdomain> subdomains(runs.size());
-  const parallel::Ranges ids(communicator, runs.size());
   const auto sum = [&](std::size_t s)
   {
-    subdomains[s].id = ids.first() + s;
     subdomains[s].matrix = runs[s].sum(cells);
     subdomains[s].keys = std::move(runs[s].keys);
   };

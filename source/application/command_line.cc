@@ -63,11 +63,12 @@ CommandLine::CommandLine(const std::vector<std::string> &arguments)
 const char *help_text()
 {
   return R"(Usage: tessera [options] case.prm
-       tessera upscale [-bc flp] [-minPerm 1e-9] [-output FILE] model.grdecl
+       tessera upscale [-bc flp] [-minPerm 1e-9] [-coarse X,Y,Z] [-output FILE] model.grdecl
+       tessera upscale [-bc flp] [-phases "0: 0; 255: 1"] [-cells X,Y,Z] scan.tif
        mpirun -n RANKS tessera ...
 
-Solves -div(rho grad u) = f as case.prm describes, with a BDDC preconditioner. The file may also
-be case.json or case.xml.
+Solves s du/dt - div(rho grad u) + c (u - u_c) = f, steady or in time, as case.prm describes, with
+a BDDC preconditioner. The file may also be case.json or case.xml.
 
 Options:
   --set "Path/Entry=value"  override an entry, as in --set "Solver/BDDC/Scaling=deluxe";
@@ -80,10 +81,15 @@ Options:
   -h, --help                print this text
 
 tessera upscale prints the effective permeability tensor of a deck or a GRDECL file, as OPM's
-upscale_perm does. It takes --set too.
+upscale_perm does. Of a voxel image (.tif, .npy or .raw) it also prints the porosity, the formation
+factor and the tortuosity. It takes --set too.
   -bc LETTERS               the conditions: f fixed (the default), l linear, p periodic
   -minPerm VALUE            raise smaller permeabilities to this
-  -output FILE              write the tensors to this file too
+  -coarse X,Y,Z             in place of one tensor, write a GRDECL model of so many blocks,
+                            each with its own permeabilities
+  -phases PAIRS             the coefficient for each value of an image, or for a range: 1..255
+  -cells X,Y,Z              the voxels of a raw file along each axis
+  -output FILE              write the tensors to this file too, or the coarse model to it
 
 Input paths in a .prm file are relative to that file. Results go into Output/Directory, which
 is relative to the working directory: solution.pvd for ParaView, summary.json and parameters.prm.

@@ -2,9 +2,14 @@
 
 #include <deal.II/base/mpi.h>
 
+#include <p4est_base.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <array>
 #include <cstdlib>
+#include <cstring>
+#include <set>
 #include <thread>
 
 namespace tessera
@@ -25,7 +30,35 @@ void shorten_serial_start()
   setenv("OMPI_MCA_pml", "ob1", 0);
   setenv("OMPI_MCA_btl", "self", 0);
 }
+
+std::set<std::string> names_in_environment()
+{
+  std::set<std::string> names;
+  for (char **variable = environ; *variable != nullptr; ++variable)
+    names.emplace(*variable, std::strcspn(*variable, "="));
+  return names;
+}
 } // namespace
+
+bool start_mpi_as_guest()
+{
+  int is_started = 0;
+  MPI_Initialized(&is_started);
+  if (is_started == 0)
+  {
+    // The variables that this sets would break an mpirun that the program starts later.
+    const std::set<std::string> before = names_in_environment();
+    shorten_serial_start();
+    int provided = 0;
+    MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
+    for (const std::string &name : names_in_environment())
+      if (before.count(name) == 0)
+        unsetenv(name.c_str());
+  }
+  if (p4est_package_id < 0)
+    p4est_init(nullptr, SC_LP_SILENT);
+  return is_started == 0;
+}
 
 MpiSession::MpiSession(char *program_name)
 {

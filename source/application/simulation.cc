@@ -9,6 +9,7 @@
 #include "tessera/output/matrix_market.h"
 #include "tessera/output/painter.h"
 #include "tessera/output/terminal.h"
+#include "tessera/support/errors.h"
 #include "tessera/support/machine.h"
 #include "tessera/support/parallel/failure.h"
 #include "tessera/support/text.h"
@@ -36,15 +37,18 @@ Simulation::~Simulation() = default;
 void Simulation::read_model(bool periodic)
 {
   state.reset();
-  parallel::collectively(communicator,
-                         [&]
-                         {
-                           model.emplace(parameters, preconditioner_info.needs, periodic);
-                           parameters.output.check(preconditioner_info.iterates_on_interface);
-                           check_solver(context());
-                         });
+  parallel::collectively(
+      communicator,
+      [&]
+      {
+        model.emplace(parameters, preconditioner_info.needs, periodic);
+        parameters.output.check(preconditioner_info.iterates_on_interface);
+        check_solver(context());
+        require(!model->problem.time || !parameters.output.export_system,
+                "Output/Export system works only on a steady problem, and Time/End is above 0.");
+      });
   require_feasible_size(context(), model->mesh_builder.base_cells(), communicator,
-                        preconditioner_info.memory);
+                        preconditioner_info.memory, model->problem.coefficient->active_share);
   for (const std::string &line : model->remarks())
     log_once(line);
 }
@@ -55,7 +59,7 @@ void Simulation::log_once(const std::string &line)
     log << line << std::endl;
 }
 
-void Simulation::run(const ResultSink &sink)
+void Simulation::run(const ResultSink &sink, Mesh *spare)
 {
   const unsigned n_adaptations = parameters.mesh.adaptive_cycles;
   for (unsigned cycle = 0; cycle <= n_adaptations && (cycle == 0 || report.converged); ++cycle)
@@ -65,8 +69,12 @@ void Simulation::run(const ResultSink &sink)
     const std::uint64_t messages_before = parallel::messages_sent();
     report = {};
     report.cycle = cycle;
-    create_mesh(cycle);
-    if (parameters.problem.upscaling.empty())
+    create_mesh(cycle, spare != nullptr ? std::exchange(*spare, {}) : Mesh());
+    if (model->problem.time)
+      march(sink);
+    else if (parameters.problem.coarse_blocks)
+      coarsen(sink);
+    else if (parameters.problem.upscaling.empty())
     {
       discretize();
       assemble_system();
@@ -82,6 +90,11 @@ void Simulation::run(const ResultSink &sink)
     report.largest_rank_messages =
         parallel::maximum(communicator, parallel::messages_sent() - messages_before);
     sink.report(report);
+  }
+  if (spare != nullptr && !state->mesh.recipe.empty())
+  {
+    *spare = std::move(state->mesh);
+    state.reset();
   }
 }
 
@@ -99,13 +112,13 @@ void Simulation::charge(double &phase)
   timer->start();
 }
 
-void Simulation::create_mesh(unsigned cycle)
+void Simulation::create_mesh(unsigned cycle, Mesh spare)
 {
   state = std::make_unique<State>();
   const auto check_size = [this](double n_cells)
   { require_feasible_size(context(), n_cells, communicator, preconditioner_info.memory); };
   state->mesh = cycle == 0
-                    ? build_first_mesh(*model, communicator, check_size)
+                    ? build_first_mesh(*model, communicator, check_size, std::move(spare))
                     : model->mesh_builder.adapt(mark_cells(communicator, indicators,
                                                            parameters.mesh.refine_fraction,
                                                            parameters.mesh.coarsen_fraction));
@@ -171,6 +184,8 @@ void Simulation::assemble_system()
 
 void Simulation::clear_system()
 {
+  state->stepper.reset();
+  state->reused.reset();
   state->preconditioner.reset();
   state->result = {};
   state->system = {};
@@ -181,23 +196,33 @@ void Simulation::clear_system()
 void Simulation::output_results(const ResultSink &sink)
 {
   const Preconditioner &preconditioner = *state->preconditioner;
-  report.spectrum = to_spectrum(parameters.solver.converged_spectrum ? preconditioner.spectrum()
-                                                                     : state->result.eigenvalues);
+  // The few iterations of a late time step say nothing of the eigenvalues.
+  if (parameters.solver.converged_spectrum)
+    report.spectrum = to_spectrum(preconditioner.spectrum());
+  else if (!report.history)
+    report.spectrum = to_spectrum(state->result.eigenvalues);
   report.interface_spectrum = to_spectrum(preconditioner.inner_spectrum());
   // The spectra belong to no phase.
   double spectra = 0;
   charge(spectra);
 
   const bool is_adaptive = parameters.mesh.adaptive_cycles > 0;
-  report_results(*model, state->result, report);
+  const Discretization &discretization = *state->discretization;
+  report_results(discretization, state->system, state->load, state->result, report);
+  report_zones(discretization, state->system, state->load, state->result, report);
+  log << remarks_on_wells(model->problem, report) << std::flush;
   if (model->method.is_conservative)
   {
+    const unsigned n_pressures =
+        model->problem.has_cell_terms()
+            ? dealii::Utilities::pow(model->degree + 1, parameters.dimension)
+            : 0;
     std::vector<double> residual = state->result.balance.residual;
     state->interface->sum_copies(residual.data());
-    report.mass_imbalance = largest_mass_defect(state->system, residual) /
+    report.mass_imbalance = largest_mass_defect(state->system, residual, n_pressures) /
                             (state->result.rhs_norm > 0 ? state->result.rhs_norm : 1);
   }
-  if (model->problem.exact_solution || is_adaptive || parameters.output.write_vtu)
+  if (model->problem.exact_solution || is_adaptive || shows_solution(sink))
     output_solution(sink);
   if (parameters.output.export_system)
   {
@@ -224,11 +249,17 @@ void Simulation::output_solution(const ResultSink &sink)
     indicators = squared_error_indicators(solution, model->method.penalizes_jumps());
     report.error_estimate = root_of_sum(communicator, indicators);
   }
-  if (parameters.output.write_vtu)
-    sink.picture(make_picture(solution,
-                              {state->partition.grid, state->system, *state->interface,
-                               state->preconditioner->on_interface(),
-                               report.error_estimate ? &indicators : nullptr},
-                              parameters.output));
+  const std::optional<double> time = report.history ? std::optional(report.time) : std::nullopt;
+  if (sink.solution)
+    sink.solution(solution, time);
+  if (!parameters.output.write_vtu)
+    return;
+  Picture picture = make_picture(solution,
+                                 {state->partition.grid, state->system, *state->interface,
+                                  state->preconditioner->on_interface(),
+                                  report.error_estimate ? &indicators : nullptr},
+                                 parameters.output);
+  picture.time = time;
+  sink.picture(picture);
 }
 } // namespace tessera

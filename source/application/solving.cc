@@ -24,13 +24,14 @@ void Simulation::setup_preconditioner()
   // From this many unknowns on, set-up takes long enough to be worth reporting step by step.
   constexpr std::uint64_t large_system = 500000;
   const double *const only_load =
-      state->later.empty() ? state->load.start.residual.data() : nullptr;
+      state->later.empty() && !state->stepper ? state->load.start.residual.data() : nullptr;
   const auto end_assembly = [this] { charge(report.seconds.assembly); };
   SetUp from{state->system, *state->interface, only_load, threads.count(), {}, end_assembly};
-  if (report.dofs >= large_system)
+  const bool is_repeated = report.history && !report.history->empty();
+  if (report.dofs >= large_system && !is_repeated)
     from.progress = [this](const std::string &phase) { log << "  " << phase << std::endl; };
   state->preconditioner = state->choice.set_up(from);
-  ++steps.set_ups;
+  report.setups = ++steps.set_ups;
 
   report.coarse_dofs = state->preconditioner->coarse_sizes();
   std::vector<strategy::Choice> choices = state->choice.choices;
@@ -47,38 +48,61 @@ void Simulation::setup_preconditioner()
     sizes.push_back(std::to_string(size));
   if (!sizes.empty())
     choices.push_back({"coarse unknowns", join(sizes)});
-  log << "Preconditioner: " << preconditioner_info.title << '\n'
-      << choice_lines(choices) << std::flush;
+  if (!is_repeated)
+    log << "Preconditioner: " << preconditioner_info.title << '\n'
+        << choice_lines(choices) << std::flush;
   charge(report.seconds.setup);
 }
 
 void Simulation::solve(const SolverSettings &settings)
 {
   while (!run_solver(settings))
-  {
-    charge(report.seconds.solve);
-    log << "Note: the space " << name_of(state->choice.space)
-        << " does not suit this problem. The solver starts again in another." << std::endl;
-    too_slow.push_back(state->choice.space);
-    clear_system();
-    state->discretization.reset();
-    decompose();
-    discretize();
-    assemble_system();
-  }
+    change_space();
   charge(report.seconds.solve);
+}
+
+void Simulation::change_space()
+{
+  charge(report.seconds.solve);
+  log << "Note: the space " << name_of(state->choice.space)
+      << " does not suit this problem. The solver starts again in another." << std::endl;
+  too_slow.push_back(state->choice.space);
+  clear_system();
+  state->discretization.reset();
+  decompose();
+  discretize();
+  assemble_system();
 }
 
 bool Simulation::run_solver(const StoppingRule &rule)
 {
-  const unsigned patience = state->choice.patience;
   std::vector<const Load *> loads{&state->load};
   for (const auto &[load, result] : state->later)
     loads.push_back(&load);
   std::vector<SolveResult> results;
+  if (!with_preconditioner(
+          [&](const auto &progress)
+          {
+            results = tessera::solve(state->system, loads, *state->interface,
+                                     *state->preconditioner, rule, progress);
+          }))
+    return false;
+  const bool is_solved =
+      std::all_of(results.begin(), results.end(), std::mem_fn(&SolveResult::is_solved));
+  state->result = std::move(results[0]);
+  for (std::size_t k = 1; k < results.size(); ++k)
+    state->later[k - 1].second = std::move(results[k]);
+  return state->choice.patience == 0 || is_solved;
+}
+
+bool Simulation::with_preconditioner(
+    const std::function<void(const std::function<void(unsigned, double)> &)> &work)
+{
+  const unsigned patience = state->choice.patience;
   const auto attempt = [&]
   {
-    setup_preconditioner();
+    if (!state->preconditioner)
+      setup_preconditioner();
     auto last_line = std::chrono::steady_clock::now();
     const auto progress = [&](unsigned iteration, double residual)
     {
@@ -92,8 +116,7 @@ bool Simulation::run_solver(const StoppingRule &rule)
             << std::endl;
       }
     };
-    results = tessera::solve(state->system, loads, *state->interface, *state->preconditioner, rule,
-                             progress);
+    work(progress);
   };
   const auto explain = [&](const SharedFailure &failure)
   {
@@ -106,6 +129,7 @@ bool Simulation::run_solver(const StoppingRule &rule)
     log << "Note: rounding has made the matrix indefinite. The solver starts again on one with "
            "a slightly larger diagonal."
         << std::endl;
+    state->reused.reset();
     state->preconditioner.reset();
     return false;
   };
@@ -124,12 +148,6 @@ bool Simulation::run_solver(const StoppingRule &rule)
       throw;
     return false;
   }
-  const bool is_solved = std::all_of(results.begin(), results.end(),
-                                     [](const SolveResult &result)
-                                     { return result.converged && !result.has_stalled; });
-  state->result = std::move(results[0]);
-  for (std::size_t k = 1; k < results.size(); ++k)
-    state->later[k - 1].second = std::move(results[k]);
-  return patience == 0 || is_solved;
+  return true;
 }
 } // namespace tessera

@@ -125,6 +125,8 @@ std::string portable_text(std::vector<Axis> axes, const std::filesystem::path &d
       for (std::size_t i = 0; i < row.size(); ++i)
         if (axis.entries[i]->is_input_file)
           row[i] = '"' + resolve_input_path(row[i], directory) + '"';
+        else
+          row[i] = with_absolute_path(*axis.entries[i], row[i], directory);
       rows.push_back(join(row, " & "));
     }
     texts.push_back(join(paths, " & ") + ": " + join(rows, " | "));

@@ -25,7 +25,58 @@ const std::string &output_directory(const Study &study)
   return study.cases.front().parameters.output.directory;
 }
 
-/// Runs @p work, and adds to its errors where in the input they come from.
+void check_cases(const Study &study, MPI_Comm communicator, std::ostream &log)
+{
+  std::ostream nowhere(nullptr);
+  const bool is_single = study.cases.size() == 1;
+  if (!is_single)
+    log << "Checking " << study.cases.size() << " cases." << std::endl;
+  for (const Case &one : study.cases)
+    with_context(one.entries, one.varied,
+                 [&]
+                 { Simulation(one.parameters, communicator, is_single ? log : nowhere).check(); });
+}
+
+void solve_case(const Case &one, unsigned number, ResultWriter &writer, MPI_Comm communicator,
+                std::ostream &log)
+{
+  ResultSink sink;
+  sink.picture = [&](const Picture &picture) { writer.add_picture(picture); };
+  sink.text_file = [&](const std::string &name, const std::string &part)
+  { writer.add_text_file(name, part); };
+  const auto record_of = [&](const RunReport &report)
+  {
+    return RunRecord{report, one.varied, number, one.parameters.dimension,
+                     one.parameters.output.residual_history};
+  };
+  sink.step = [&](const RunReport &report) { writer.add_step(record_of(report)); };
+  sink.report = [&](const RunReport &report)
+  {
+    writer.add_run(record_of(report));
+    log << result_lines(report) << std::endl;
+  };
+  with_context(one.entries, one.varied,
+               [&] { Simulation(one.parameters, communicator, log).run(sink); });
+}
+
+std::string save_finished_solves(ResultWriter &writer, const std::string &failure)
+{
+  const auto &steps = writer.runs().back().report.history;
+  const std::string start =
+      "The run is incomplete. The results of its " +
+      (steps && writer.runs().size() == 1 ? counted(steps->size(), "finished step")
+                                          : counted(writer.runs().size(), "finished solve"));
+  try
+  {
+    return start + " are in " + writer.salvage(failure).string() + ".";
+  }
+  catch (const std::exception &error)
+  {
+    return start + " are lost. " + error.what();
+  }
+}
+} // namespace
+
 void with_context(const ParameterSet &entries, const std::vector<VariedEntry> &varied,
                   const std::function<void()> &work)
 {
@@ -47,51 +98,6 @@ void with_context(const ParameterSet &entries, const std::vector<VariedEntry> &v
   }
 }
 
-void check_cases(const Study &study, MPI_Comm communicator, std::ostream &log)
-{
-  std::ostream nowhere(nullptr);
-  const bool is_single = study.cases.size() == 1;
-  if (!is_single)
-    log << "Checking " << study.cases.size() << " cases." << std::endl;
-  for (const Case &one : study.cases)
-    with_context(one.entries, one.varied,
-                 [&]
-                 { Simulation(one.parameters, communicator, is_single ? log : nowhere).check(); });
-}
-
-void solve_case(const Case &one, unsigned number, ResultWriter &writer, MPI_Comm communicator,
-                std::ostream &log)
-{
-  ResultSink sink;
-  sink.picture = [&](const Picture &picture) { writer.add_picture(picture); };
-  sink.text_file = [&](const std::string &name, const std::string &part)
-  { writer.add_text_file(name, part); };
-  sink.report = [&](const RunReport &report)
-  {
-    writer.add_run({report, one.varied, number, one.parameters.dimension,
-                    one.parameters.output.residual_history});
-    log << result_lines(report) << std::endl;
-  };
-  with_context(one.entries, one.varied,
-               [&] { Simulation(one.parameters, communicator, log).run(sink); });
-}
-
-std::string save_finished_solves(ResultWriter &writer, const std::string &record,
-                                 const std::string &failure)
-{
-  const std::string start = "The run is incomplete. The results of its " +
-                            counted(writer.runs().size(), "finished solve");
-  try
-  {
-    return start + " are in " + writer.salvage({{record_name, record}}, failure).string() + ".";
-  }
-  catch (const std::exception &error)
-  {
-    return start + " are lost. " + error.what();
-  }
-}
-} // namespace
-
 void require_convergence(const std::vector<RunRecord> &runs)
 {
   std::vector<const RunRecord *> failed;
@@ -102,6 +108,8 @@ void require_convergence(const std::vector<RunRecord> &runs)
     return;
   const RunRecord &first = *failed.front();
   std::string subject = "The solver did not converge";
+  if (first.report.history)
+    subject += " in the step after t = " + to_text(first.report.time);
   if (!first.varied.empty())
     subject += " in " + std::to_string(failed.size()) + " of " + std::to_string(runs.size()) +
                " solves, first with " + describe(first.varied);
@@ -140,18 +148,19 @@ void run_study(const Study &study, MPI_Comm communicator, std::ostream &log)
   log << "Tessera " << version() << " on " << counted(parallel::n_ranks(communicator), "rank")
       << std::endl;
 
+  const std::map<std::string, std::string> record{
+      {record_name, record_heading + std::string(version()) + ". This file repeats it.\n\n" +
+                        parameter_file_text(study.entries, false)}};
   std::shared_ptr<ResultWriter> writer;
   with_context(study.entries, {},
-               [&] {
-                 writer = std::make_shared<ResultWriter>(output_directory(study), has_cases,
+               [&]
+               {
+                 writer = std::make_shared<ResultWriter>(output_directory(study), has_cases, record,
                                                          communicator);
                });
   if (has_cases)
     check_cases(study, communicator, log);
 
-  const std::string record = record_heading + std::string(version()) +
-                             ". This file repeats it.\n\n" +
-                             parameter_file_text(study.entries, false);
   try
   {
     for (unsigned number = 0; number < study.cases.size(); ++number)
@@ -168,14 +177,14 @@ void run_study(const Study &study, MPI_Comm communicator, std::ostream &log)
     if (writer->runs().empty())
       throw;
     log << "\nThe solves before the failure:\n" << terminal_table(writer->runs()) << std::flush;
-    throw Interruption{std::current_exception(), [writer, record](const std::string &failure)
-                       { return save_finished_solves(*writer, record, failure); }};
+    throw Interruption{std::current_exception(), [writer](const std::string &failure)
+                       { return save_finished_solves(*writer, failure); }};
   }
 
   if (needs_table(writer->runs()))
     log << terminal_table(writer->runs()) << '\n';
   log << timing_table(writer->runs()) << std::endl;
-  const std::vector<std::string> files = writer->finish({{record_name, record}});
+  const std::vector<std::string> files = writer->finish();
   log << "Results are in " << output_directory(study) << ": " << join(files) << std::endl;
   require_convergence(writer->runs());
 }

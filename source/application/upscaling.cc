@@ -1,5 +1,6 @@
 // The part of Simulation that runs the experiments of `Problem/Upscaling`.
 
+#include "tessera/algebra/box_order.h"
 #include "tessera/application/quantities.h"
 #include "tessera/application/simulation.h"
 #include "tessera/discretization/assembly.h"
@@ -52,7 +53,42 @@ void Simulation::run_experiment()
       settings.criterion == SolverSettings::Criterion::error &&
       preconditioner_info.iterates_on_interface && !parameters.output.write_vtu)
     settings.criterion = SolverSettings::Criterion::energy;
+  // The rule sees only the sum over all blocks, of which a tight block is a small share.
+  if (parameters.problem.coarse_blocks && report.interface_dofs > 0)
+    settings.tolerance *= 1e-4;
   solve(settings);
+}
+
+/// The mesh is cut between the blocks, so one experiment is that of all blocks at once. Under a
+/// drop of 1, the energy in a block is the flow through it.
+void Simulation::coarsen(const ResultSink &sink)
+{
+  const CoarseModel &coarse = model->mesh_builder.coarse_model().value();
+  const dense::Arena::Recycling recycling;
+  std::array<std::vector<double>, 3> conductances;
+  for (unsigned d = 0; d < 3; ++d)
+  {
+    log << "Upscaling: each block along "
+        << "xyz"[d] << std::endl;
+    model->problem.impose(Upscaling::fixed, d, model->mesh_builder.domain());
+    run_experiment();
+    if (d == 0)
+      static_cast<Convergence &>(report) = state->result;
+    include(report, state->result);
+    const Index3 &boxes = state->partition.grid, &blocks = coarse.blocks;
+    conductances[d].resize(std::size_t{blocks[0]} * blocks[1] * blocks[2]);
+    for (std::size_t s = 0; s < state->system.subdomains.size(); ++s)
+    {
+      Index3 index = BoxOrder(boxes).index(state->system.subdomains[s].id);
+      for (unsigned e = 0; e < 3; ++e)
+        index[e] /= boxes[e] / blocks[e];
+      conductances[d][lexicographic(index, blocks)] += state->result.balance.energies[s];
+    }
+    conductances[d] = parallel::sum(communicator, std::move(conductances[d]));
+  }
+  sink.text_file("coarse.grdecl",
+                 parallel::this_rank(communicator) == 0 ? coarse.grdecl(conductances) : "");
+  charge(report.seconds.output);
 }
 
 /// The report describes the first experiment, but for the tensors, the times and the convergence.
@@ -93,8 +129,7 @@ void Simulation::upscale(const ResultSink &sink)
       model->problem.impose(conditions, d, domain);
       run_experiment();
       log << "  " << counted(state->result.iterations, "iteration") << std::endl;
-      const Tensor<1, 3> column =
-          effective_column(*domain.sides, conditions, d, state->result.balance);
+      const Tensor<1, 3> column = effective_column(domain, conditions, d, state->result.balance);
       for (unsigned i = 0; i < dimension; ++i)
         rows[i][d] = column[i];
 
@@ -115,7 +150,7 @@ void Simulation::upscale(const ResultSink &sink)
   }
   charge(report.seconds.output);
   first->seconds = report.seconds;
-  first->porosity = model->mesh_builder.reservoir_means().porosity;
+  report_pores(*model, *first);
   first->boundary_flux.clear();
   report = std::move(*first);
 }

@@ -1,5 +1,6 @@
 #include "tessera/discretization/assembly.h"
 
+#include "tessera/discretization/cell_terms.h"
 #include "tessera/discretization/floating_regions.h"
 #include "tessera/discretization/matrix_sum.h"
 #include "tessera/support/parallel/failure.h"
@@ -66,7 +67,7 @@ void for_each_subdomain(const Decomposition &decomposition, unsigned rounds, Com
   }
 }
 
-struct CellTerms
+struct MatrixAndLoad
 {
   void write(parallel::Buffer &buffer) const
   {
@@ -117,6 +118,8 @@ void add_cell_load(const LocalLoad &load, const unsigned *unknowns, unsigned n, 
       (unknowns[i] < System::known ? grow_to(sum.rhs, unknowns[i])
                                    : grow_to(sum.dirichlet, unknowns[i] - System::known).rhs) +=
           load.rhs[i];
+  for (std::size_t k = 0; k < load.well_rates.size(); ++k)
+    grow_to(sum.rhs, unknowns[n - load.well_rates.size() + k]) += load.well_rates[k];
   if (!load.boundary_values.empty())
   {
     // The cell's values have consecutive numbers.
@@ -134,9 +137,14 @@ System empty_system(const Method &method, const ProblemOnMesh &data)
   System system;
   system.communicator = data.mesh.communicator;
   system.keys_per_cell = method.keys_per_cell();
-  system.directory = {system.communicator,
-                      data.decomposition.n_held_cells() * system.keys_per_cell};
-  system.n_labels = static_cast<unsigned>(data.problem.boundary_conditions.size());
+  std::uint64_t n_cells = data.decomposition.n_held_cells();
+  if (const int rank = parallel::this_rank(system.communicator);
+      !data.hubs.empty() && rank == parallel::maximum(system.communicator, n > 0 ? rank : 0))
+    n_cells += data.hubs.size();
+  system.directory = {system.communicator, n_cells * system.keys_per_cell};
+  system.n_labels = data.problem.well_label(data.problem.wells.size());
+  system.has_storage = data.problem.has_storage();
+  system.masses.resize(system.has_storage ? n : 0);
   system.n_regions = data.regions.size();
   system.subdomains.resize(n);
   system.eliminated.resize(n);
@@ -151,17 +159,17 @@ std::pair<System, Load> assemble(const Method &method, const ProblemOnMesh &data
 {
   const Decomposition &decomposition = data.decomposition;
   const std::vector<std::uint64_t> pinned = pinned_cells(data);
-  const auto compute = [&](unsigned cell, CellTerms &terms)
+  tbb::enumerable_thread_specific<CellTerms> equations(std::cref(method), std::cref(data));
+  const auto compute = [&](unsigned cell, MatrixAndLoad &terms)
   {
     CellMatrix &own = terms.matrix;
-    method.local_matrix(cell, own.matrix);
-    method.local_load(cell, terms.load);
-    assert(own.matrix.has_its_row_sums());
+    equations.local().compute(cell, &own.matrix, &terms.load);
+    assert(own.matrix.vanishes_on_constants());
+    if (data.problem.has_storage())
+      equations.local().storage_matrix(cell, own.mass);
     own.region = data.regions(cell);
-    const bool floats = data.regions.floats(own.region);
-    if (floats && !own.matrix.row_sums.empty())
-      throw std::logic_error("A region with a mass or a Robin term must not count as floating.");
-    own.is_pinned = floats && pinned[own.region] == decomposition.number(cell);
+    own.is_pinned =
+        data.regions.floats(own.region) && pinned[own.region] == decomposition.number(cell);
     apply_hints(hints, cell, decomposition.subdomain(cell), own);
   };
 
@@ -173,7 +181,7 @@ std::pair<System, Load> assemble(const Method &method, const ProblemOnMesh &data
     MatrixSum &matrix_sum = sums.local();
     for (std::size_t c = 0; c < decomposition.subdomains()[s].cells.size(); ++c)
     {
-      CellTerms &terms = next();
+      MatrixAndLoad &terms = next();
       const unsigned *unknowns = matrix_sum.add(terms.matrix);
       add_cell_load(terms.load, unknowns, terms.matrix.matrix.size(), loads[s]);
     }
@@ -182,8 +190,8 @@ std::pair<System, Load> assemble(const Method &method, const ProblemOnMesh &data
     if (hints.finish)
       hints.finish(system.subdomains[s], system.cell_unknowns[s]);
   };
-  for_each_subdomain<CellTerms>(decomposition, n_rounds(decomposition, system.keys_per_cell),
-                                compute, sum);
+  for_each_subdomain<MatrixAndLoad>(decomposition, n_rounds(decomposition, system.keys_per_cell),
+                                    compute, sum);
   Load load(system, std::move(loads), data.problem.drop_direction);
   return {std::move(system), std::move(load)};
 }
@@ -191,7 +199,9 @@ std::pair<System, Load> assemble(const Method &method, const ProblemOnMesh &data
 Load assemble_load(const Method &method, const ProblemOnMesh &data, const System &system)
 {
   std::vector<SubdomainLoad> loads(system.subdomains.size());
-  const auto compute = [&](unsigned cell, LocalLoad &load) { method.local_load(cell, load); };
+  tbb::enumerable_thread_specific<CellTerms> equations(std::cref(method), std::cref(data));
+  const auto compute = [&](unsigned cell, LocalLoad &load)
+  { equations.local().compute(cell, nullptr, &load); };
   const auto sum = [&](std::size_t s, auto &next)
   {
     const std::vector<unsigned> &cells = system.cell_unknowns[s];
@@ -200,5 +210,27 @@ Load assemble_load(const Method &method, const ProblemOnMesh &data, const System
   };
   for_each_subdomain<LocalLoad>(data.decomposition, 1, compute, sum);
   return {system, std::move(loads), data.problem.drop_direction};
+}
+
+std::vector<double> assemble_stored_mass(const Method &method, const ProblemOnMesh &data,
+                                         const System &system, const CellFunction &function)
+{
+  tbb::enumerable_thread_specific<CellTerms> equations(std::cref(method), std::cref(data));
+  const auto compute = [&](unsigned cell, LocalLoad &load)
+  { equations.local().storage_load(cell, function(cell), load); };
+  const std::vector<std::size_t> offsets = system.offsets_with_values();
+  std::vector<double> stored(offsets.back());
+  const auto sum = [&](std::size_t s, auto &next)
+  {
+    const std::vector<unsigned> &cells = system.cell_unknowns[s];
+    for (std::size_t at = 0; at < cells.size(); at += 1 + cells[at])
+    {
+      const unsigned *entry = &cells[at + 1];
+      for (const double term : next().rhs)
+        stored[offsets[s] + system.row_of(s, *entry++)] += term;
+    }
+  };
+  for_each_subdomain<LocalLoad>(data.decomposition, 1, compute, sum);
+  return stored;
 }
 } // namespace tessera

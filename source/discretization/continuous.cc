@@ -22,8 +22,12 @@ public:
         dofs(data.decomposition, fe), labels(dofs.create_vector()),
         element_values(std::cref(mesh), std::cref(fe), gauss(2 * context.degree))
   {
-    // Regions and inactive cells that touch in a vertex would share its unknown.
-    if (data.regions.size() > 1 || data.problem.coefficient->has_inactive_cells())
+    // Regions and inactive cells that touch in a vertex would share its unknown. A mesh that is cut
+    // has had such vertices split.
+    const auto &conditions = data.problem.boundary_conditions;
+    const bool is_cut =
+        std::any_of(conditions.begin(), conditions.end(), std::mem_fn(&BoundaryCondition::cuts));
+    if ((data.regions.size() > 1 && !is_cut) || data.problem.coefficient->has_inactive_cells())
       throw parallel::SharedFailure(
           parallel::SharedFailure::Cause::input,
           "Discretization/Method: continuous needs a mesh in one piece, with no inactive cells. "
@@ -32,7 +36,6 @@ public:
     dofs.constraints.close();
     label_dirichlet_nodes();
     locate_dirichlet_nodes();
-    labels.update_ghost_values();
   }
 
   void local_matrix(unsigned cell, LocalMatrix &matrix) const override
@@ -64,6 +67,24 @@ public:
             Point<3>(coordinates[0](dof), coordinates[1](dof), coordinates[2](dof))));
   }
 
+  void cell_values(unsigned cell, ShapeValues &values) const override
+  {
+    this->copy_values(cell, element_values.local().reinit({cell}), values);
+    dofs.condense(cell, values);
+  }
+
+  void face_values(unsigned cell, const Facet &facet, ShapeValues &values) const override
+  {
+    this->copy_values(cell, element_values.local().reinit({cell, facet.face}), values);
+    dofs.condense(cell, values);
+  }
+
+  void point_values(unsigned cell, const WeightedPoints &points, ShapeValues &values) const override
+  {
+    this->values_at(cell, points, values);
+    dofs.condense(cell, values);
+  }
+
   void recover(unsigned cell, const double *unknowns, double *coefficients) const override
   {
     dofs.distribute(cell, unknowns, coefficients);
@@ -73,20 +94,40 @@ private:
   using FiniteElementMethod<dim>::data, FiniteElementMethod<dim>::mesh,
       FiniteElementMethod<dim>::fe;
 
+  /// By their places, since deal.II's simplex elements do not say which functions a face has.
+  static std::vector<unsigned> nodes_on(const FiniteElement<dim> &element, unsigned face)
+  {
+    const ReferenceCell shape = element.reference_cell();
+    const Point<dim> corner = shape.vertex<dim>(face_vertices(shape, face)[0]);
+    std::vector<unsigned> nodes;
+    for (unsigned i = 0; i < element.n_dofs_per_cell(); ++i)
+      if (std::abs((element.unit_support_point(i) - corner) *
+                   shape.unit_normal_vectors<dim>(face)) < 1e-10)
+        nodes.push_back(i);
+    return nodes;
+  }
+
   /// A hanging node passes its label on, since a coarse cell may touch the boundary in an edge
   /// alone.
   void label_dirichlet_nodes()
   {
-    for (unsigned label = 0; label < data.problem.boundary_conditions.size(); ++label)
-      if (data.problem.boundary_conditions[label].is_dirichlet)
-        for (const auto dof : DoFTools::extract_boundary_dofs(dofs.dof_handler, {}, {label}))
-        {
-          if (!dofs.constraints.is_constrained(dof))
-            labels(dof) = label + 1;
+    const auto mark = [&](types::global_dof_index dof, unsigned label)
+    { labels(dof) = std::max(labels(dof), label + 1.0); };
+    for (unsigned cell = 0; cell < mesh.n_owned(); ++cell)
+      for (const Facet &facet : mesh.facets(cell))
+      {
+        if (!data.is_dirichlet(facet))
+          continue;
+        const auto &indices = dofs.indices(cell);
+        for (const unsigned i : nodes_on(fe[fe_index(mesh, cell)], facet.face))
+          if (const auto dof = indices[i]; !dofs.constraints.is_constrained(dof))
+            mark(dof, facet.label());
           else
             for (const auto &entry : *dofs.constraints.get_constraint_entries(dof))
-              labels(entry.first) = label + 1;
-        }
+              mark(entry.first, facet.label());
+      }
+    labels.compress(VectorOperation::max);
+    labels.update_ghost_values();
   }
 
   void locate_dirichlet_nodes()
@@ -133,7 +174,8 @@ private:
   {
     ElementValues<dim> &scratch = element_values.local();
     const FEValuesBase<dim> &fe_values = scratch.reinit({cell});
-    std::copy(this->point_load(cell).begin(), this->point_load(cell).end(), load.rhs.begin());
+    const std::vector<double> of_points = this->point_load(cell);
+    std::copy(of_points.begin(), of_points.end(), load.rhs.begin());
     for (const unsigned q : fe_values.quadrature_point_indices())
     {
       const double f = data.source(cell, scratch.point(q));

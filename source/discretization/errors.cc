@@ -69,8 +69,10 @@ double cell_residual(const ProblemOnMesh &data, unsigned cell, const Samples &st
       divergence += dual[d] * (at[1 + 2 * d].flux - at[2 + 2 * d].flux);
       curl += cross_product_3d(dual[d], at[1 + 2 * d].gradient - at[2 + 2 * d].gradient);
     }
-    sum += at->weight *
-           (square(data.source(cell, at->point) - divergence) / rho + rho * curl.norm_square());
+    const double leakage = data.value(data.problem.reaction, cell, at->point) *
+                           (at->value - data.value(data.problem.reaction_target, cell, at->point));
+    sum += at->weight * (square(data.source(cell, at->point) - leakage - divergence) / rho +
+                         rho * curl.norm_square());
     volume += at->weight;
   }
   return sum * std::pow(volume, 2.0 / dimension);
@@ -114,6 +116,9 @@ double facet_residual(const ProblemOnMesh &data, unsigned cell, const Facet &fac
     }
     else if (facet.at_boundary())
       other.flux = (condition == nullptr ? 0 : condition->value(own.point)) * own.normal;
+    if (const auto robin = data.robin(facet))
+      other.flux += robin->condition.conductance(own.point) *
+                    (own.value - robin->condition.head(own.point)) * own.normal;
     sum += own.weight *
            (h / stiff * square((own.flux - other.flux) * own.normal) +
             h * soft * cross_product_3d(own.gradient - other.gradient, own.normal).norm_square() +

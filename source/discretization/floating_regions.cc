@@ -1,11 +1,49 @@
 #include "tessera/discretization/floating_regions.h"
 
+#include "tessera/discretization/cell_terms.h"
 #include "tessera/support/parallel/failure.h"
+#include "tessera/support/text.h"
 
 #include <sstream>
 
 namespace tessera
 {
+void anchor_regions(const Method &method, ProblemOnMesh &data)
+{
+  if (!data.problem.has_cell_terms() && !data.problem.has_robin_sides())
+    return;
+  std::vector<std::uint64_t> counts(data.regions.size());
+  const auto count = [&]
+  {
+    CellTerms terms(method, data);
+    for (unsigned cell = 0; cell < data.mesh.n_owned(); ++cell)
+      counts[data.regions(cell)] += terms.anchors(cell) ? 1 : 0;
+  };
+  parallel::collectively(data.mesh.communicator, count);
+  for (const auto &[cell, connection] : data.connections)
+    counts[data.regions(cell)] += data.problem.wells[connection.well].has_head ? 1 : 0;
+  data.regions.anchor(data.mesh.communicator, std::move(counts));
+}
+
+namespace
+{
+/// Collective. A sentence on the wells of a region, with a leading space, or nothing.
+std::string advice_on_wells(const ProblemOnMesh &data, unsigned region)
+{
+  std::vector<int> is_there(data.problem.wells.size());
+  for (const auto &[cell, connection] : data.connections)
+    is_there[connection.well] |= data.regions(cell) == region ? 1 : 0;
+  is_there = parallel::maximum(data.mesh.communicator, std::move(is_there));
+  std::vector<std::string> names;
+  for (std::size_t well = 0; well < is_there.size(); ++well)
+    if (is_there[well] != 0)
+      names.push_back(data.problem.wells[well].name);
+  return names.empty() ? ""
+                       : " The rates of Problem/Wells (" + join(names) +
+                             ") count too; a head in place of one of them would do.";
+}
+} // namespace
+
 std::vector<std::uint64_t> pinned_cells(const ProblemOnMesh &data)
 {
   const Mesh &mesh = data.mesh;
@@ -33,11 +71,14 @@ double balance_loads(const Method &method, ProblemOnMesh &data)
   std::vector<double> sums(4 * n);
   const auto add_cells = [&]
   {
+    data.source_offsets.assign(n, 0);
+    CellTerms terms(method, data);
     LocalLoad load;
     for (unsigned cell = 0; cell < mesh.n_owned(); ++cell)
       if (const unsigned region = data.regions(cell); data.regions.floats(region))
       {
-        method.local_load(cell, load);
+        terms.compute(cell, nullptr, &load);
+        load.rhs.insert(load.rhs.end(), load.well_rates.begin(), load.well_rates.end());
         double *sum = &sums[std::size_t{4} * region];
         for (const double term : load.rhs)
         {
@@ -67,7 +108,8 @@ double balance_loads(const Method &method, ProblemOnMesh &data)
           << ", so its sources and boundary fluxes must balance, but the sources exceed the "
              "outflow by "
           << sum[0]
-          << ". Balance Problem/Source term, Point sources and Neumann, or add a Dirichlet side.";
+          << ". Balance Problem/Source term, Point sources and Neumann, or add a Dirichlet side."
+          << advice_on_wells(data, r);
       throw parallel::SharedFailure(parallel::SharedFailure::Cause::input, message.str());
     }
     if (sum[1] > 0)

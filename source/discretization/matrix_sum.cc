@@ -8,12 +8,14 @@ namespace tessera
 void CellMatrix::write(parallel::Buffer &buffer) const
 {
   matrix.write(buffer);
+  mass.write(buffer);
   [&](const auto &...member) { (buffer.write(member), ...); }(region, is_pinned, shared, averages);
 }
 
 void CellMatrix::read(parallel::Buffer &buffer)
 {
   matrix.read(buffer);
+  mass.read(buffer);
   region = buffer.read<unsigned>();
   is_pinned = buffer.read<bool>();
   buffer.read(shared);
@@ -37,6 +39,10 @@ const unsigned *MatrixSum::add(CellMatrix &cell)
     pin(unknowns[0], matrix);
   eliminate_boundary_unknowns(matrix, unknowns);
   add_entries(matrix, unknowns);
+  for (unsigned i = 0; i < cell.mass.size(); ++i)
+    for (unsigned j = 0; j <= i; ++j)
+      if (cell.mass(i, j) != 0)
+        mass_entries.emplace_back(unknowns[i], unknowns[j], cell.mass(i, j));
   eliminated.condition = std::max(eliminated.condition, matrix.condition);
   region_of_unknown.resize(keys.size(), cell.region);
   region_of_value.resize(eliminated.values.size(), cell.region);
@@ -62,9 +68,8 @@ void MatrixSum::eliminate_boundary_unknowns(const LocalMatrix &matrix, unsigned 
   for (const auto &[i, label] : matrix.boundary_unknowns)
   {
     const unsigned base = std::exchange(unknowns[i], System::known + eliminated.values.size());
-    eliminated.values.push_back({label, matrix(i, i),
-                                 matrix.row_sums.empty() ? 0 : matrix.row_sums[i],
-                                 base < System::known ? std::optional(base) : std::nullopt});
+    eliminated.values.push_back(
+        {label, matrix(i, i), base < System::known ? std::optional(base) : std::nullopt});
   }
   for (unsigned v = 0; v < matrix.boundary_unknowns.size(); ++v)
   {
@@ -81,15 +86,11 @@ void MatrixSum::eliminate_boundary_unknowns(const LocalMatrix &matrix, unsigned 
 void MatrixSum::add_entries(const LocalMatrix &matrix, const unsigned *unknowns)
 {
   assert(matrix.entries.size() == std::size_t{matrix.size()} * matrix.size());
-  if (!matrix.row_sums.empty())
-    eliminated.row_sums.resize(keys.size());
   for (unsigned i = 0; i < matrix.size(); ++i)
   {
     const unsigned row = unknowns[i];
     if (row >= System::known)
       continue;
-    if (!matrix.row_sums.empty())
-      eliminated.row_sums[row] += matrix.row_sums[i];
     const double *entries = &matrix.entries[std::size_t{i} * matrix.size()];
     builder.add(row, row, entries[i]);
     for (unsigned j = 0; j < i; ++j)
@@ -118,25 +119,21 @@ void MatrixSum::tie_jumps(SparseMatrix &matrix)
     couple(values[v].base, i, entry);
   for (const auto &[v, w, entry] : eliminated.among_values)
     couple(values[v].base, values[w].base, entry);
-  eliminated.untied = std::exchange(matrix, builder.finish(keys.size()));
+  eliminated.plain = std::exchange(matrix, builder.finish(keys.size()));
 }
 
 /// Those of the solver's matrix, whose rows have lost their couplings to the Dirichlet values.
 std::vector<double> MatrixSum::row_sums() const
 {
   const std::vector<Elimination::Value> &values = eliminated.values;
-  if (values.empty() && eliminated.row_sums.empty())
+  if (values.empty())
     return {};
-  std::vector<double> sums = eliminated.row_sums;
-  sums.resize(keys.size());
+  std::vector<double> sums(keys.size());
   const auto remove = [&](std::optional<unsigned> row, unsigned value, double entry)
   {
     if (row && !values[value].base)
       sums[*row] -= entry;
   };
-  for (const Elimination::Value &value : values)
-    if (value.base)
-      sums[*value.base] += value.row_sum;
   for (const auto &[v, i, entry] : eliminated.to_unknowns)
     remove(i, v, entry);
   for (const auto &[v, w, entry] : eliminated.among_values)
@@ -147,6 +144,16 @@ std::vector<double> MatrixSum::row_sums() const
   return sums;
 }
 
+SparseMatrix MatrixSum::finish_mass()
+{
+  const auto row = [&](unsigned entry)
+  { return entry < System::known ? entry : keys.size() + (entry - System::known); };
+  for (const auto &[i, j, entry] : mass_entries)
+    mass_builder.add(row(i), row(j), entry);
+  mass_entries.clear();
+  return mass_builder.finish(keys.size() + eliminated.values.size());
+}
+
 void MatrixSum::finish(System &system, std::size_t s, bool with_weights)
 {
   Subdomain &subdomain = system.subdomains[s];
@@ -154,6 +161,8 @@ void MatrixSum::finish(System &system, std::size_t s, bool with_weights)
   subdomain.matrix = builder.finish(keys.size());
   tie_jumps(subdomain.matrix);
   subdomain.row_sums = row_sums();
+  if (system.has_storage)
+    system.masses[s] = finish_mass();
   subdomain.n_cells = std::exchange(n_cells, 0);
   subdomain.averages = std::exchange(averages, {});
   subdomain.is_private.assign(keys.size(), true);

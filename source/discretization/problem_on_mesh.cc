@@ -17,6 +17,11 @@ std::vector<bool> dirichlet_labels(const Problem &problem)
   return labels;
 }
 
+std::array<double, 6> packed(const Tensor<2, 3> &k)
+{
+  return {k[0][0], k[1][1], k[2][2], k[0][1], k[1][2], k[2][0]};
+}
+
 struct CoefficientSample
 {
   Point<3> point;
@@ -65,39 +70,95 @@ ProblemOnMesh::ProblemOnMesh(const Decomposition &decomposition, const Problem &
       regions(mesh, dirichlet_labels(problem), mesh_is_connected), source_offsets(regions.size()),
       varies(problem.coefficient->varies_inside_cells()), hides_jump(varies ? mesh.cells.size() : 0)
 {
-  centre_values.reserve(mesh.cells.size());
-  dense::prefer_huge_pages(centre_values.data(), mesh.cells.size() * sizeof(Tensor<2, 3>));
-  centre_values.resize(mesh.cells.size());
-  const auto sample = [&](unsigned c)
+  const auto sample = [&]
   {
-    centre_values[c] = mesh.rock
-                           ? mesh.permeability(c)
-                           : problem.coefficient->value(mesh.centre(c), mesh.cells[c].material);
+    while (!sample_coefficient())
+      width = width == 1 ? 3 : 6;
   };
-  parallel::collectively(mesh.communicator,
-                         [&] { parallel::for_each_item(mesh.cells.size(), sample); });
+  parallel::collectively(mesh.communicator, sample);
 }
 
-std::optional<unsigned> ProblemOnMesh::cell_of(const PointSource &well,
-                                               const std::function<bool(unsigned)> &holds) const
+bool ProblemOnMesh::sample_coefficient()
+{
+  const std::size_t n = width * mesh.cells.size();
+  centre_values = std::vector<double>();
+  centre_values.reserve(n);
+  dense::prefer_huge_pages(centre_values.data(), n * sizeof(double));
+  centre_values.resize(n);
+  std::atomic<bool> fits = true;
+  const auto sample = [&](std::size_t c)
+  {
+    if (!fits.load(std::memory_order_relaxed))
+      return;
+    const std::array<double, 6> k =
+        packed(mesh.rock ? mesh.permeability(c)
+                         : problem.coefficient->value(mesh.centre(c), mesh.cells[c].material));
+    for (unsigned i = 0; i < width; ++i)
+      centre_values[width * c + i] = k[i];
+    if ((width < 3 && (k[1] != k[0] || k[2] != k[0])) ||
+        (width < 6 && (k[3] != 0 || k[4] != 0 || k[5] != 0)))
+      fits = false;
+  };
+  parallel::for_each_item(mesh.cells.size(), sample);
+  return fits;
+}
+
+ProblemOnMesh::ProblemOnMesh(const ProblemOnMesh &other, const Tensor<2, 3> &uniform)
+    : decomposition(other.decomposition), mesh(other.mesh), problem(other.problem),
+      regions(other.regions), is_uniform(true), source_offsets(other.source_offsets), varies(false),
+      width(6)
+{
+  const std::array<double, 6> k = packed(uniform);
+  centre_values.reserve(width * mesh.cells.size());
+  for (std::size_t c = 0; c < mesh.cells.size(); ++c)
+    centre_values.insert(centre_values.end(), k.begin(), k.end());
+}
+
+double ProblemOnMesh::coefficient_along(unsigned cell, unsigned axis) const
+{
+  if (!mesh.rock)
+    return coefficient(cell)[axis][axis];
+  if (!is_uniform)
+    return mesh.rock->permeabilities[cell][axis];
+  const Tensor<1, 3> direction = mesh.geometry(cell).axes()[axis];
+  return direction * coefficient(cell) * direction;
+}
+
+std::optional<ProblemOnMesh::RobinFace> ProblemOnMesh::robin(const Facet &facet) const
+{
+  const auto inner = mesh.inner_labels.find(&facet - mesh.facet_list.data());
+  const unsigned label = inner != mesh.inner_labels.end()
+                             ? inner->second
+                             : (facet.at_boundary() ? facet.label() : wall);
+  if (label == wall || is_uniform)
+    return {};
+  const std::optional<BoundaryCondition::Robin> &given = problem.boundary_conditions[label].robin;
+  if (!given)
+    return {};
+  return RobinFace{*given, label};
+}
+
+std::optional<unsigned> ProblemOnMesh::cell_at(const Point<3> &p, const std::string &entry) const
 {
   constexpr std::uint64_t nowhere = ~std::uint64_t{0};
   std::pair<std::uint64_t, unsigned> first{nowhere, 0};
   for (unsigned c = 0; c < mesh.n_owned(); ++c)
-    if (mesh.cells[c].order < first.first && holds(c))
+    if (const Tensor<1, 3> offset = p - mesh.centre(c);
+        mesh.cells[c].order < first.first && offset.norm() <= mesh.geometry(c).diameter() &&
+        mesh.geometry(c).contains(offset))
       first = {mesh.cells[c].order, c};
   const std::uint64_t first_of_all = parallel::minimum(mesh.communicator, first.first);
   if (first_of_all == nowhere)
     throw parallel::SharedFailure(parallel::SharedFailure::Cause::input,
-                                  "Problem/Point sources: no cell of the mesh holds the point " +
-                                      to_text(well.position, mesh.dimension) +
+                                  entry + ": no cell of the mesh holds the point " +
+                                      to_text(p, mesh.dimension) +
                                       ". It lies in a hole or in an inactive cell.");
   return first.first == first_of_all ? std::optional(first.second) : std::nullopt;
 }
 
 Tensor<2, 3> ProblemOnMesh::coefficient(unsigned cell, const Point<3> &p) const
 {
-  const Tensor<2, 3> &central = centre_values[cell];
+  const Tensor<2, 3> central = coefficient(cell);
   if (!varies)
     return central;
   // A step towards the centre picks this cell's side of a jump along a face.

@@ -6,31 +6,49 @@
 
 namespace tessera
 {
+void recover_with_level(const Method &method, unsigned cell,
+                        const std::vector<Unknowns::Value> &values, double *coefficients)
+{
+  thread_local std::vector<double> differences;
+  differences.clear();
+  for (const Unknowns::Value &value : values)
+    differences.push_back(value - values[0]);
+  coefficients[0] = values[0].head;
+  method.recover(cell, differences.data(), coefficients + 1);
+}
+
+std::vector<std::vector<double>> values_in_cells(const Method &method, const ProblemOnMesh &data,
+                                                 const System &system, const Unknowns &with_values,
+                                                 const std::vector<double> &shifts)
+{
+  const std::vector<std::size_t> offsets = system.offsets_with_values();
+  std::vector<std::vector<double>> result(data.mesh.n_owned());
+  const auto evaluate = [&](unsigned cell, const std::vector<double> &unknowns)
+  {
+    thread_local ShapeValues values;
+    method.cell_values(cell, values);
+    result[cell].assign(values.n_points(),
+                        unknowns[0] - (shifts.empty() ? 0 : shifts[data.regions(cell)]));
+    for (unsigned q = 0; q < values.n_points(); ++q)
+      for (unsigned i = 0; i < values.n_functions; ++i)
+        result[cell][q] += (unknowns[i] - unknowns[0]) * values.shape_value(i, q);
+  };
+  for_each_cell_vector(
+      data.decomposition, system,
+      [&](std::size_t s, unsigned entry)
+      { return with_values.heads[offsets[s] + system.row_of(s, entry)]; },
+      evaluate);
+  return result;
+}
+
 Solution::Solution(const Method &method, const ProblemOnMesh &data, const System &system,
                    const Load *load, const Unknowns &unknowns)
-    : method(method), data(data), width(method.n_coefficients() + 1),
+    : method(method), data(data), shifts(data.regions.size()), width(method.n_coefficients() + 1),
       coefficients(data.mesh.cells.size() * width)
 {
-  const std::vector<std::size_t> offsets = local_offsets(system.subdomains);
-  const auto value_of = [&](std::size_t s, unsigned entry)
-  {
-    if (entry < System::known)
-      return unknowns[offsets[s] + entry];
-    const unsigned v = entry - System::known;
-    const std::optional<unsigned> base = system.eliminated[s].values[v].base;
-    return (base ? unknowns[offsets[s] + *base] : Unknowns::Value()) +
-           (load != nullptr ? load->subdomains[s].dirichlet[v].value : 0);
-  };
-  const auto recover = [&](unsigned cell, const std::vector<Unknowns::Value> &values)
-  {
-    thread_local std::vector<double> differences;
-    differences.clear();
-    for (const Unknowns::Value &value : values)
-      differences.push_back(value - values[0]);
-    coefficients[cell * width] = values[0].head;
-    method.recover(cell, differences.data(), &coefficients[cell * width + 1]);
-  };
-  for_each_cell_vector(data.decomposition, system, value_of, recover);
+  for_each_cell_vector(data.decomposition, system, values_of(system, load, unknowns),
+                       [&](unsigned cell, const std::vector<Unknowns::Value> &values)
+                       { recover_with_level(method, cell, values, &coefficients[cell * width]); });
   if (data.regions.n_floating() > 0 && load != nullptr)
     remove_means();
 }
@@ -111,8 +129,9 @@ void Solution::remove_means()
     for (const unsigned i : {0, 1})
       sums[2 * data.regions(cell) + i] += of_cells[cell][i];
   sums = parallel::sum(data.mesh.communicator, std::move(sums));
+  for (unsigned region = 0; region < shifts.size(); ++region)
+    shifts[region] = data.regions.floats(region) ? sums[2 * region] / sums[2 * region + 1] : 0;
   for (unsigned cell = 0; cell < of_cells.size(); ++cell)
-    if (const unsigned region = data.regions(cell); data.regions.floats(region))
-      coefficients[cell * width] -= sums[2 * region] / sums[2 * region + 1];
+    coefficients[cell * width] -= shifts[data.regions(cell)];
 }
 } // namespace tessera

@@ -6,12 +6,6 @@ namespace tessera
 {
 namespace
 {
-/// The first of @p cells cells whose centre lies in block @p b of @p blocks or beyond.
-unsigned first_of_block(std::uint64_t b, std::uint64_t blocks, std::uint64_t cells)
-{
-  return static_cast<unsigned>((2 * b * cells + blocks - 1) / (2 * blocks));
-}
-
 /// The rising diagonal misses the lower right and the upper left corner of a block.
 bool has_falling_diagonal(const BoxGrid::Block &block, const Index3 &cube,
                           MeshSettings::Diagonals diagonals)
@@ -57,6 +51,11 @@ std::optional<unsigned> side_of(ReferenceCell shape, unsigned face,
   return {};
 }
 } // namespace
+
+unsigned first_of_block(std::uint64_t b, std::uint64_t blocks, std::uint64_t cells)
+{
+  return static_cast<unsigned>((2 * b * cells + blocks - 1) / (2 * blocks));
+}
 
 Domain box_domain(unsigned dimension, const MeshSettings &settings)
 {

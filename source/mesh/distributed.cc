@@ -35,9 +35,8 @@ Overlaps find_overlaps(const CoarseMesh &mesh)
       if (mesh.cells[c].boundary[face] == seam)
       {
         const Geometry cell = mesh.geometry(mesh.cells[c]);
-        const Point<3> &a = cell.vertices[cell.shape.face_to_cell_vertices(face, 0, 1)];
-        const Point<3> &b =
-            cell.vertices[cell.shape.face_to_cell_vertices(face, 2 * dimension - 3, 1)];
+        const Point<3> &a = cell.vertices[face_vertices(cell.shape, face).front()];
+        const Point<3> &b = cell.vertices[face_vertices(cell.shape, face).back()];
         const unsigned normal = a[0] == b[0] ? 0 : (a[1] == b[1] ? 1 : 2);
         Corner lower{0, 0, 0};
         Corner upper{1, 1, 1};

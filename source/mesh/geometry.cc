@@ -118,6 +118,40 @@ bool Geometry::contains(const Tensor<1, 3> &offset) const
   return true;
 }
 
+Tensor<1, 3> Geometry::mapped(const Point<3> &reference) const
+{
+  const auto edge = [&](unsigned v) { return vertices[v] - vertices[0]; };
+  if (shape.is_simplex())
+    return reference[0] * edge(1) + reference[1] * edge(2) + reference[2] * edge(3);
+  std::array<Tensor<1, 3>, 8> x;
+  for (unsigned v = 1, n = shape.n_vertices(); v < n; ++v)
+    x[v] = edge(v);
+  for (unsigned d = dimension(); d-- > 0;)
+    for (unsigned v = 0; v < 1U << d; ++v)
+      x[v] += reference[d] * (x[v + (1U << d)] - x[v]);
+  return x[0];
+}
+
+/// The map is linear along each axis.
+Tensor<2, 3> Geometry::steps_at(const Point<3> &reference) const
+{
+  Tensor<2, 3> steps = diagonal_tensor(1, 1, 1);
+  const Tensor<1, 3> here = mapped(reference);
+  for (unsigned d = 0; d < dimension(); ++d)
+    steps[d] = mapped(reference + Point<3>::unit_vector(d)) - here;
+  return steps;
+}
+
+/// Newton's method from the middle. It stops where a collapsed cell has no inverse.
+Point<3> Geometry::reference_point(const Tensor<1, 3> &offset) const
+{
+  Point<3> reference(0.5, 0.5, dimension() == 3 ? 0.5 : 0);
+  for (unsigned iteration = 0; iteration < 20; ++iteration)
+    if (const Tensor<2, 3> steps = steps_at(reference); determinant(steps) != 0)
+      reference += (offset - mapped(reference)) * invert(steps);
+  return reference;
+}
+
 std::array<Tensor<1, 3>, 4> Geometry::face_corners(unsigned face) const
 {
   const std::vector<unsigned> &numbers = face_vertices(shape, face);

@@ -1,5 +1,7 @@
 #include "tessera/mesh/mesh.h"
 
+#include <utility>
+
 namespace tessera
 {
 Tensor<2, 3> Mesh::permeability(unsigned c) const
@@ -9,6 +11,25 @@ Tensor<2, 3> Mesh::permeability(unsigned c) const
     return diagonal_tensor(k[0], k[1], k[2]);
   const Tensor<2, 3> axes = geometry(c).axes();
   return transpose(axes) * diagonal_tensor(k[0], k[1], k[2]) * axes;
+}
+
+void Mesh::cut_along(const std::vector<bool> &cut)
+{
+  if (inner_labels.empty())
+    return;
+  const std::vector<Facet> whole = std::exchange(facet_list, {});
+  const std::unordered_map<unsigned, unsigned> labels = std::exchange(inner_labels, {});
+  for (unsigned c = 0, place = 0; c < n_owned(); ++c)
+  {
+    for (; place < first_facet[c + 1]; ++place)
+      if (const auto found = labels.find(place); found == labels.end())
+        facet_list.push_back(whole[place]);
+      else if (!cut[found->second])
+        add_facet(whole[place], found->second);
+      else if (whole[place].kind != Facet::Kind::to_finer || whole[place].subface == 0)
+        facet_list.push_back({found->second, Facet::Kind::boundary, whole[place].face});
+    first_facet[c + 1] = facet_list.size();
+  }
 }
 
 CellPart Mesh::own_side(unsigned c, const Facet &facet) const

@@ -23,7 +23,9 @@ MeshBuilder::MeshBuilder(unsigned dimension, const MeshSettings &settings,
     std::copy_n(decomposition.subdomains.begin(), dimension, boxes.begin());
   if (is_reservoir())
   {
-    reservoir = std::make_shared<Reservoir>(settings, needs.upscales, needs.periodic);
+    reservoir = std::make_shared<Reservoir>(settings, needs.reservoir, needs.periodic);
+    if (needs.reservoir.coarse_blocks)
+      blocks_of_reservoir.emplace(*reservoir);
     description = reservoir->domain;
     remarks = reservoir->notes;
     doubts = reservoir->warnings;
@@ -58,9 +60,23 @@ MeshBuilder::MeshBuilder(unsigned dimension, const MeshSettings &settings,
                       (needs.tensor_cells ? "the method needs." : "local refinement needs."));
   }
   n_coarse_cells = coarse.cells.size();
-  is_forest = !simplices && !polyhedra && !this->needs.seams && separate_touching_cells(coarse);
+  choose_forest();
+}
+
+void MeshBuilder::cut_along(std::vector<bool> cut, const std::vector<bool> &walls)
+{
+  cut_labels = std::move(cut);
+  if (walls.empty())
+    return;
+  split_vertices(coarse, walls);
+  choose_forest();
+}
+
+void MeshBuilder::choose_forest()
+{
+  is_forest = !simplices && !polyhedra && !needs.seams && separate_touching_cells(coarse);
   // Polyhedra and seams cannot be refined either, but the method is then what must change.
-  require(is_forest || polyhedra || this->needs.seams || !is_locally_refined(),
+  require(is_forest || polyhedra || needs.seams || !is_locally_refined(),
           "Mesh/File has cells that touch only in an edge, which p4est cannot refine. Use "
           "Mesh/Global refinements alone, or mesh the geometry without such contacts.");
 }
@@ -131,7 +147,7 @@ std::optional<unsigned> MeshBuilder::hole_at(const Point<3> &p,
 
 Mesh MeshBuilder::build(MPI_Comm communicator, const PartitionPlan &plan,
                         const Predicate &refine_where, Forest::Predicate active,
-                        std::function<void(double)> check_size)
+                        std::function<void(double)> check_size, Mesh spare)
 {
   comm = communicator;
   is_active = std::move(active);
@@ -143,12 +159,31 @@ Mesh MeshBuilder::build(MPI_Comm communicator, const PartitionPlan &plan,
       (*grid->block_cells)[i] <<= settings.global_refinements;
   }
 
+  std::vector<double> recipe = recipe_of(plan);
+  if (!recipe.empty() && recipe == spare.recipe && comm == spare.communicator)
+    return spare;
+  spare = {};
   Mesh mesh = create_mesh(plan, refine_where);
+  mesh.recipe = std::move(recipe);
   if (mesh.positions.size() == 0)
     throw parallel::SharedFailure(
         parallel::SharedFailure::Cause::input,
         "Problem/Coefficient/Source leaves every cell of the mesh inactive or impermeable.");
+  mesh.cut_along(cut_labels);
   return mesh;
+}
+
+std::vector<double> MeshBuilder::recipe_of(const PartitionPlan &plan) const
+{
+  if (!is_uniform_grid() || is_active || block_cells)
+    return {};
+  std::vector<double> recipe;
+  const auto add = [&](auto... values) { (recipe.push_back(static_cast<double>(values)), ...); };
+  add(description.dimension, settings.source, settings.simplices, settings.diagonals,
+      settings.global_refinements, needs.seams, needs.takes_plain_grid, needs.periodic, plan.kind);
+  for (unsigned d = 0; d < 3; ++d)
+    add(settings.origin[d], settings.size[d], settings.cells[d], boxes[d], plan.grid[d]);
+  return recipe;
 }
 
 Mesh MeshBuilder::create_mesh(const PartitionPlan &plan, const Predicate &refine_where)
@@ -180,17 +215,30 @@ Mesh MeshBuilder::create_mesh(const PartitionPlan &plan, const Predicate &refine
   };
   coarse.cells.erase(std::remove_if(coarse.cells.begin(), coarse.cells.end(), is_left_out),
                      coarse.cells.end());
+
+  Mesh mesh;
   if (is_forest)
-    grow_forest(base_level, [&](const Point<3> &p) { return !hole_at(p) && refine_where(p); });
-  else if (!grid)
-    sort_along_curve(coarse);
-  if (!is_forest && (polyhedra || has_plain_simplices()))
-    return distribute_polyhedra(std::exchange(coarse, {}), comm);
-  Mesh mesh = is_forest ? forest->create_mesh() : distribute(std::exchange(coarse, {}), comm);
+  {
+    grow_forest(base_level, [&](const Geometry &cell)
+                { return !hole_at(cell.centre()) && refine_where(cell); });
+    mesh = forest->create_mesh();
+  }
+  else
+    mesh = distribute_cells();
   for (unsigned c = 0; has_cubes && c < mesh.n_owned(); ++c)
     mesh.cells[c].order =
         lexicographic(box_of(mesh.centre(c), description, grid->cells), grid->cells);
   return mesh;
+}
+
+/// Turns `coarse` into a mesh that is no forest.
+Mesh MeshBuilder::distribute_cells()
+{
+  if (!grid)
+    sort_along_curve(coarse);
+  if (polyhedra || has_plain_simplices())
+    return distribute_polyhedra(std::exchange(coarse, {}), comm);
+  return distribute(std::exchange(coarse, {}), comm);
 }
 
 /// No two cells of a file are congruent, so building a triangulation and running FEValues on each
@@ -271,7 +319,7 @@ void MeshBuilder::grow_forest(unsigned base_level, const Predicate &refine_where
                            [&]
                            {
                              for (const Geometry &cell : cells)
-                               marks.push_back(refine_where(cell.centre()) ? 1 : 0);
+                               marks.push_back(refine_where(cell) ? 1 : 0);
                            });
     adapt_forest(marks);
   }
@@ -289,6 +337,8 @@ void MeshBuilder::adapt_forest(const std::vector<int> &marks)
 Mesh MeshBuilder::adapt(const std::vector<int> &marks)
 {
   adapt_forest(marks);
-  return forest->create_mesh();
+  Mesh mesh = forest->create_mesh();
+  mesh.cut_along(cut_labels);
+  return mesh;
 }
 } // namespace tessera

@@ -111,6 +111,9 @@ Mesh create_plain_grid(const BoxGrid &grid, const HoleFinder &hole_at, bool peri
   mesh.positions = {communicator, owned.size()};
 
   CubeNumbers numbers(n);
+  // The ghosts are few.
+  mesh.cells.reserve(owned.size() + owned.size() / 4);
+  mesh.first_facet.reserve(owned.size() + 1);
   const auto add_cell = [&](std::uint64_t position, const Index3 &cube)
   {
     numbers.insert(cube, mesh.cells.size());

@@ -95,7 +95,7 @@ Mesh distribute_polyhedra(const CoarseMesh &coarse, MPI_Comm communicator)
   {
     for (std::size_t face = 0; face < most_faces; ++face)
       if (const std::optional<Facet> &facet = facets[(c - first) * most_faces + face])
-        mesh.facet_list.push_back(*facet);
+        mesh.add_facet(*facet, facet->at_boundary() ? wall : coarse.cells[c].boundary[face]);
   };
   list_polyhedra(mesh, communicator, n_owned, add_facets,
                  [&](std::uint64_t c, Mesh::Cell &cell)

@@ -28,7 +28,7 @@ Geometry child(const Geometry &parent, unsigned corner)
 
 double added_cells(std::vector<Geometry> cells, const Refinement &refinement, std::mt19937 &random)
 {
-  const auto stays = [&](const Geometry &cell) { return !refinement.refines(cell.centre()); };
+  const auto stays = [&](const Geometry &cell) { return !refinement.refines(cell); };
   double added = 0;
   // The number of cells that each of ours stands for.
   double weight = 1;

@@ -15,6 +15,34 @@ Regions::Regions(const Mesh &mesh, const std::vector<bool> &anchors, bool is_con
   n_anchors = parallel::sum(mesh.communicator, std::move(n_anchors));
 }
 
+void Regions::join(MPI_Comm communicator, const std::vector<std::vector<unsigned>> &sets)
+{
+  std::vector<std::array<unsigned, 2>> pairs;
+  for (unsigned s = 0; s < sets.size(); ++s)
+    for (const unsigned cell : sets[s])
+      pairs.push_back({(*this)(cell), size() + s});
+  UnionFind joined(size() + sets.size());
+  for (const auto &[region, set] : parallel::gather_on_all(communicator, pairs))
+    joined.unite(region, set);
+  std::vector<unsigned> numbers;
+  std::vector<std::uint64_t> counts;
+  for (unsigned region = 0; region < size(); ++region)
+  {
+    numbers.push_back(joined.find(region) == region ? counts.size() : numbers[joined.find(region)]);
+    counts.resize(std::max<std::size_t>(counts.size(), numbers.back() + 1));
+    counts[numbers.back()] += n_anchors[region];
+  }
+  n_anchors = counts;
+  for (unsigned &region : of_cell)
+    region = numbers[region];
+}
+
+void Regions::anchor(MPI_Comm communicator, std::vector<std::uint64_t> counts)
+{
+  counts = parallel::sum(communicator, std::move(counts));
+  std::transform(counts.begin(), counts.end(), n_anchors.begin(), n_anchors.begin(), std::plus<>());
+}
+
 unsigned Regions::n_floating() const
 {
   return static_cast<unsigned>(std::count(n_anchors.begin(), n_anchors.end(), 0U));

@@ -52,7 +52,8 @@ void MeshSettings::declare_parameters(dealii::ParameterHandler &prm, const unsig
   add_parameter(prm, "Global refinements", global_refinements, whole_number(0, deepest_level),
                 "How often all cells are refined.");
   add_parameter(prm, "Refine where", refine_where, expression(),
-                "Local refinement splits the cells whose centre makes this positive.");
+                "Local refinement splits the cells whose centre makes this positive. It may use "
+                "the cell's width h, as in \"hypot(x, y) < 6 * h\".");
   add_parameter(prm, "Local refinements", local_refinements, whole_number(0, deepest_level),
                 "How often Refine where is applied.");
   add_parameter(prm, "Adaptive cycles", adaptive_cycles, whole_number(0, 1000),

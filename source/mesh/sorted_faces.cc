@@ -13,10 +13,9 @@ std::vector<std::pair<FaceKey, CellFace>> sorted_faces(const CoarseMesh &mesh)
   unsorted.reserve(mesh.cells.size() * 2 * mesh.domain.dimension);
   for (unsigned c = 0; c < mesh.cells.size(); ++c)
     for (const unsigned face : mesh.cells[c].shape.face_indices())
-      if (is_collapsed(
-              unsorted.emplace_back(face_key(mesh.cells[c], face), CellFace{c, face}).first,
-              mesh.domain.dimension))
-        unsorted.pop_back();
+      if (const FaceKey key = face_key(mesh.cells[c], face);
+          !is_collapsed(key, mesh.domain.dimension))
+        unsorted.emplace_back(key, CellFace{c, face});
   const auto by_lowest_vertex = [&](auto emit)
   {
     for (const Face &face : unsorted)

@@ -1,6 +1,7 @@
 #include "tessera/mesh/touching_cells.h"
 
 #include "tessera/algebra/union_find.h"
+#include "tessera/mesh/sorted_faces.h"
 
 #include <map>
 
@@ -14,17 +15,25 @@ bool has_manifold_boundary(const CoarseMesh &mesh)
   // For each corner of a boundary face, its vertex; and the corners at the start of each edge.
   std::vector<unsigned> vertices;
   std::map<std::pair<unsigned, unsigned>, std::vector<unsigned>> corners;
-  for (const CoarseMesh::Cell &cell : mesh.cells)
-    for (const unsigned face : cell.shape.face_indices())
-      for (unsigned v = 0; v < cell.shape.n_vertices() / 2 && cell.boundary[face] != wall; ++v)
-      {
-        const auto vertex = [&](unsigned w)
-        { return cell.vertices[cell.shape.face_to_cell_vertices(face, w, 1)]; };
-        for (unsigned d = 1; d < mesh.domain.dimension; ++d)
-          corners[{vertex(v), mesh.domain.dimension == 3 ? vertex(v ^ d) : 0}].push_back(
-              vertices.size());
-        vertices.push_back(vertex(v));
-      }
+  const std::vector<std::pair<FaceKey, CellFace>> faces = sorted_faces(mesh);
+  for (std::size_t i = 0; i < faces.size(); ++i)
+  {
+    if (i + 1 < faces.size() && faces[i].first == faces[i + 1].first)
+    {
+      ++i;
+      continue;
+    }
+    const CoarseMesh::Cell &cell = mesh.cells[faces[i].second.cell];
+    const std::vector<unsigned> &of_face = face_vertices(cell.shape, faces[i].second.face);
+    for (unsigned v = 0; v < of_face.size(); ++v)
+    {
+      const auto vertex = [&](unsigned w) { return cell.vertices[of_face[w]]; };
+      for (unsigned d = 1; d < mesh.domain.dimension; ++d)
+        corners[{vertex(v), mesh.domain.dimension == 3 ? vertex(v ^ d) : 0}].push_back(
+            vertices.size());
+      vertices.push_back(vertex(v));
+    }
+  }
 
   UnionFind fans(vertices.size());
   for (const auto &[edge, ends] : corners)
@@ -40,9 +49,9 @@ bool has_manifold_boundary(const CoarseMesh &mesh)
     }
   return true;
 }
+} // namespace
 
-/// Makes a vertex for each set of cells that are joined by faces around it.
-void split_vertices(CoarseMesh &mesh)
+void split_vertices(CoarseMesh &mesh, const std::vector<bool> &is_wall)
 {
   const auto corner = [&](unsigned c, unsigned vertex)
   {
@@ -55,7 +64,10 @@ void split_vertices(CoarseMesh &mesh)
     for (const unsigned face : mesh.cells[c].shape.face_indices())
     {
       const auto [key, first] = *first_cell.try_emplace(face_key(mesh.cells[c], face), c).first;
-      for (unsigned v = 0; v < mesh.cells[c].shape.n_vertices() / 2; ++v)
+      if (const unsigned label = mesh.cells[c].boundary[face];
+          label < is_wall.size() && is_wall[label])
+        continue;
+      for (unsigned v = 0; v < face_vertices(mesh.cells[c].shape, face).size(); ++v)
         fans.unite(corner(c, key[v]), corner(first, key[v]));
     }
 
@@ -71,13 +83,12 @@ void split_vertices(CoarseMesh &mesh)
       mesh.cells[c].vertices[v] = fan->second;
     }
 }
-} // namespace
 
 bool separate_touching_cells(CoarseMesh &mesh)
 {
   if (has_manifold_boundary(mesh))
     return true;
-  split_vertices(mesh);
+  split_vertices(mesh, {});
   return has_manifold_boundary(mesh);
 }
 } // namespace tessera

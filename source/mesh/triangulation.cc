@@ -42,13 +42,15 @@ void add_inner_facets(Mesh &mesh, const CellIterator<dim> &cell, std::uint8_t fa
                       const std::vector<unsigned> &local)
 {
   const CellIterator<dim> neighbor = cell->neighbor(face);
+  const dealii::types::manifold_id id = cell->face(face)->manifold_id();
+  const unsigned label = id == dealii::numbers::flat_manifold_id ? wall : id;
   const auto add = [&](const CellIterator<dim> &other, Facet::Kind kind, std::uint8_t other_face,
                        std::uint8_t subface)
   {
     if (const unsigned number = local[other->active_cell_index()]; number != wall)
-      mesh.facet_list.push_back({number, kind, face, other_face, subface});
+      mesh.add_facet({number, kind, face, other_face, subface}, label);
     else if (kind != Facet::Kind::to_finer || subface == 0)
-      mesh.facet_list.push_back({wall, Facet::Kind::boundary, face});
+      mesh.facet_list.push_back({label, Facet::Kind::boundary, face});
   };
   if (neighbor->level() < cell->level())
   {
@@ -91,8 +93,13 @@ void CoarseCells<dim>::set_boundary_ids(dealii::Triangulation<dim> &triangulatio
 {
   for (unsigned c = 0; c < cells.size(); ++c)
     for (const unsigned face : mesh.cells[cell_numbers[c]].shape.face_indices())
+    {
+      const unsigned label = mesh.cells[cell_numbers[c]].boundary[face];
       if (const CellIterator<dim> cell(&triangulation, 0, c); cell->at_boundary(face))
-        cell->face(face)->set_boundary_id(mesh.cells[cell_numbers[c]].boundary[face]);
+        cell->face(face)->set_boundary_id(label);
+      else if (mesh.domain.is_inner(label))
+        cell->face(face)->set_manifold_id(label);
+    }
 }
 
 template <int dim>

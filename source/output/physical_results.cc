@@ -18,6 +18,16 @@ const T *named(const std::vector<std::pair<std::string, T>> &pairs, const std::s
   return found == pairs.end() ? nullptr : &found->second;
 }
 
+auto value_named(std::vector<std::pair<std::string, double>> RunReport::*pairs,
+                 const std::string &name)
+{
+  return [=](const RunReport &report)
+  {
+    const double *found = named(report.*pairs, name);
+    return found != nullptr ? std::optional(*found) : std::nullopt;
+  };
+}
+
 /// Keeps each key once. It is notable if it is so in any run.
 void include_result(std::vector<PhysicalResult> &results, const PhysicalResult &result)
 {
@@ -52,15 +62,34 @@ std::vector<PhysicalResult> boundary_fluxes(const std::vector<RunRecord> &runs)
     for (const auto &[name, flux] : run.report.boundary_flux)
       largest = std::max(largest, std::abs(flux));
     for (const auto &[name, flux] : run.report.boundary_flux)
-    {
-      const auto value = [name = name](const RunReport &report)
+      include_result(results,
+                     {"boundary_flux/" + name, name, value_named(&RunReport::boundary_flux, name),
+                      std::abs(flux) > negligible_share * largest});
+  }
+  return results;
+}
+
+std::vector<PhysicalResult> readings(const std::vector<RunRecord> &runs)
+{
+  std::vector<PhysicalResult> results;
+  for (const RunRecord &run : runs)
+  {
+    for (const WellReport &well : run.report.wells)
+      for (const auto &[word, member] :
+           {std::pair("rate", &WellReport::rate), {"head", &WellReport::head}})
       {
-        const double *found = named(report.boundary_flux, name);
-        return found != nullptr ? std::optional(*found) : std::nullopt;
-      };
-      include_result(results, {"boundary_flux/" + name, name, value,
-                               std::abs(flux) > negligible_share * largest});
-    }
+        const auto value = [name = well.name, member = member](const RunReport &report)
+        {
+          const auto found = std::find_if(report.wells.begin(), report.wells.end(),
+                                          [&](const WellReport &one) { return one.name == name; });
+          return found != report.wells.end() ? std::optional((*found).*member) : std::nullopt;
+        };
+        include_result(results,
+                       {"wells/" + well.name + "/" + word, well.name + " " + word, value, true});
+      }
+    for (const auto &[name, reading] : run.report.probes)
+      include_result(results,
+                     {"probes/" + name, name, value_named(&RunReport::probes, name), true});
   }
   return results;
 }

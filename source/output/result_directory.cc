@@ -208,10 +208,14 @@ void ResultDirectory::commit(const std::vector<std::string> &files,
   for (const std::string &name : earlier_files)
     if (current.count(name) == 0 && name.find('/') == std::string::npos)
       unlink((directory / name).c_str());
+  if (!beside.empty() && beside != directory)
+    fs::remove_all(beside, error);
 }
 
-fs::path ResultDirectory::commit_beside(const std::vector<std::string> &files) const
+void ResultDirectory::choose_folder(const std::vector<std::string> &files)
 {
+  if (!beside.empty())
+    return;
   const auto is_taken = [](const fs::path &path) { return fs::exists(fs::symlink_status(path)); };
   fs::path folder = directory;
   if (std::any_of(files.begin(), files.end(),
@@ -224,7 +228,36 @@ fs::path ResultDirectory::commit_beside(const std::vector<std::string> &files) c
       if (errno != EEXIST)
         fail_to_write(folder, last_error());
     }
-  move(files, folder);
-  return folder;
+  beside = folder;
+}
+
+fs::path ResultDirectory::commit_beside(const std::vector<std::string> &files)
+{
+  choose_folder(files);
+  move(files, beside);
+  return beside;
+}
+
+void ResultDirectory::publish(const std::vector<std::string> &files,
+                              const std::vector<std::pair<std::string, std::string>> &texts)
+{
+  std::vector<std::string> names = files;
+  for (const auto &[name, text] : texts)
+    names.push_back(name);
+  choose_folder(names);
+  std::error_code error;
+  for (const std::string &name : files)
+  {
+    // Not every file system has hard links.
+    fs::remove(beside / name, error);
+    if (fs::create_hard_link(staging / name, beside / name, error);
+        error && !fs::copy_file(staging / name, beside / name, error))
+      fail_to_write(beside / name, error);
+  }
+  for (const auto &[name, text] : texts)
+  {
+    write(name, {text});
+    move({name}, beside);
+  }
 }
 } // namespace tessera

@@ -30,6 +30,10 @@ void OutputSettings::declare_parameters(dealii::ParameterHandler &prm)
                 "Writes the residual of each iteration, with a plot.");
   add_parameter(prm, "Export system", export_system, boolean(),
                 "Writes the matrix and the right-hand side in Matrix Market format.");
+  add_parameter(
+      prm, "Probes", probes,
+      text("points of the form \"name: x, y\" or \"name: x, y, z\", with semicolons between"),
+      "Points at which the solution is reported, in a run in time after each step.");
   prm.leave_subsection();
 }
 

@@ -102,6 +102,14 @@ std::vector<Column> columns(const std::vector<RunRecord> &runs)
     if (const std::string heading = entry.is_notable ? entry.name : "";
         entry.key != "effective_coefficient")
       all.push_back({entry.key, heading, heading, "%.6g", entry.value});
+  n_shown = 0;
+  for (const PhysicalResult &reading : readings(runs))
+  {
+    const std::string heading = n_shown++ < most_shown_fluxes ? reading.name : "";
+    all.push_back({reading.key, printable(heading), latex_text(heading), "%.7g", reading.value});
+  }
+  all.push_back({"steps", "steps", "steps", "%.0f",
+                 [](Report r) { return r.history ? Value(r.history->size()) : std::nullopt; }});
   const auto is_empty = [&](const Column &column)
   {
     return std::none_of(runs.begin(), runs.end(),

@@ -40,6 +40,23 @@ Json object_of(const std::vector<std::pair<std::string, T>> &pairs)
   return json;
 }
 
+void add_flows(Json &json, const RunReport &report)
+{
+  for (const WellReport &well : report.wells)
+    json["wells"][to_utf8(well.name)] = {{"rate", well.rate}, {"head", well.head}};
+  if (!report.probes.empty())
+    json["probes"] = object_of(report.probes);
+  if (const std::optional<Budget> &budget = report.budget)
+    json["budget"] = {{"boundary", budget->boundary}, {"sources", budget->sources},
+                      {"wells", budget->wells},       {"reaction", budget->reaction},
+                      {"storage", budget->storage},   {"imbalance", budget->imbalance}};
+  for (const auto &[zone, flows] : report.zone_flux)
+    json["zone_flux"][to_utf8(zone)] = object_of(flows);
+  if (report.history)
+    json.update(
+        {{"time", report.time}, {"steps", report.history->size()}, {"setups", report.setups}});
+}
+
 Json to_json(const RunRecord &run)
 {
   const RunReport &report = run.report;
@@ -65,12 +82,17 @@ Json to_json(const RunRecord &run)
   add_if_present(json, "mass_imbalance", report.mass_imbalance);
   json["boundary_flux"] = object_of(report.boundary_flux);
   json["flux_digits"] = report.flux_digits;
+  add_flows(json, report);
   add_if_present(json, "effective_coefficient", report.effective_coefficient);
   if (!report.effective_tensor.empty())
   {
     json["effective_tensor"] = object_of(report.effective_tensor);
     json["upscaling"] = object_of(report.upscaling);
   }
+  if (!report.formation_factor.empty())
+    json.update({{"porosity", report.porosity},
+                 {"formation_factor", object_of(report.formation_factor)},
+                 {"tortuosity", object_of(report.tortuosity)}});
   const RunReport::Seconds &seconds = report.seconds;
   json["seconds"] = {{"mesh", seconds.mesh},     {"assembly", seconds.assembly},
                      {"setup", seconds.setup},   {"solve", seconds.solve},

@@ -38,6 +38,39 @@ std::string spectrum_line(const std::string &label, const std::optional<Spectrum
                          formatted(" to %.5g)", spectrum->lambda_max));
 }
 
+/// The budget of a problem that is driven by its sides and sources alone says nothing new.
+std::string flow_lines(const RunReport &report)
+{
+  std::string text;
+  for (std::size_t i = 0; i < std::min(most_shown_fluxes, report.wells.size()); ++i)
+    text += line("well " + printable(report.wells[i].name),
+                 formatted("rate %.8g", report.wells[i].rate) +
+                     formatted(", head %.8g", report.wells[i].head));
+  for (std::size_t i = 0; i < std::min(most_shown_fluxes, report.probes.size()); ++i)
+    text += line("probe " + printable(report.probes[i].first), "%.8g", report.probes[i].second);
+  if (std::max(report.wells.size(), report.probes.size()) > most_shown_fluxes)
+    text += line("other wells and probes", "see summary.json");
+  if (!report.budget || (report.wells.empty() && report.budget->reaction == 0 && !report.history))
+    return text;
+  const Budget &budget = *report.budget;
+  for (const auto &[name, inflow] : {std::pair("boundary", budget.boundary),
+                                     {"sources", budget.sources},
+                                     {"wells", budget.wells},
+                                     {"reaction", budget.reaction},
+                                     {"storage", budget.storage}})
+    if (inflow != 0)
+      text += line(std::string("inflow from ") + name, "%.8g", inflow);
+  return text + line("budget imbalance", "%.1e", budget.imbalance);
+}
+
+std::string line_of_numbers(const std::string &name, const std::vector<double> &numbers)
+{
+  std::string text;
+  for (const double number : numbers)
+    text += padded(formatted("% .6g", number), 14);
+  return line(name, text.erase(text.find_last_not_of(' ') + 1));
+}
+
 /// By the minors of the symmetric part. A barrier's zero and the solver's error do not count.
 bool is_indefinite(const std::vector<std::vector<double>> &rows)
 {
@@ -83,6 +116,10 @@ std::string result_lines(const RunReport &report)
 {
   std::string text = (report.converged ? "Converged in " : "Not converged after ") +
                      counted(report.iterations, "iteration") + "\n";
+  if (report.history)
+    text = "Reached t = " + to_text(report.time) + " in " +
+           counted(report.history->size(), "step") + ", with " + counted(report.setups, "set-up") +
+           ". The last step:\n" + text;
   text += line("relative residual", "%.2e", report.relative_residual);
   text += spectrum_line("condition number", report.spectrum);
   text += spectrum_line("on the interface", report.interface_spectrum);
@@ -97,15 +134,18 @@ std::string result_lines(const RunReport &report)
                  report.boundary_flux[i].second);
   if (n_shown < report.boundary_flux.size())
     text += line("outflow elsewhere", "see summary.json");
+  text += flow_lines(report);
   for (const auto &[name, rows] : report.effective_tensor)
     for (const std::vector<double> &row : rows)
-    {
-      std::string entries;
-      for (const double entry : row)
-        entries += padded(formatted("% .6g", entry), 14);
-      text += line(&row == rows.data() ? name + " tensor" : "",
-                   entries.erase(entries.find_last_not_of(' ') + 1));
-    }
+      text += line_of_numbers(&row == rows.data() ? name + " tensor" : "", row);
+  if (!report.formation_factor.empty())
+    text += line_of_numbers("porosity", {report.porosity});
+  for (std::size_t i = 0; i < report.formation_factor.size(); ++i)
+  {
+    const auto &[conditions, factors] = report.formation_factor[i];
+    text += line_of_numbers(conditions + " formation factor", factors) +
+            line_of_numbers(conditions + " tortuosity", report.tortuosity[i].second);
+  }
   return text + line("effective coefficient", "%.8g", report.effective_coefficient);
 }
 

@@ -1,6 +1,7 @@
 #include "tessera/output/vtk_files.h"
 
 #include "tessera/output/escape.h"
+#include "tessera/support/text.h"
 
 #include <tbb/parallel_for.h>
 #include <zlib.h>
@@ -167,11 +168,11 @@ std::string pvtu_file(const Picture &picture, const std::vector<std::string> &pi
   return xml + "</PUnstructuredGrid>\n</VTKFile>\n";
 }
 
-std::string pvd_file(const std::vector<std::pair<std::size_t, std::string>> &steps)
+std::string pvd_file(const std::vector<std::pair<double, std::string>> &steps)
 {
   std::string xml = file_start("Collection") + "<Collection>\n";
   for (const auto &[step, file] : steps)
-    xml += "<DataSet timestep=\"" + std::to_string(step) + R"(" part="0" file=")" + xml_text(file) +
+    xml += "<DataSet timestep=\"" + to_text(step, 15) + R"(" part="0" file=")" + xml_text(file) +
            "\"/>\n";
   return xml + "</Collection>\n</VTKFile>\n";
 }

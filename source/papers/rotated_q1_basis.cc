@@ -95,10 +95,11 @@ void check_rotated_q1(const Case &given)
               std::all_of(conditions.begin(), conditions.end(),
                           [](const BoundaryCondition &c) { return c.is_dirichlet; }) &&
               (!request.constraints || request.constraints->faces) &&
-              request.threshold.value_or(0) == 0,
+              request.threshold.value_or(0) == 0 && !given.problem.has_cell_terms(),
           "Solver/BDDC/Coarse basis: rotated-q1 works with rannacher-turek or lowest-order "
           "raviart-thomas on a uniform box of tensor cells, with box subdomains, Dirichlet data on "
-          "all sides, face constraints and no adaptive threshold. Otherwise use energy-minimal.");
+          "all sides, face constraints, no adaptive threshold, and no storage, reaction or wells. "
+          "Otherwise use energy-minimal.");
 }
 
 void plug_in_rotated_q1(const ProblemOnMesh &data, const BoxGrid *grid, AssemblyHints &hints)

@@ -22,8 +22,11 @@ struct Evaluator
   mu::Parser parser;
   Point<3> point;
 
-  Evaluator(const std::string &text, unsigned dimension, const Constants &constants)
+  Evaluator(const std::string &text, unsigned dimension, const Constants &constants,
+            Variable variable = {})
   {
+    if (variable.value != nullptr && constants.count(variable.name) == 0)
+      parser.DefineVar(variable.name, variable.value);
     for (const auto &[name, value] : constants)
       parser.DefineConst(name, value);
     for (unsigned d = 0; d < dimension; ++d)
@@ -66,6 +69,9 @@ std::string advice_on_name(const std::string &name, unsigned dimension, const Co
     return "There is no z with Dimension = 2.";
   if (name == "x" || name == "y" || name == "z")
     return "This value cannot depend on the position.";
+  if (name == "t")
+    return "Only sources, boundary values, rates and heads may use the time t, and only if "
+           "Time/End is above 0.";
   const Evaluator evaluator("0", dimension, {});
   std::vector<std::string> known{"pi"};
   for (const auto &constant : constants)
@@ -119,28 +125,36 @@ std::string advice_on_name(const std::string &name, unsigned dimension, const Co
 
 struct Expression::Implementation
 {
-  Implementation(ExpressionSyntax syntax, unsigned dimension, const Constants &constants)
+  Implementation(ExpressionSyntax syntax, unsigned dimension, const Constants &constants,
+                 Variable variable)
       : syntax(std::move(syntax)), dimension(dimension),
-        evaluators(this->syntax.translation(), dimension, constants)
+        evaluators(this->syntax.translation(), dimension, constants, variable)
   {
   }
 
   ExpressionSyntax syntax;
   unsigned dimension;
   std::optional<double> constant;
+  /// Its value is null unless the expression uses it.
+  Variable variable;
+  bool uses_position = false;
   tbb::enumerable_thread_specific<Evaluator> evaluators;
 };
 
 Expression::Expression(const std::string &text, const std::string &entry, unsigned dimension,
-                       const Constants &constants)
-    : implementation(
-          std::make_shared<Implementation>(ExpressionSyntax(text, entry), dimension, constants))
+                       const Constants &constants, Variable variable)
+    : implementation(std::make_shared<Implementation>(ExpressionSyntax(text, entry), dimension,
+                                                      constants, variable))
 {
   const ExpressionSyntax &syntax = implementation->syntax;
   try
   {
-    const Evaluator trial(syntax.translation(), dimension, constants);
+    const Evaluator trial(syntax.translation(), dimension, constants, variable);
     const double value = trial.parser.Eval();
+    if (trial.parser.GetUsedVar().count(variable.name) > 0)
+      implementation->variable = variable;
+    implementation->uses_position =
+        trial.parser.GetUsedVar().size() > (depends_on_time() ? 1U : 0U);
     if (!trial.parser.GetUsedVar().empty())
       return;
     if (!std::isfinite(value))
@@ -161,15 +175,29 @@ double Expression::operator()(const Point<3> &p) const
   evaluator.point = p;
   const double value = evaluator.parser.Eval();
   if (!std::isfinite(value))
-    throw InputError(implementation->syntax.subject() + " is " + to_text(value) + " at " +
-                     to_text(p, implementation->dimension) +
-                     ". It must be finite; guard singular points with if(condition, a, b).");
+    throw InputError(
+        implementation->syntax.subject() + " is " + to_text(value) +
+        (implementation->dimension > 0 ? " at " + to_text(p, implementation->dimension) : "") +
+        (depends_on_time() ? std::string(" when ") + implementation->variable.name + " = " +
+                                 to_text(*implementation->variable.value)
+                           : "") +
+        ". It must be finite; guard singular points with if(condition, a, b).");
   return value;
 }
 
 bool Expression::is_constant() const
 {
   return implementation->constant.has_value();
+}
+
+bool Expression::depends_on_time() const
+{
+  return implementation->variable.value != nullptr;
+}
+
+bool Expression::depends_on_position() const
+{
+  return implementation->uses_position;
 }
 
 double evaluate_constant(const std::string &text, const std::string &entry,

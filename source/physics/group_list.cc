@@ -72,8 +72,8 @@ std::string list_of(const std::vector<Group> &groups)
   const std::vector<Group> &others = (boundary ? domain.materials : domain.boundaries).groups;
   std::string cause;
   if (boundary && !matching_groups(name, domain.unusable_groups, entry).empty())
-    cause = " has no face on the mesh's boundary, so it can carry no condition: it lies inside the "
-            "domain, or has too low a dimension.";
+    cause = " does not lie on faces of the mesh, so it can carry no condition. It has too low a "
+            "dimension, or Gmsh has not embedded it.";
   else if (!matching_groups(name, others, entry).empty())
     cause = boundary ? " is a material, not a boundary." : " is a boundary, not a material.";
   else
@@ -115,6 +115,14 @@ std::vector<std::string> split_names(const std::string &text, const Labels &labe
   throw InputError(both + " give different values to the same part of the mesh. Keep one of them.");
 }
 } // namespace
+
+std::string title_of_label(const Labels &labels, std::size_t label)
+{
+  std::vector<std::string> titles;
+  for (const unsigned group : labels.groups_of_label[label])
+    titles.push_back(in_quotes(labels.groups[group].title()));
+  return titles.empty() ? "the cells in no group" : join(titles, " or ");
+}
 
 std::vector<GroupValue> parse_group_list(const std::string &text, const std::string &entry,
                                          GroupKind kind, const Domain &domain)

@@ -5,6 +5,7 @@
 
 #include <cassert>
 #include <cmath>
+#include <functional>
 #include <limits>
 
 namespace tessera
@@ -17,8 +18,8 @@ constexpr double epsilon = std::numeric_limits<double>::epsilon();
 struct Share
 {
   double energy = 0, term_sizes = 0;
-  /// What the right-hand sides bring in, and what the row sums do.
-  SignedSums loads, reactions;
+  /// What the right-hand sides bring in, and what the storage does.
+  SignedSums loads, released;
   /// The outward flux at each Dirichlet value.
   std::vector<double> fluxes;
 };
@@ -61,20 +62,33 @@ void subtract_differences(const SparseMatrix &matrix, const Elimination &elimina
   share.term_sizes += term_sizes;
 }
 
-/// Subtracts s_i u_i from the residual.
-void subtract_row_sum(double row_sum, RowBalance &row, Share &share)
+/// The subdomain's entries of the storage term start at @p first.
+void subtract_storage(const SparseMatrix &mass, const StorageTerm &storage, std::size_t first,
+                      RowBalance *rows, Share &share)
 {
-  const double term = row_sum * row.value.head;
-  row.residual = (row.residual - term) - row_sum * row.value.tail;
-  share.reactions.add(-term);
-  share.energy += term * row.value.head;
-  share.term_sizes += std::abs(term);
+  thread_local std::vector<double> change, gain;
+  change.resize(mass.size());
+  gain.assign(mass.size(), 0);
+  for (unsigned i = 0; i < mass.size(); ++i)
+    change[i] = rows[i].value - storage.before[first + i];
+  mass.multiply_add(change.data(), gain.data());
+  Share sums = share;
+  for (unsigned i = 0; i < mass.size(); ++i)
+  {
+    const double rate = storage.factor * gain[i], carried = storage.carried[first + i];
+    rows[i].residual -= rate + carried;
+    sums.released.add(-(rate + carried));
+    sums.energy += rate * change[i];
+    sums.term_sizes += std::abs(rate) + std::abs(carried);
+  }
+  share = sums;
 }
 
 /// The subdomain's entries of @p u and @p residual start at @p first.
 Share balance_subdomain(const SparseMatrix &matrix, const Elimination &eliminated,
                         const SubdomainLoad &load, const Unknowns &u, std::vector<double> &residual,
-                        std::size_t first)
+                        std::size_t first,
+                        const std::function<void(RowBalance *, Share &)> &add_storage)
 {
   const std::vector<Elimination::Value> &values = eliminated.values;
   thread_local std::vector<RowBalance> rows;
@@ -89,10 +103,7 @@ Share balance_subdomain(const SparseMatrix &matrix, const Elimination &eliminate
   for (const RowBalance &row : rows)
     share.loads.add(row.residual);
 
-  for (std::size_t i = 0; i < eliminated.row_sums.size(); ++i)
-    subtract_row_sum(eliminated.row_sums[i], rows[i], share);
-  for (std::size_t v = 0; v < values.size(); ++v)
-    subtract_row_sum(values[v].row_sum, rows[matrix.size() + v], share);
+  add_storage(rows.data(), share);
   subtract_differences(matrix, eliminated, rows.data(), share);
 
   for (unsigned i = 0; i < matrix.size(); ++i)
@@ -107,21 +118,26 @@ Share balance_subdomain(const SparseMatrix &matrix, const Elimination &eliminate
 }
 } // namespace
 
-Balance balance(const System &system, const Load &load, const Unknowns &u)
+Balance balance(const System &system, const Load &load, const Unknowns &u,
+                const StorageTerm *storage)
 {
   const std::vector<std::size_t> offsets = local_offsets(system.subdomains);
   assert(u.heads.size() == offsets.back() && load.subdomains.size() == system.subdomains.size());
   Balance result;
   result.residual.resize(offsets.back());
   std::vector<Share> shares(system.subdomains.size());
-  parallel::for_each(shares.size(),
-                     [&](std::size_t s)
-                     {
-                       const Elimination &eliminated = system.eliminated[s];
-                       shares[s] = balance_subdomain(
-                           eliminated.untied ? *eliminated.untied : system.subdomains[s].matrix,
-                           eliminated, load.subdomains[s], u, result.residual, offsets[s]);
-                     });
+  const std::vector<std::size_t> with_values = system.offsets_with_values();
+  const auto add_subdomain = [&](std::size_t s)
+  {
+    const auto add_storage = [&](RowBalance *rows, Share &share)
+    {
+      if (storage != nullptr)
+        subtract_storage(system.masses[s], *storage, with_values[s], rows, share);
+    };
+    shares[s] = balance_subdomain(system.plain_matrix(s), system.eliminated[s], load.subdomains[s],
+                                  u, result.residual, offsets[s], add_storage);
+  };
+  parallel::for_each(shares.size(), add_subdomain);
 
   double condition = 1;
   SignedSums loads;
@@ -130,7 +146,10 @@ Balance balance(const System &system, const Load &load, const Unknowns &u)
   for (std::size_t s = 0; s < shares.size(); ++s)
   {
     for (const auto &[label, flux] : load.subdomains[s].neumann)
+    {
       result.boundary_flux[label] += flux;
+      result.sources += flux;
+    }
     for (std::size_t v = 0; v < shares[s].fluxes.size(); ++v)
     {
       inflows.add(-shares[s].fluxes[v]);
@@ -141,7 +160,10 @@ Balance balance(const System &system, const Load &load, const Unknowns &u)
         result.boundary_flux[given.label - 1] -= shares[s].fluxes[v];
     }
     loads.add(shares[s].loads);
-    inflows.add(shares[s].reactions);
+    inflows.add(shares[s].released);
+    result.sources += shares[s].loads.positive - shares[s].loads.negative;
+    result.storage += shares[s].released.positive - shares[s].released.negative;
+    result.energies.push_back(shares[s].energy);
     result.energy += shares[s].energy;
     result.rounding += epsilon * shares[s].term_sizes;
     condition = std::max(condition, system.eliminated[s].condition);
@@ -150,7 +172,7 @@ Balance balance(const System &system, const Load &load, const Unknowns &u)
   result.given_flow = loads.over_ranks(system.communicator).larger();
   result.flow = inflows.over_ranks(system.communicator).larger();
   result.boundary_flux = parallel::sum(system.communicator, std::move(result.boundary_flux));
-  for (double *sum : {&result.energy, &result.rounding})
+  for (double *sum : {&result.energy, &result.rounding, &result.sources, &result.storage})
     *sum = parallel::sum(system.communicator, *sum);
   result.rounding += 4 * epsilon * parallel::maximum(system.communicator, condition) * result.flow;
   // In an experiment, only the flux along its direction is wanted, and far more may pass across it.
@@ -161,7 +183,8 @@ Balance balance(const System &system, const Load &load, const Unknowns &u)
   return result;
 }
 
-double largest_mass_defect(const System &system, const std::vector<double> &residual)
+double largest_mass_defect(const System &system, const std::vector<double> &residual,
+                           unsigned n_inner)
 {
   const std::vector<std::size_t> offsets = local_offsets(system.subdomains);
   double largest = 0;
@@ -170,8 +193,14 @@ double largest_mass_defect(const System &system, const std::vector<double> &resi
     {
       double sum = 0;
       for (unsigned left = *entry++; left > 0; --left, ++entry)
-        sum += *entry < System::known ? residual[offsets[s] + *entry] : 0;
-      largest = std::max(largest, std::abs(sum) / 2);
+        if (*entry < System::known)
+        {
+          const bool is_inner =
+              n_inner > 0 && system.subdomains[s].keys[*entry] % system.keys_per_cell + n_inner >=
+                                 system.keys_per_cell;
+          sum += residual[offsets[s] + *entry] / (is_inner ? 1 : 2);
+        }
+      largest = std::max(largest, std::abs(sum));
     }
   return parallel::maximum(system.communicator, largest);
 }

@@ -37,6 +37,8 @@ Load::Load(const System &system, std::vector<SubdomainLoad> shares,
     subdomains[s].rhs.shrink_to_fit();
     subdomains[s].dirichlet.resize(system.eliminated[s].values.size());
   }
+  if (system.has_storage)
+    return;
   datum = find_datum(system, subdomains);
   start = balance(system, *this, {datum, {}});
 }

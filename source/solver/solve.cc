@@ -16,7 +16,7 @@ using Criterion = StoppingRule::Criterion;
 /// What Criterion::error allows, over the tolerance: for the bounds on the errors, and for the
 /// difference of inflow and outflow. With the default tolerance they make five digits certain, at
 /// no more than four further iterations on the layers of SPE10.
-constexpr double bound_per_tolerance = 1000, imbalance_per_tolerance = 50;
+constexpr double bound_per_tolerance = 1000, imbalance_per_tolerance = 5;
 /// What Criterion::energy allows, over the tolerance. By default six printed digits are right.
 constexpr double energy_error_per_tolerance = 20;
 
@@ -26,6 +26,8 @@ constexpr double first_aim = 0.9, later_aim = 0.1;
 /// A run of PCG ends once it has reduced the residual by this factor. Beyond that, the residual
 /// that it updates no longer follows the true one.
 constexpr double greatest_reduction = 1e-14;
+/// The residual of a time step is measured against at least this share of the flow.
+constexpr double least_residual_per_flow = 1e-3;
 /// Refinement ends after this many corrections in a row that do not halve the errors.
 constexpr unsigned most_failures = 2;
 
@@ -36,13 +38,35 @@ class IterativeRefinement
 public:
   IterativeRefinement(const System &system, const Load &load,
                       const substructuring::Interface &interface,
-                      const Preconditioner &preconditioner, const StoppingRule &rule)
+                      const Preconditioner &preconditioner, const StoppingRule &rule,
+                      const TimeStepStart *step = nullptr)
       : system(system), load(load), interface(interface), preconditioner(preconditioner),
-        rule(rule), accuracy(bound_per_tolerance * rule.tolerance),
-        n(preconditioner.range().local_size()), state(load.start)
+        rule(rule), step(step), datum(step != nullptr ? step->previous.heads : load.datum),
+        least(step != nullptr ? step->least : Scales()),
+        accuracy(bound_per_tolerance * rule.tolerance), n(preconditioner.range().local_size()),
+        state(load.start)
   {
-    result.solution.heads = load.datum;
-    result.rhs_norm = norm(interface.assembled(state.residual.data()));
+    if (step == nullptr)
+    {
+      result.solution.heads = datum;
+      result.rhs_norm = norm(interface.assembled(state.residual.data()));
+      return;
+    }
+    result.solution = step->previous;
+    result.solution.add(step->guess);
+    measure();
+    // Near rest, the residual that a step starts with is itself little more than rounding.
+    result.rhs_norm = reference = std::max(
+        {least.residual, least_residual_per_flow * state.flow, state.rounding / rule.tolerance});
+  }
+
+  /// Ends a time step before its first run, if that is not needed.
+  bool accepts_guess()
+  {
+    if (!(residual_norm <= rule.tolerance * reference && excess() <= 1))
+      return false;
+    result.residual_history = {residual_norm / (reference > 0 ? reference : 1)};
+    return result.converged = true;
   }
 
   /// The local residual, which the caller turns into the correction.
@@ -151,7 +175,7 @@ private:
   /// The distance from the datum of an entry of the local solution.
   double height(std::size_t i) const
   {
-    return std::abs(result.solution[i] - Unknowns::Value{load.datum[i], 0});
+    return std::abs(result.solution[i] - Unknowns::Value{datum[i], 0});
   }
 
   /// Estimates the error of the iterated system from its residual.
@@ -173,7 +197,7 @@ private:
     double largest = 0;
     for (const double entry : error_of(iterated_residual))
       largest = std::max(largest, std::abs(entry));
-    return parallel::maximum(system.communicator, largest) / (accuracy * variation);
+    return parallel::maximum(system.communicator, largest) / (accuracy * result.variation);
   }
 
   /// Estimates the energy of the error, r . A^-1 r. With BDDC on the interface it is an upper
@@ -211,8 +235,8 @@ private:
   /// Where Dirichlet data drive the flow, the flow is in proportion to the energy.
   double flow_after(const PcgState &pcg) const
   {
-    return std::max(state.given_flow,
-                    state.energy > 0 ? energy_after(pcg) / state.energy * state.flow : 0);
+    return std::max({state.given_flow, least.flow,
+                     state.energy > 0 ? energy_after(pcg) / state.energy * state.flow : 0});
   }
 
   bool is_done(const PcgState &pcg)
@@ -260,7 +284,8 @@ private:
 
   void measure()
   {
-    state = balance(system, load, result.solution);
+    state = balance(system, load, result.solution, step != nullptr ? &step->storage : nullptr);
+    state.flow = std::max(state.flow, least.flow);
     const std::vector<double> residual = interface.assembled(state.residual.data());
     residual_norm = norm(residual);
     defect = sums(residual.data(), residual.size());
@@ -268,10 +293,10 @@ private:
     flux_error = rule.criterion == Criterion::energy
                      ? energy_error_of(preconditioner.restricted(state.residual.data()).data())
                      : defect.larger();
-    variation = 0;
-    for (std::size_t i = 0; i < load.datum.size(); ++i)
+    double variation = least.variation;
+    for (std::size_t i = 0; i < datum.size(); ++i)
       variation = std::max(variation, height(i));
-    variation = parallel::maximum(system.communicator, variation);
+    result.variation = parallel::maximum(system.communicator, variation);
   }
 
   /// The norm of the residual that rounding the solution to double precision may cause by itself.
@@ -326,6 +351,11 @@ private:
   const substructuring::Interface &interface;
   const Preconditioner &preconditioner;
   const StoppingRule &rule;
+  /// Null in a steady problem.
+  const TimeStepStart *const step;
+  /// What height() is measured from.
+  const std::vector<double> &datum;
+  const Scales least;
   /// The relative error that Criterion::error allows.
   const double accuracy;
   /// This rank's entries of a vector to iterate on.
@@ -344,8 +374,6 @@ private:
   SignedSums defect;
   /// The bound on the fluxes' error, without rounding.
   double flux_error = 0;
-  /// The largest height().
-  double variation = 0;
 };
 
 /// Corrects the solutions of all these loads by one run of PCG.
@@ -416,5 +444,16 @@ std::vector<SolveResult> solve(const System &system, const std::vector<const Loa
       results.push_back(load.finish());
   }
   return results;
+}
+
+SolveResult solve_step(const System &system, const Load &load, const TimeStepStart &start,
+                       const substructuring::Interface &interface,
+                       const Preconditioner &preconditioner, const StoppingRule &rule,
+                       const std::function<void(unsigned, double)> &progress)
+{
+  IterativeRefinement step(system, load, interface, preconditioner, rule, &start);
+  for (bool is_done = step.accepts_guess(); !is_done; is_done = !step.needs_correction())
+    correct({&step}, preconditioner, rule, progress);
+  return step.finish();
 }
 } // namespace tessera

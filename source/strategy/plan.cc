@@ -152,8 +152,9 @@ void choose_scaling(const Request &request, const Traits &traits, Plan &plan)
 void choose_constraints(const Request &request, const Traits &traits, Plan &plan)
 {
   const bool is_adaptive = plan.options.threshold > 0;
-  // Hanging faces and split cells can tie unknowns on faces to more than two subdomains.
-  const bool has_vertices = traits.unknowns != Unknowns::on_faces || !traits.is_uniform_grid;
+  // Hanging faces, split cells and hubs can tie unknowns on faces to more than two subdomains.
+  const bool has_vertices =
+      traits.unknowns != Unknowns::on_faces || !traits.is_uniform_grid || traits.has_hubs;
   const Constraints chosen = request.constraints.value_or(Constraints{
       has_vertices, has_vertices && traits.dimension == 3 && !is_adaptive, !is_adaptive});
   plan.options.vertices = chosen.vertices;

@@ -16,11 +16,10 @@ void Preconditioner::multiply_block(const Block &out, const ConstBlock &in) cons
 
 void Preconditioner::solve(double *local) const
 {
-  std::vector<double> rhs(range().local_size());
-  condense({local}, {rhs.data()});
-  std::vector<double> solution(rhs.size());
-  vmult(solution.data(), rhs.data());
-  extend({solution.data()}, {local});
+  const Block vectors = block_in(workspace, range().local_size(), 2);
+  condense({local}, {vectors[0]});
+  vmult(vectors[1], vectors[0]);
+  extend({vectors[1]}, {local});
 }
 
 PreconditionedOperator Preconditioner::iterated(std::size_t n_loads) const
@@ -43,10 +42,11 @@ std::vector<double> Preconditioner::random_rhs() const
   return restricted(local_vector(system.subdomains, random).data());
 }
 
-std::optional<EigenvalueRange> Preconditioner::spectrum(std::size_t most_steps) const
+std::optional<EigenvalueRange> Preconditioner::spectrum() const
 {
   if (range().size() == 0)
     return {};
+  constexpr std::size_t most_steps = 100000;
   return extreme_eigenvalues(iterated(), random_rhs(), most_steps);
 }
 } // namespace tessera

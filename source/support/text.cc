@@ -226,6 +226,17 @@ std::string exact_text(double value)
   return {buffer.data(), std::to_chars(buffer.data(), buffer.data() + buffer.size(), value).ptr};
 }
 
+std::optional<std::string> named_file(const std::string &value)
+{
+  const std::size_t colon = value.find(':');
+  if (colon == std::string::npos || to_lower(trim(value.substr(0, colon))) != "file")
+    return {};
+  const std::string path = trim(value.substr(colon + 1));
+  return path.size() > 1 && path.front() == '"' && path.back() == '"'
+             ? path.substr(1, path.size() - 2)
+             : path;
+}
+
 std::string counted(std::uint64_t n, const std::string &noun)
 {
   return std::to_string(n) + " " + noun + (n == 1 ? "" : "s");

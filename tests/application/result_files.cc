@@ -40,7 +40,7 @@ Picture mirrored_cells()
 
 void write_results(int rank, int n_ranks)
 {
-  ResultWriter writer("results", true, MPI_COMM_WORLD);
+  ResultWriter writer("results", true, {}, MPI_COMM_WORLD);
   Picture nothing;
   nothing.cell_fields = {{awkward, 1, {}}};
   writer.add_picture(rank == 0 ? mirrored_cells() : nothing);
@@ -56,7 +56,7 @@ void write_results(int rank, int n_ranks)
   run.report.relative_residual = NAN;
   run.report.boundary_flux = {{awkward, INFINITY}, {"entr\xE9\x65", 1}};
   writer.add_run(run);
-  writer.finish({});
+  writer.finish();
 }
 
 std::string result(const std::string &name)

@@ -23,6 +23,8 @@ void mesh(const std::string &title, const std::string &bytes, unsigned dimension
          {
            const CoarseMesh mesh = read_gmsh(write_file("a mesh.msh", bytes), dimension);
            std::string text = summary(mesh);
+           for (const Group &group : mesh.domain.inner.groups)
+             text += "; inner: " + group.title();
            for (const Group &group : mesh.domain.unusable_groups)
              text += "; unusable: " + group.title();
            for (const std::string &note : mesh.notes)

@@ -122,6 +122,10 @@ void mutate_entries(Mutator &mutator)
         "if(x<=1 & y>0, sin (pi*x)**2, 1e-3) ? 1 : 2");
   entry("boundary lists", &ProblemSettings::dirichlet, "xmin, \"xmax\": max(x, 1); all: 0");
   entry("point sources", &ProblemSettings::point_sources, "0.5, 0.5: 4; (0, 1): -1");
+  entry("wells", &ProblemSettings::wells,
+        "P1: x=0.5, y=0.5, radius=0.1, rate=-max(5, 2); I: x=1, y=0, radius=1e-3, head=12, skin=1");
+  entry("Robin sides", &ProblemSettings::robin, "xmin, xmax: 0.5, max(x, 1)");
+  entry("probes", &ProblemSettings::probes, "a: 0.5, 0.5; b: (0, 1)");
 
   write_file("mutant.txt", "1 2 3 4 5 6 7 8");
   mutator.run("coefficient entries", 3000,
@@ -132,8 +136,8 @@ void mutate_entries(Mutator &mutator)
                 std::vector<std::string> parts = split(text, '@');
                 parts.resize(4);
                 ProblemSettings settings;
-                settings.coefficient = {parts[0],     parts[1], parts[1], parts[1],
-                                        "mutant.txt", parts[2], parts[3], {2, 2}};
+                settings.coefficient = {parts[0], parts[1], parts[1], parts[1], "mutant.txt",
+                                        parts[2], parts[3], "",       {},       {2, 2}};
                 evaluate(settings, 2);
               });
 }
@@ -169,6 +173,52 @@ void mutate_coefficient_files(Mutator &mutator)
       read);
 }
 
+/// Two pages of 4 x 2 voxels with these bits, which share their data.
+std::string tiff_sample(unsigned bits)
+{
+  std::string bytes = "II*";
+  const auto add = [&](std::uint64_t number, unsigned size)
+  {
+    for (unsigned b = 0; b < size; ++b)
+      bytes += static_cast<char>(number >> (8 * b));
+  };
+  add(24 << 8, 5);
+  bytes += "0123456789876543";
+  // The width, the height, the bits, black at 0, and where the data lie.
+  const std::vector<std::array<unsigned, 2>> tags{{256, 4}, {257, 2}, {258, bits},
+                                                  {262, 1}, {273, 8}, {279, 16}};
+  for (const bool is_last : {false, true})
+  {
+    add(tags.size(), 2);
+    for (const auto &[tag, value] : tags)
+    {
+      add(tag | 4U << 16 | std::uint64_t{1} << 32, 8);
+      add(value, 4);
+    }
+    add(is_last ? 0 : bytes.size() + 4, 4);
+  }
+  return bytes;
+}
+
+void mutate_images(Mutator &mutator)
+{
+  const auto read = [](const std::string &bytes, const std::string &phases)
+  {
+    CoefficientSettings settings;
+    settings.source = "file";
+    settings.file = write_file("mutant.bin", bytes);
+    settings.phases = phases;
+    evaluate(*make_coefficient(settings, unit_box(3)));
+  };
+  const std::string header = "{'descr': '|u1', 'fortran_order': False, 'shape': (2, 1, 3), }\n";
+  const std::string npy =
+      std::string("\x93NUMPY\1\0", 8) + static_cast<char>(header.size()) + '\0' + header + "012345";
+  mutator.run("images", 1500, {npy, tiff_sample(1), tiff_sample(16)},
+              [&](const std::string &bytes) { read(bytes, ""); });
+  mutator.run("phases", 300, {"48: 0; 49..255: 2^-3"},
+              [&](const std::string &phases) { read(npy, phases); });
+}
+
 void mutate_meshes(Mutator &mutator)
 {
   const auto reader = [](unsigned dimension)
@@ -196,5 +246,6 @@ int main(int argc, char **argv)
   Mutator mutator(argument(1), argument(2));
   mutate_entries(mutator);
   mutate_coefficient_files(mutator);
+  mutate_images(mutator);
   mutate_meshes(mutator);
 }

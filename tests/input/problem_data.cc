@@ -149,7 +149,7 @@ void point_sources()
              const Problem problem(settings, unit_box(2));
              std::vector<std::string> parts;
              for (const PointSource &source : problem.point_sources)
-               parts.push_back(to_text(source.rate) + " at " + to_text(source.position, 2));
+               parts.push_back(to_text(source.rate({})) + " at " + to_text(source.position, 2));
              return join(parts);
            });
 }

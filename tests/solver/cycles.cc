@@ -10,6 +10,12 @@ using namespace tessera::testing;
 
 namespace
 {
+EigenvalueRange spectrum_of(const Preconditioner &cycle)
+{
+  return extreme_eigenvalues(cycle.iterated(), cycle.random_rhs(), 40)
+      .value_or(EigenvalueRange{0, 2});
+}
+
 using Values = std::vector<double>;
 
 double dot(const Values &a, const Values &b)
@@ -56,7 +62,7 @@ void test(const std::string &method)
   test_products(method, deep);
   expect_at_least("its coarse levels", static_cast<double>(deep.coarse_sizes().size()), 3);
   // With an exact last level, each step of a cycle lowers the error's energy.
-  const EigenvalueRange range = deep.spectrum(40).value_or(EigenvalueRange{0, 2});
+  const EigenvalueRange range = spectrum_of(deep);
   expect_at_most("its largest eigenvalue", range.second, 1.001);
   expect_at_least("its smallest", range.first, 0.1);
 
@@ -67,7 +73,7 @@ void test(const std::string &method)
   const multilevel::Aggregation with_bddc(system, interface, rules, options);
   test_products(method + " with BDDC on the aggregates", with_bddc);
   expect("BDDC adds a level", with_bddc.coarse_sizes().size() == 2);
-  const EigenvalueRange wider = with_bddc.spectrum(40).value_or(EigenvalueRange{0, 2});
+  const EigenvalueRange wider = spectrum_of(with_bddc);
   expect_at_most("the condition number", wider.second / wider.first, 10);
 }
 } // namespace

@@ -25,7 +25,7 @@ public:
     std::size_t n = 0;
     // No branch asks whether a column is new, since none could be predicted.
     for_each(
-        [&n, row = rows.size(), slot = slots.data(), list = touched.data()](unsigned j, double term)
+        [&n, row = n_added++, slot = slots.data(), list = touched.data()](unsigned j, double term)
         {
           list[n] = j;
           n += std::exchange(slot[j].row, row) != row ? 1 : 0;
@@ -39,6 +39,14 @@ public:
     rows.row_start.push_back(static_cast<unsigned>(rows.columns.size()));
   }
 
+  /// Forgets the rows, and keeps their memory for the next.
+  void clear()
+  {
+    rows.row_start.resize(1);
+    rows.columns.clear();
+    rows.values.clear();
+  }
+
   SparseRows<double> rows;
 
 private:
@@ -50,5 +58,6 @@ private:
 
   std::vector<Slot> slots;
   std::vector<unsigned> touched;
+  unsigned n_added = 0;
 };
 } // namespace tessera

@@ -25,7 +25,7 @@ public:
 
 private:
   parallel::Halo halo;
-  std::vector<std::uint64_t> entries;
+  std::vector<unsigned> entries;
   mutable std::vector<double> ghosted;
 };
 

@@ -6,6 +6,9 @@
 
 namespace tessera
 {
+/// In a caller's matrix, asymmetry below this share of the entries is rounding.
+inline constexpr double symmetry_noise = 1e-10;
+
 /// The lower triangle of a symmetric matrix. Columns increase in each row, and each row ends with
 /// its diagonal entry.
 struct SparseMatrix : SparseRows<double>

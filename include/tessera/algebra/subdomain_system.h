@@ -24,7 +24,20 @@ struct SubdomainSystem
   /// range of a rank that uses it.
   parallel::Ranges directory;
   /// If not 0, a key divided by this is the number of a cell. The numbers run through the cells of
-  /// one subdomain after the other.
+  /// one subdomain after the other. After them may come those of *hubs*, which have only their
+  /// first key and lie in the range of the last subdomain's rank; see strategy::Traits::has_hubs.
   unsigned keys_per_cell = 0;
 };
+
+/// Collective. Leaves out the subdomains that have no unknowns, and gives the others their ids.
+inline std::vector<Subdomain> numbered(MPI_Comm communicator, std::vector<Subdomain> subdomains)
+{
+  subdomains.erase(std::remove_if(subdomains.begin(), subdomains.end(),
+                                  [](const Subdomain &s) { return s.size() == 0; }),
+                   subdomains.end());
+  const parallel::Ranges ids(communicator, subdomains.size());
+  for (std::size_t s = 0; s < subdomains.size(); ++s)
+    subdomains[s].id = ids.first() + s;
+  return subdomains;
+}
 } // namespace tessera

@@ -26,11 +26,15 @@ public:
     const Key *keys;
     /// The lower triangle, row by row.
     double *values;
-    unsigned size, n_keys;
+    unsigned size, n_keys : 31;
+    /// Whether the caller has left out the unknowns with prescribed values, so that the cell may
+    /// look like a part of its neighbour.
+    bool lacks_keys : 1;
   };
 
-  /// Stores C^T K C, for the matrix K and the terms C of Engine::add().
-  void add(std::size_t n, const double *entries, const std::vector<internal::Engine::Term> &terms);
+  /// Stores C^T K C, for the matrix K and the terms C of Engine::add(). Returns false if K is not
+  /// symmetric or not finite, which check() will report too.
+  bool add(std::size_t n, const double *entries, const std::vector<internal::Engine::Term> &terms);
   void replace(std::size_t c, const dense::Matrix &matrix);
   /// If two cells have the same keys, adds the second to the first and empties it.
   bool merge(std::size_t first, std::size_t second);
@@ -52,7 +56,7 @@ public:
 
 private:
   /// Starts a cell with `keys`, and returns its values, which are zero.
-  double *append(unsigned size);
+  double *append(unsigned size, bool lacks_keys);
 
   std::vector<Cell> cells;
   std::unique_ptr<dense::Arena> arena = std::make_unique<dense::Arena>();

@@ -11,6 +11,8 @@ namespace tessera
 class RowPreconditioner
 {
 public:
+  /// If its `multiply` is empty, the matrix is the sum of the cells or subdomains, with 1 on the
+  /// diagonal of the rows that those lack.
   using Matrix = internal::Engine::Matrix;
 
   /// Collective. Rows that no cell has, such as those of constrained unknowns, are divided by their
@@ -18,36 +20,49 @@ public:
   RowPreconditioner(const Matrix &matrix, CellStore cells,
                     const internal::Engine::Settings &settings, internal::Engine::Space space);
 
+  /// Two ways to split a matrix on each rank, of which the first may be empty. They do not
+  /// communicate, and their keys are Rows::number().
+  struct Subdomains
+  {
+    std::function<std::vector<Subdomain>()> for_aggregates, for_bddc;
+  };
+
+  /// The same for a caller who has subdomains in place of cells.
+  RowPreconditioner(const Matrix &matrix, const Subdomains &subdomains,
+                    const internal::Engine::Settings &settings, internal::Engine::Space space);
+
   /// Collective. In place.
   void apply(const Block &vectors) const;
 
   std::size_t n_rows() const { return rows.ranges().local_size(); }
   std::uint64_t n_subdomains() const { return subdomain_count; }
-  std::vector<std::uint64_t> coarse_sizes() const { return bddc->coarse_sizes(); }
+  const std::vector<std::uint64_t> &coarse_sizes() const { return level_sizes; }
   std::size_t memory() const;
 
 private:
-  /// A communicator of its own keeps the preconditioner's messages from the caller's. A single rank
-  /// needs none, nor MPI.
-  struct Communicator
-  {
-    explicit Communicator(MPI_Comm original);
-    ~Communicator();
-    Communicator(const Communicator &) = delete;
-    Communicator &operator=(const Communicator &) = delete;
-
-    MPI_Comm handle = MPI_COMM_SELF;
-  };
-
   /// Makes these the system, and checks that they sum to the matrix. Returns its diagonal.
   std::vector<double> take_subdomains(std::vector<Subdomain> subdomains, const Matrix &matrix);
+  /// Collective. The subdomains that @p make gives on each rank, checked and numbered().
+  std::vector<Subdomain> made_by(const std::function<std::vector<Subdomain>()> &make) const;
   std::vector<double> compare(const Matrix &matrix);
-  /// Builds a cycle over aggregates, if the strategy takes one and it converges fast.
-  void try_aggregates(const Matrix &matrix, const CellStore &cells, double largest_condition);
+  /// Replaces @p x by its product with the sum of the subdomains; see Matrix.
+  void multiply_by_sum(std::vector<double> &x) const;
+  /// The plan of a cycle over aggregates, if the settings and the strategy allow one.
+  std::optional<strategy::Plan> plan_cycle(const internal::Engine::Settings &settings,
+                                           internal::Engine::Space space) const;
+  /// Builds that cycle, and keeps it if it converges fast.
+  void try_cycle(const Matrix &matrix, std::vector<Subdomain> subdomains,
+                 const strategy::Plan &plan, double largest_condition);
   void set_up_on_small_subdomains(const Matrix &matrix, CellStore cells,
                                   const internal::Engine::Settings &settings,
                                   strategy::Space space);
-  /// Builds BDDC. While a subdomain is indefinite, @p builder gives stiffer ones, if it is there.
+  /// Builds BDDC on the subdomains. For the cell means, @p cell_rows has the unknowns of each cell.
+  void set_up_bddc(const Matrix &matrix, std::vector<Subdomain> subdomains,
+                   const internal::Engine::Settings &settings, const Lists *cell_rows,
+                   std::optional<SubdomainBuilder> builder);
+  /// Frees what only the set-up needs.
+  void finish();
+  /// While a subdomain is indefinite, @p builder gives stiffer ones, if it is there.
   void factor(const strategy::Plan &plan, std::optional<SubdomainBuilder> &builder);
   /// Deflates the matrix's kernel. Where that has too many vectors to keep, it builds BDDC again
   /// with a raised diagonal, which costs the accuracy that deflation keeps.
@@ -55,9 +70,10 @@ private:
   /// apply() without the deflation.
   void precondition(const Block &vectors) const;
 
-  Communicator communicator;
+  parallel::OwnCommunicator communicator;
   Rows rows;
   std::uint64_t subdomain_count = 0;
+  std::vector<std::uint64_t> level_sizes;
   /// Its subdomains are freed at the end of the set-up.
   SubdomainSystem system;
   std::optional<substructuring::Interface> interface;

@@ -31,6 +31,10 @@ void check_study(const Study &study, MPI_Comm communicator, std::ostream &log);
 /// solve is thrown inside an Interruption.
 void run_study(const Study &study, MPI_Comm communicator, std::ostream &log);
 
+/// Runs @p work, and adds to its errors where in the input they come from.
+void with_context(const ParameterSet &entries, const std::vector<VariedEntry> &varied,
+                  const std::function<void()> &work);
+
 /// Throws parallel::SharedFailure if a solve did not converge.
 void require_convergence(const std::vector<RunRecord> &runs);
 

@@ -18,4 +18,12 @@ std::pair<System, Load> assemble(const Method &method, const ProblemOnMesh &data
 /// Collective. A further load for @p system, after the source or the boundary values have changed.
 /// The Dirichlet sides must be the same.
 Load assemble_load(const Method &method, const ProblemOnMesh &data, const System &system);
+
+/// Gives the values of a function at the points of Method::cell_values() of an owned cell, on any
+/// thread.
+using CellFunction = std::function<std::vector<double>(unsigned)>;
+
+/// Collective. (s g, v) for a @p function g, in the rows of System::offsets_with_values().
+std::vector<double> assemble_stored_mass(const Method &method, const ProblemOnMesh &data,
+                                         const System &system, const CellFunction &function);
 } // namespace tessera

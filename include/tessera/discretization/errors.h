@@ -20,7 +20,7 @@ double root_of_sum(MPI_Comm communicator, const std::vector<double> &squares);
 /// Collective. The squared residual error indicator of each owned cell. With the flux q, the
 /// gradient g, and on each facet the larger and the smaller of the two coefficients,
 ///
-///     h^2 / rho |f - div q|^2 + h^2 rho |curl g|^2
+///     h^2 / rho |f - c (u - u_c) - div q|^2 + h^2 rho |curl g|^2
 ///       + sum over facets of  h / rho_max |[q . n]|^2 + h rho_min |[g x n]|^2
 ///                             + rho_min / h |[u]|^2.
 ///

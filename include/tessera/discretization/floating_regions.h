@@ -2,10 +2,15 @@
 
 #include "tessera/discretization/method.h"
 
-/// A region of the mesh *floats* if no Dirichlet side reaches it. Its solution is then known only
-/// up to a constant, and exists only if its load sums to zero.
+/// A region of the mesh *floats* if no Dirichlet or Robin side, no reaction, no storage and no well
+/// with a head reaches it. Its solution is then known only up to a constant, and exists only if its
+/// load sums to zero.
 namespace tessera
 {
+/// Collective. Tells ProblemOnMesh::regions of the terms beside the Dirichlet sides. Throws
+/// parallel::SharedFailure if their data is not valid.
+void anchor_regions(const Method &method, ProblemOnMesh &data);
+
 /// Collective. For each region, the Decomposition::number() of the first of its cells with the
 /// largest coefficient; empty if no region floats. To pin an unknown there leaves the matrix best
 /// conditioned.

@@ -18,6 +18,8 @@ struct CellMatrix
   void read(parallel::Buffer &buffer);
 
   LocalMatrix matrix;
+  /// Of the storage; it has no unknowns in a steady problem.
+  LocalMatrix mass;
   unsigned region = 0;
   /// Whether its first unknown is pinned; see assemble().
   bool is_pinned = false;
@@ -43,9 +45,13 @@ private:
   void add_entries(const LocalMatrix &matrix, const unsigned *unknowns);
   void tie_jumps(SparseMatrix &matrix);
   std::vector<double> row_sums() const;
+  SparseMatrix finish_mass();
 
   KeyMap keys;
   MatrixBuilder builder;
+  /// Rows and columns are entries of System::cell_unknowns until the number of unknowns is known.
+  std::vector<std::tuple<unsigned, unsigned, double>> mass_entries;
+  MatrixBuilder mass_builder;
   Elimination eliminated;
   unsigned n_cells = 0;
   std::vector<unsigned> cell_unknowns, region_of_unknown, region_of_value;

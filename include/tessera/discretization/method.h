@@ -37,6 +37,8 @@ unsigned nearest(const std::vector<Item> &items, const Point<3> &p, PointOf poin
   return best.second;
 }
 
+using WeightedPoints = std::vector<std::pair<Point<3>, double>>;
+
 /// A discretization on one mesh. Its functions may be called from several threads at once, for the
 /// owned cells.
 class Method
@@ -47,11 +49,30 @@ public:
   /// Keys are below this multiple of the number of cells, and near this multiple of the number of a
   /// cell that uses them.
   virtual unsigned keys_per_cell() const { return n_coefficients(); }
-  /// Depends on the coefficient and on which sides are Dirichlet, but not on the source or the
-  /// boundary values.
+  /// The form of -div(rho grad u); CellTerms adds the other terms. It depends on the coefficient
+  /// and on the kind of condition of each side, but not on the source or the boundary values.
   virtual void local_matrix(unsigned cell, LocalMatrix &matrix) const = 0;
   /// From the source and the boundary values that the problem has now.
   virtual void local_load(unsigned cell, LocalLoad &load) const = 0;
+
+  /// The shape functions at the quadrature points of a cell, and their traces at those of one of
+  /// its facets. At a hanging face, the coarser cell may give those of its whole face. A hybrid
+  /// method has functions in a cell only if Problem::has_cell_terms(), for which it keeps the
+  /// cell's pressure as an unknown.
+  virtual void cell_values(unsigned cell, ShapeValues &values) const = 0;
+  virtual void face_values(unsigned cell, const Facet &facet, ShapeValues &values) const = 0;
+  /// The same at given points, with given weights. Where the solution is constant in a cell but has
+  /// a gradient, they follow that.
+  virtual void point_values(unsigned cell, const WeightedPoints &points,
+                            ShapeValues &values) const = 0;
+
+  /// The cell's share in the solution's trace on a facet, with which it takes a term there. The
+  /// shares of the two cells sum to 1.
+  virtual double trace_share(unsigned /*cell*/, const Facet &facet) const
+  {
+    return facet.kind == Facet::Kind::matching ? 0.5
+                                               : (facet.kind == Facet::Kind::to_finer ? 0 : 1);
+  }
 
   /// The number of values that describe the solution on one cell.
   virtual unsigned n_coefficients() const = 0;

@@ -34,6 +34,9 @@ inline std::optional<Index3> neighbor_in_grid(const Index3 &cube, unsigned face,
   return other;
 }
 
+/// The first of @p cells cells whose centre lies in block @p b of @p blocks or beyond.
+unsigned first_of_block(std::uint64_t b, std::uint64_t blocks, std::uint64_t cells);
+
 /// The box or the L-shape that @p settings describe.
 Domain box_domain(unsigned dimension, const MeshSettings &settings);
 

@@ -22,8 +22,8 @@ struct CoarseMesh
     std::array<unsigned, 8> vertices{};
     /// A label of `domain.materials`.
     unsigned material = 0;
-    /// For each face, a label of `domain.boundaries`. A face between two cells has the label that
-    /// it gets if one of them is removed.
+    /// For each face, a label of `domain.faces()`. A face between two cells has the label of its
+    /// inner groups, or else the label that it gets if one of the cells is removed.
     std::array<unsigned, 6> boundary{wall, wall, wall, wall, wall, wall};
   };
 

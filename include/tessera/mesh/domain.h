@@ -1,5 +1,6 @@
 #pragma once
 
+#include "tessera/mesh/reservoir/deck_well.h"
 #include "tessera/support/point.h"
 
 #include <array>
@@ -47,16 +48,37 @@ struct Sides
 /// What a problem needs to know of the mesh before the mesh is built.
 struct Domain
 {
+  /// `boundaries` followed by `inner`.
+  Labels faces() const
+  {
+    Labels all = boundaries;
+    all.groups.insert(all.groups.end(), inner.groups.begin(), inner.groups.end());
+    for (const std::vector<unsigned> &groups : inner.groups_of_label)
+      for (unsigned &group : all.groups_of_label.emplace_back(groups))
+        group += boundaries.groups.size();
+    return all;
+  }
+  bool is_inner(std::size_t label) const
+  {
+    return label >= boundaries.groups_of_label.size() && label < seam;
+  }
+
   unsigned dimension = 2;
   /// The bounding box.
   Point<3> lower, upper;
   Labels materials;
   Labels boundaries;
-  /// Groups that can carry no boundary condition: curves or surfaces inside the domain, and groups
-  /// of a lower dimension than faces.
+  /// Curves or surfaces of a Gmsh file that lie wholly inside the domain. A face's label counts on
+  /// from the last of `boundaries`.
+  Labels inner;
+  /// Groups that can carry no condition, since they are not made of faces of the mesh.
   std::vector<Group> unusable_groups;
   /// Why the mesh may lack groups that the user gave it: a sentence with a leading space.
   std::string lost_groups;
   std::optional<Sides> sides;
+  /// Of a reservoir: its cells along each direction, and the wells of its deck if they were asked
+  /// for.
+  std::optional<std::array<std::size_t, 3>> reservoir_cells;
+  std::vector<DeckWell> wells;
 };
 } // namespace tessera

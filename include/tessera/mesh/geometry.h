@@ -49,6 +49,12 @@ struct Geometry
   /// Judges by the mean plane of each face. @p offset is from the centre.
   bool contains(const Tensor<1, 3> &offset) const;
 
+  /// The image of a point of the reference cell, from the first vertex, and the other way round.
+  Tensor<1, 3> mapped(const Point<3> &reference) const;
+  Point<3> reference_point(const Tensor<1, 3> &offset) const;
+  /// Row d is the derivative of mapped() along direction d.
+  Tensor<2, 3> steps_at(const Point<3> &reference) const;
+
   /// A face as a bilinear quadrilateral, relative to the cell's centre. A triangle has its last
   /// corner twice, and an edge is drawn out to z = 1.
   std::array<Tensor<1, 3>, 4> face_corners(unsigned face) const;

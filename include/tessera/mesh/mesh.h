@@ -1,6 +1,7 @@
 #pragma once
 
 #include "tessera/mesh/congruence.h"
+#include "tessera/mesh/domain.h"
 #include "tessera/mesh/geometry.h"
 #include "tessera/mesh/polyhedron.h"
 #include "tessera/support/grid_index.h"
@@ -43,7 +44,7 @@ struct Facet
   static constexpr std::uint8_t no_face = 6;
 
   bool at_boundary() const { return kind == Kind::boundary; }
-  /// On the boundary: a label of Domain::boundaries, or `wall`.
+  /// On the boundary: a label of Domain::faces(), or `wall`.
   unsigned label() const { return neighbor; }
 
   unsigned neighbor;
@@ -74,6 +75,8 @@ struct Rock
   /// Of each local cell: along x, y and z, or along Geometry::axes() if they follow the cells.
   std::vector<Point<3>> permeabilities;
   bool follows_cells = false;
+  /// Of each local cell, if the run has time steps.
+  std::vector<double> pore_volumes;
   /// By the place in Mesh::facet_list: the factors on the transmissibility, unless all are 1, and
   /// the facets that are less than a face, relative to their cell's centre.
   std::vector<double> multipliers;
@@ -117,6 +120,18 @@ struct Mesh
   {
     return {&facet_list[first_facet[c]], first_facet[c + 1] - first_facet[c]};
   }
+  /// Appends a facet. If it lies between two cells and in an inner group, @p label is that of
+  /// Domain::faces(), and otherwise `wall`.
+  void add_facet(const Facet &facet, unsigned label)
+  {
+    if (label != wall)
+      inner_labels[facet_list.size()] = label;
+    facet_list.push_back(facet);
+  }
+  /// Makes a boundary of the facets between cells whose label is @p cut. The triangulation stays
+  /// whole.
+  void cut_along(const std::vector<bool> &cut);
+
   /// Of a local cell of a reservoir.
   Tensor<2, 3> permeability(unsigned c) const;
 
@@ -176,5 +191,10 @@ struct Mesh
   std::vector<Geometry> geometries;
   std::vector<Facet> facet_list;
   std::vector<unsigned> first_facet{0};
+  /// By the place in `facet_list`, the labels of the facets between two cells that have one.
+  std::unordered_map<unsigned, unsigned> inner_labels;
+  /// The numbers that determine a uniform grid with all its cells. It is empty for other meshes,
+  /// which depend on a file or an expression.
+  std::vector<double> recipe;
 };
 } // namespace tessera

@@ -2,7 +2,9 @@
 
 #include "tessera/mesh/forest.h"
 #include "tessera/mesh/partition.h"
+#include "tessera/mesh/reservoir/coarse_model.h"
 #include "tessera/mesh/reservoir/means.h"
+#include "tessera/mesh/reservoir/needs.h"
 
 #include <functional>
 
@@ -19,17 +21,18 @@ struct MeshNeeds
   bool seams;
   /// Whether a grid of cells and faces will do for a uniform box, and for a file of simplices.
   bool takes_plain_grid;
-  /// Whether the run computes an effective tensor.
-  bool upscales;
+
   /// Whether opposite sides are joined, which only a plain grid and a reservoir can be.
   bool periodic;
+  /// What is wanted of a reservoir beyond its cells.
+  ReservoirNeeds reservoir = {};
 };
 
 /// Turns the `Mesh` subsection into a Mesh: a forest wherever p4est can hold the cells.
 class MeshBuilder
 {
 public:
-  using Predicate = std::function<bool(const Point<3> &)>;
+  using Predicate = std::function<bool(const Geometry &)>;
 
   /// Describes the domain, reading a file if there is one. Not collective. Throws InputError.
   MeshBuilder(unsigned dimension, const MeshSettings &settings,
@@ -44,6 +47,8 @@ public:
   bool has_polyhedra() const { return polyhedra; }
   bool is_reservoir() const { return settings.source == MeshSettings::Source::reservoir; }
   const ReservoirMeans &reservoir_means() const { return means; }
+  /// Empty without ReservoirNeeds::coarse_blocks.
+  const std::optional<CoarseModel> &coarse_model() const { return blocks_of_reservoir; }
 
   /// The cells that fill a square or a cube.
   double cells_per_cube() const { return simplices ? (description.dimension == 2 ? 2 : 6) : 1; }
@@ -61,12 +66,18 @@ public:
   /// The number of cells before local refinement. It is a double so that it cannot overflow.
   double base_cells() const;
 
+  /// To be called before build(). The facets inside the domain whose label is @p cut become a
+  /// boundary. Unless @p walls is empty, the two sides of those labels get vertices of their own
+  /// too, which elements with unknowns at vertices need. Throws InputError.
+  void cut_along(std::vector<bool> cut, const std::vector<bool> &walls);
+
   /// Collective. Builds the first mesh. Only a uniform grid and a reservoir look at @p plan. Cells
   /// whose centre is not @p active are left out; the predicate may be empty. @p check_size sees the
   /// number of cells that a refinement is about to give, and forecasts of the final number. It
-  /// refuses one by throwing parallel::SharedFailure.
+  /// refuses one by throwing parallel::SharedFailure. A @p spare mesh is returned if it is the one
+  /// that would be built; see Mesh::recipe.
   Mesh build(MPI_Comm communicator, const PartitionPlan &plan, const Predicate &refine_where,
-             Forest::Predicate active, std::function<void(double)> check_size);
+             Forest::Predicate active, std::function<void(double)> check_size, Mesh spare);
 
   /// Collective. Adapts the forest by the marks of its owned cells.
   Mesh adapt(const std::vector<int> &marks);
@@ -77,8 +88,11 @@ public:
 private:
   bool from_file() const { return settings.source == MeshSettings::Source::file; }
   void check_digits();
+  void choose_forest();
   std::optional<unsigned> hole_at(const Point<3> &p, std::optional<unsigned> material = {}) const;
+  std::vector<double> recipe_of(const PartitionPlan &plan) const;
   Mesh create_mesh(const PartitionPlan &plan, const Predicate &refine_where);
+  Mesh distribute_cells();
   bool has_plain_simplices() const;
   unsigned levels_of_box() const;
   unsigned create_cells(const HoleFinder &holes);
@@ -100,6 +114,8 @@ private:
   CoarseMesh coarse;
   std::shared_ptr<const Reservoir> reservoir;
   ReservoirMeans means;
+  std::optional<CoarseModel> blocks_of_reservoir;
+  std::vector<bool> cut_labels;
   std::optional<BoxGrid> grid;
   std::unique_ptr<Forest> forest;
   MPI_Comm comm = MPI_COMM_SELF;

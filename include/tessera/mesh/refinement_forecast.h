@@ -8,11 +8,11 @@
 
 namespace tessera
 {
-/// Refinement of all cells on the first levels, and then of those whose centre passes a test.
+/// Refinement of all cells on the first levels, and then of those that pass a test.
 struct Refinement
 {
   unsigned uniform_levels, local_levels;
-  std::function<bool(const Point<3> &)> refines;
+  std::function<bool(const Geometry &)> refines;
 };
 
 /// Collective. Gives @p check_size an estimate of the size of a mesh of which this rank has

@@ -4,13 +4,19 @@
 
 namespace tessera
 {
-/// The connected parts of a mesh. A region floats if it touches no anchored boundary.
+/// The connected parts of a mesh. A region floats if nothing ties its solution to a given value.
 class Regions
 {
 public:
   /// Collective. @p anchors has an entry for each boundary label. If the
   /// mesh @p is_connected, the search is skipped.
   Regions(const Mesh &mesh, const std::vector<bool> &anchors, bool is_connected);
+
+  /// Collective. Makes one region of those that hold the cells of each of the @p sets, of which
+  /// each rank names its own cells.
+  void join(MPI_Comm communicator, const std::vector<std::vector<unsigned>> &sets);
+  /// Collective. Anchors the regions for which any rank has a count above 0.
+  void anchor(MPI_Comm communicator, std::vector<std::uint64_t> counts);
 
   unsigned size() const { return static_cast<unsigned>(n_anchors.size()); }
   unsigned n_floating() const;

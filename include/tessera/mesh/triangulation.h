@@ -41,7 +41,8 @@ struct CoarseCells
 {
   CoarseCells(const CoarseMesh &mesh, std::vector<unsigned> numbers);
 
-  /// Gives the boundary faces of the triangulation their labels as ids.
+  /// Gives the boundary faces of the triangulation their labels as ids. Faces of inner groups get
+  /// theirs as manifold ids, which their children inherit; no manifold goes with them.
   void set_boundary_ids(dealii::Triangulation<dim> &triangulation) const;
 
   const CoarseMesh &mesh;

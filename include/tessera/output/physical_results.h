@@ -25,6 +25,9 @@ constexpr std::size_t most_shown_fluxes = 12;
 /// One for each boundary that any of the runs has.
 std::vector<PhysicalResult> boundary_fluxes(const std::vector<RunRecord> &runs);
 
+/// The rate and the head of each well, and each probe.
+std::vector<PhysicalResult> readings(const std::vector<RunRecord> &runs);
+
 /// The effective coefficient and the entries of the tensors, as far as any run has them.
 std::vector<PhysicalResult> effective_values(const std::vector<RunRecord> &runs);
 } // namespace tessera

@@ -2,6 +2,7 @@
 
 #include "tessera/mesh/geometry.h"
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -23,5 +24,7 @@ struct Picture
   /// Every rank lists the same fields, even if it has no cell.
   std::vector<Field> point_fields;
   std::vector<Field> cell_fields;
+  /// In a run in time.
+  std::optional<double> time;
 };
 } // namespace tessera

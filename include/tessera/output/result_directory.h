@@ -44,14 +44,23 @@ public:
 
   /// Like commit(), but replaces nothing: if one of @p files exists, all go into a new subfolder.
   /// Returns the folder that holds them.
-  std::filesystem::path commit_beside(const std::vector<std::string> &files) const;
+  std::filesystem::path commit_beside(const std::vector<std::string> &files);
+
+  /// Shows the results so far in the folder that commit_beside() would take, so that a run which is
+  /// killed leaves them. Each of @p texts replaces its earlier version at once, and @p files are
+  /// those that write() has finished. commit() takes them back. For one rank to call. Throws
+  /// std::runtime_error.
+  void publish(const std::vector<std::string> &files,
+               const std::vector<std::pair<std::string, std::string>> &texts);
 
 private:
   void move(const std::vector<std::string> &files, const std::filesystem::path &folder) const;
+  /// Chooses `beside` unless that has been done.
+  void choose_folder(const std::vector<std::string> &files);
   void create();
   void discard() noexcept;
 
-  std::filesystem::path directory, staging;
+  std::filesystem::path directory, staging, beside;
   /// The folders that did not exist before, innermost first.
   std::vector<std::filesystem::path> created;
   /// Holds a lock on the hidden folder, which tells other runs that it is not abandoned.

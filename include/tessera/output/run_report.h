@@ -3,6 +3,7 @@
 #include "tessera/solver/convergence.h"
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <utility>
@@ -16,7 +17,33 @@ struct Spectrum
   double lambda_max = 1;
 };
 
-/// The outcome of one solve: one entry of `runs` in summary.json. Equal on all ranks.
+struct WellReport
+{
+  std::string name;
+  /// Into the domain.
+  double rate = 0;
+  double head = 0;
+};
+
+/// The net inflows.
+struct Budget
+{
+  double boundary = 0, sources = 0, wells = 0, reaction = 0, storage = 0;
+  /// Their sum over the total inflow.
+  double imbalance = 0;
+};
+
+/// One row of history.csv.
+struct StepReport
+{
+  double time;
+  unsigned iterations;
+  /// Each probe, and then the rate and the head of each well.
+  std::vector<double> readings;
+};
+
+/// The outcome of one solve, or of a run in time as its last step left it: one entry of `runs` in
+/// summary.json. Equal on all ranks.
 struct RunReport : Convergence
 {
   struct Seconds
@@ -40,13 +67,27 @@ struct RunReport : Convergence
   std::vector<std::pair<std::string, std::vector<std::vector<double>>>> effective_tensor;
   /// What a reader of the tensors must know, such as {"method", "mimetic"}.
   std::vector<std::pair<std::string, std::string>> upscaling;
-  /// Of a reservoir's active cells, or 0.
+  /// In an upscaling, that of a reservoir's active cells or of an image; otherwise 0.
   double porosity = 0;
+  /// Of an image, by the name of the conditions: one number for each axis, which is infinite if no
+  /// pores lead through.
+  std::vector<std::pair<std::string, std::vector<double>>> formation_factor, tortuosity;
   /// For raviart-thomas and mimetic, the largest mass defect of a cell over the norm of the
   /// right-hand side.
   std::optional<double> mass_imbalance;
   std::vector<std::pair<std::string, double>> boundary_flux;
 
+  std::vector<std::pair<std::string, double>> probes;
+  std::vector<WellReport> wells;
+  /// Empty in an upscaling.
+  std::optional<Budget> budget;
+  /// By material, the flow into each neighbouring one.
+  std::vector<std::pair<std::string, std::vector<std::pair<std::string, double>>>> zone_flux;
+  /// Null in a steady run. Otherwise the steps that are finished; all copies of a report share
+  /// them.
+  std::shared_ptr<const std::vector<StepReport>> history;
+  double time = 0;
+  unsigned setups = 0;
   /// What `auto` stood for, such as {"scaling", "deluxe"}.
   std::vector<std::pair<std::string, std::string>> choices;
   Seconds seconds;

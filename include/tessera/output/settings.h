@@ -24,6 +24,8 @@ struct OutputSettings
   bool residual_history = false;
   /// `Export system`: writes the matrix and the right-hand side in Matrix Market format.
   bool export_system = false;
+  /// As the user typed them.
+  std::string probes;
 
   void declare_parameters(dealii::ParameterHandler &prm);
   /// Throws InputError if the entries do not go together, or with a solver that @p has_interface.

@@ -14,6 +14,6 @@ std::vector<std::string> vtu_file(const Picture &picture);
 /// The .pvtu file that joins @p pieces, which have the fields of @p picture.
 std::string pvtu_file(const Picture &picture, const std::vector<std::string> &pieces);
 
-/// The .pvd file that lists files by their time step.
-std::string pvd_file(const std::vector<std::pair<std::size_t, std::string>> &steps);
+/// The .pvd file that lists files by their times.
+std::string pvd_file(const std::vector<std::pair<double, std::string>> &steps);
 } // namespace tessera

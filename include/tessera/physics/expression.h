@@ -15,20 +15,32 @@ using Constants = std::map<std::string, double>;
 /// InputError.
 Constants read_constants(const std::string &text, const std::string &entry);
 
-/// A user's scalar expression in x, y and z. It may be evaluated from several threads at once.
+/// A name that stands for the number at `value` whenever an expression is evaluated, unless that is
+/// null. A constant of the same name comes first.
+struct Variable
+{
+  double *value = nullptr;
+  const char *name = "t";
+};
+
+/// A user's scalar expression in x, y and z, and perhaps the time t. It may be evaluated from
+/// several threads at once.
 class Expression
 {
 public:
   /// @p entry is the parameter's path, such as "Problem/Source term", for messages. Throws
   /// InputError if the text does not parse.
   Expression(const std::string &text, const std::string &entry, unsigned dimension,
-             const Constants &constants = {});
+             const Constants &constants = {}, Variable variable = {});
 
   /// Throws InputError, with the point, if the value is not finite.
   double operator()(const Point<3> &p) const;
 
-  /// Whether the expression uses no coordinate.
+  /// Whether the expression uses neither a coordinate nor the time.
   bool is_constant() const;
+  /// Whether it uses its Variable.
+  bool depends_on_time() const;
+  bool depends_on_position() const;
   bool is_zero() const { return is_constant() && (*this)(Point<3>()) == 0; }
 
 private:

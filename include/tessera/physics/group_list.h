@@ -32,6 +32,9 @@ enum class GroupKind
 std::vector<GroupValue> parse_group_list(const std::string &text, const std::string &entry,
                                          GroupKind kind, const Domain &domain);
 
+/// The names of a label's groups in quotes, for a message.
+std::string title_of_label(const Labels &labels, std::size_t label);
+
 /// For each label, the index of the item that names one of its groups, or else that of `all`, or
 /// else nothing. Throws InputError if two items give different values to the same label.
 std::vector<std::optional<std::size_t>> item_of_each_label(const std::vector<GroupValue> &items,

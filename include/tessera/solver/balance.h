@@ -37,7 +37,17 @@ struct SignedSums
   double positive = 0, negative = 0;
 };
 
-/// How far some unknowns are from solving a System. All but the residual is summed over the ranks.
+/// In a time step, the stored mass grows at the rate `factor * M (u - before) + carried`. The
+/// vectors are with values; see System::offsets_with_values().
+struct StorageTerm
+{
+  double factor = 0;
+  Unknowns before;
+  std::vector<double> carried;
+};
+
+/// How far some unknowns are from solving a System. All but the residual and `energies` is summed
+/// over the ranks.
 struct Balance
 {
   /// b - A u, as a local right-hand side: the mass that each equation fails to conserve.
@@ -45,8 +55,11 @@ struct Balance
   /// The outward flux through each label of the boundary. At a Dirichlet value it is the residual
   /// of the equation that the value replaces.
   std::vector<double> boundary_flux;
-  /// a(u, u).
+  /// What the sources bring in, and what the storage gives up.
+  double sources = 0, storage = 0;
+  /// a(u, u), with the storage's share, and that of each of this rank's subdomains.
   double energy = 0;
+  std::vector<double> energies;
   /// The larger of all that enters and all that leaves: in total, and through sources and Neumann
   /// data alone. In an experiment, the first is only what passes along its direction.
   double flow = 0, given_flow = 0;
@@ -57,15 +70,18 @@ struct Balance
 
 /// Collective. Takes each row of the matrix in the form
 ///
-///     (A u)_i = sum_j A_ij (u_j - u_i) + s_i u_i,
+///     (A u)_i = sum_j A_ij (u_j - u_i),
 ///
-/// where j runs over the Dirichlet values too, and s_i is the sum of the row. The plain product
+/// where j runs over the Dirichlet values too, with which each row sums to zero. The plain product
 /// leaks the rounding error of the diagonal times u_i, which at high contrast exceeds the flow.
 /// This one conserves mass, and its errors are in proportion to its terms.
-Balance balance(const System &system, const Load &load, const Unknowns &u);
+Balance balance(const System &system, const Load &load, const Unknowns &u,
+                const StorageTerm *storage = nullptr);
 
 /// Collective. For a method with unknowns on facets, the largest mass defect of a cell: its source
 /// minus its outflow, where the flux through a facet is the mean of what its two cells compute.
-/// That is half the sum of the @p residual, given in every copy, over the cell's unknowns.
-double largest_mass_defect(const System &system, const std::vector<double> &residual);
+/// That is half the sum of the @p residual, given in every copy, over the cell's unknowns on
+/// facets, and all of it at the last @p n_inner of a cell's keys.
+double largest_mass_defect(const System &system, const std::vector<double> &residual,
+                           unsigned n_inner);
 } // namespace tessera

@@ -23,7 +23,7 @@ struct SubdomainLoad
   std::vector<double> rhs;
   /// One for each of Elimination::values.
   std::vector<Value> dirichlet;
-  /// The Neumann data that the right-hand sides include.
+  /// The Neumann data and the rates of wells, which the right-hand sides include.
   std::vector<PrescribedFlux> neumann;
 };
 
@@ -40,7 +40,8 @@ struct Load
   /// In an experiment of upscaling, the axis along which the solution falls by 1.
   std::optional<unsigned> drop_direction;
   /// A local vector, see local_offsets(): the lowest Dirichlet value in each unknown's region.
-  /// Solvers start from it, so that adding a constant to the data costs no digits.
+  /// Solvers start from it, so that adding a constant to the data costs no digits. A time step
+  /// starts from the one before, and has neither this nor `start`.
   std::vector<double> datum;
   /// That of the datum. Its residual is the right-hand side that solvers see.
   Balance start;

@@ -8,13 +8,24 @@
 
 namespace tessera
 {
+/// What the errors of a solve are measured against: the norm of a residual, Balance::flow, and the
+/// largest distance of an unknown from where it started.
+struct Scales
+{
+  double residual = 0, flow = 0, variation = 0;
+};
+
 struct SolveResult : Convergence
 {
+  bool is_solved() const { return converged && !has_stalled; }
+
   Unknowns solution;
   /// That of the solution.
   Balance balance;
   std::optional<EigenvalueRange> eigenvalues;
   double rhs_norm = 0;
+  /// See Scales.
+  double variation = 0;
   /// Whether the errors stopped falling before they were as small as asked for.
   bool has_stalled = false;
 };
@@ -36,4 +47,23 @@ std::vector<SolveResult> solve(const System &system, const std::vector<const Loa
                                const substructuring::Interface &interface,
                                const Preconditioner &preconditioner, const StoppingRule &rule,
                                const std::function<void(unsigned, double)> &progress);
+
+/// What a time step adds to a solve.
+struct TimeStepStart
+{
+  const StorageTerm &storage;
+  /// The solution of the step before.
+  const Unknowns &previous;
+  /// The change from that which the solve starts with.
+  const std::vector<double> &guess;
+  /// The errors are measured against no less. A solution that has come to rest thus costs no more
+  /// iterations.
+  Scales least;
+};
+
+/// Collective. The same for one time step. It takes no iteration if the guess meets the rule.
+SolveResult solve_step(const System &system, const Load &load, const TimeStepStart &start,
+                       const substructuring::Interface &interface,
+                       const Preconditioner &preconditioner, const StoppingRule &rule,
+                       const std::function<void(unsigned, double)> &progress);
 } // namespace tessera

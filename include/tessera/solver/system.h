@@ -13,11 +13,12 @@ struct Elimination
   /// The label of a pinned unknown's zero, which is on no boundary.
   static constexpr unsigned no_label = ~0U;
 
-  /// A Dirichlet value, and the diagonal entry and the row sum of the equation that it replaces.
+  /// A Dirichlet value, and the diagonal entry of the equation that it replaces. The heads behind a
+  /// leaky layer or a Robin side, and those that wells are given, count as such values too.
   struct Value
   {
     unsigned label;
-    double diagonal, row_sum = 0;
+    double diagonal;
     /// On a periodic side, the value is a jump that is added to this unknown.
     std::optional<unsigned> base = {};
   };
@@ -31,12 +32,11 @@ struct Elimination
 
   std::vector<Value> values;
   std::vector<Coupling> to_unknowns, among_values;
-  /// The unknowns' row sums before the values were taken out, which only mass and Robin terms give.
-  /// Zeros if empty.
-  std::vector<double> row_sums;
-  /// If a value has a base: the subdomain's matrix without the couplings to such values.
-  std::optional<SparseMatrix> untied;
-
+  /// The subdomain's matrix as it was summed, if the solver's is another: one with the couplings to
+  /// values that have a base, or with the storage.
+  std::optional<SparseMatrix> plain;
+  /// Subdomain::row_sums without the storage, once System::add_storage() has been called.
+  std::vector<double> plain_row_sums;
   /// By what factor the way in which the matrix was computed may have amplified rounding errors.
   double condition = 1;
 };
@@ -47,9 +47,31 @@ struct System : SubdomainSystem
   /// In `cell_unknowns`, entry v of Elimination::values is this plus v.
   static constexpr unsigned known = 1U << 31;
 
+  /// A vector *with values* has, for each subdomain, the unknowns and then the Dirichlet values.
+  std::vector<std::size_t> offsets_with_values() const;
+  /// The place there, within subdomain @p s, of an entry of `cell_unknowns`.
+  unsigned row_of(std::size_t s, unsigned entry) const
+  {
+    return entry < known ? entry : subdomains[s].size() + (entry - known);
+  }
+
+  /// Makes the solver's matrices those of the steady problem plus @p factor times `masses`.
+  void add_storage(double factor);
+  /// y += factor M x, for the unknowns of subdomain @p s alone.
+  void multiply_by_mass(std::size_t s, double factor, const double *x, double *y) const;
+  const SparseMatrix &plain_matrix(std::size_t s) const
+  {
+    return eliminated[s].plain ? *eliminated[s].plain : subdomains[s].matrix;
+  }
+
   /// One for each subdomain.
   std::vector<Elimination> eliminated;
-  /// The parts of the boundary.
+  /// If the problem has storage: for each subdomain, the matrix M of (s u, v) with values.
+  bool has_storage = false;
+  std::vector<SparseMatrix> masses;
+  /// That of the last add_storage().
+  double storage_factor = 0;
+  /// The parts of the boundary, and the other ways out of the domain.
   unsigned n_labels = 0;
   /// For each subdomain, one cell after the other: the size of its matrix, then its unknowns.
   std::vector<std::vector<unsigned>> cell_unknowns;

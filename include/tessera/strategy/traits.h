@@ -30,6 +30,9 @@ struct Traits
   /// Whether the faces of a flat cell are coupled as strongly as those of a cube.
   bool couples_across_layers = false;
   bool may_be_singular = false;
+  /// Whether some unknowns lie nowhere, and tie cells of any subdomains together, as the head of a
+  /// well does.
+  bool has_hubs = false;
 
   /// The cells, and how many of them fill a square or a cube.
   double n_cells = 0, cells_per_cube = 1;

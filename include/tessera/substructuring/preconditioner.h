@@ -52,9 +52,13 @@ public:
   /// A random right-hand side to iterate on, which depends only on the keys.
   std::vector<double> random_rhs() const;
   /// The extreme_eigenvalues() of iterated(), starting from that.
-  std::optional<EigenvalueRange> spectrum(std::size_t most_steps = 100000) const;
+  std::optional<EigenvalueRange> spectrum() const;
 
 protected:
   const SubdomainSystem &system;
+
+private:
+  /// That of solve().
+  mutable std::vector<double> workspace;
 };
 } // namespace tessera

@@ -82,6 +82,9 @@ std::string formatted(const char *format, double value);
 /// The shortest text that reads back as @p value.
 std::string exact_text(double value);
 
+/// The path of a value of the form "file: PATH", without the double quotes that it may have.
+std::optional<std::string> named_file(const std::string &value);
+
 /// "1 rank" or "3 ranks".
 std::string counted(std::uint64_t n, const std::string &noun);
 } // namespace tessera

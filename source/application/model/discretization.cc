@@ -3,6 +3,7 @@
 #include "tessera/application/model/subdomains.h"
 #include "tessera/discretization/floating_regions.h"
 #include "tessera/discretization/hybrid/inner_products.h"
+#include "tessera/discretization/wells/connections.h"
 #include "tessera/support/parallel/failure.h"
 #include "tessera/support/text.h"
 
@@ -19,6 +20,12 @@ PartitionPlan partition_for(const Model &model, MPI_Comm communicator, double n_
   return partition;
 }
 
+MethodContext context_of(const Model &model, const ProblemOnMesh &data)
+{
+  return {data, model.degree, model.settings.discretization.penalty, model.mesh_builder.box_grid(),
+          model.solver_needs.boundary_traces};
+}
+
 /// Collective. Refuses a condition on a part of the boundary that has lost all its faces.
 void require_named_boundaries(const ProblemOnMesh &data, const Labels &boundaries,
                               std::ostream &log)
@@ -28,6 +35,8 @@ void require_named_boundaries(const ProblemOnMesh &data, const Labels &boundarie
   for (const Facet &facet : data.mesh.facet_list)
     if (data.condition(facet) != nullptr)
       has_faces[facet.label()] = 1;
+  for (const auto &[place, label] : data.mesh.inner_labels)
+    has_faces[label] = 1;
   has_faces = parallel::maximum(data.mesh.communicator, std::move(has_faces));
   std::map<std::string, int> labels_with_faces;
   for (unsigned label = 0; label < conditions.size(); ++label)
@@ -45,11 +54,10 @@ void require_named_boundaries(const ProblemOnMesh &data, const Labels &boundarie
                                             "impermeable. Give the condition to another side.");
 }
 
-/// Collective. Warns of what the mesh or the method cannot see of the coefficient.
-void check_coefficient(const Model &model, const ProblemOnMesh &data, std::ostream &log)
+/// Collective. How many times as wide as the cells of a file the mesh's are at most, if they are
+/// wider at all. A @p resolution of 0 suits any.
+std::optional<double> excess_width(const Mesh &mesh, const Tensor<1, 3> &resolution)
 {
-  const Mesh &mesh = data.mesh;
-  const Tensor<1, 3> &resolution = data.problem.coefficient->resolution;
   double excess = 0;
   for (unsigned d = 0; d < mesh.dimension; ++d)
     for (std::size_t g = 0; g < mesh.geometries.size() && resolution[d] > 0; ++g)
@@ -60,8 +68,21 @@ void check_coefficient(const Model &model, const ProblemOnMesh &data, std::ostre
           [&](const Point<3> &a, const Point<3> &b) { return a[d] < b[d]; });
       excess = std::max(excess, ((*high)[d] - (*low)[d]) / resolution[d]);
     }
-  if (excess = parallel::maximum(mesh.communicator, excess); excess > 1 + 1e-6)
-    log << "Warning: the mesh has cells up to " << to_text(excess, 3)
+  excess = parallel::maximum(mesh.communicator, excess);
+  return excess > 1 + 1e-6 ? std::optional(excess) : std::nullopt;
+}
+
+/// Collective. Warns of what the mesh or the method cannot see of the data.
+void check_coefficient(const Model &model, const ProblemOnMesh &data, std::ostream &log)
+{
+  const Mesh &mesh = data.mesh;
+  for (const Field *field : data.problem.fields())
+    if (const auto excess = excess_width(mesh, field->resolution))
+      log << "Warning: the mesh has cells up to " << to_text(*excess, 3)
+          << " times as wide as those of the file of " << field->entry
+          << ". It sees the file only at its quadrature points. Use a finer mesh." << std::endl;
+  if (const auto excess = excess_width(mesh, data.problem.coefficient->resolution))
+    log << "Warning: the mesh has cells up to " << to_text(*excess, 3)
         << " times as wide as those of the coefficient file. Each takes the value at its centre, "
            "so barriers and channels may be lost. Use a finer mesh."
         << std::endl;
@@ -95,7 +116,8 @@ void note_two_point_cells(const Model &model, const Mesh &mesh, std::ostream &lo
 }
 } // namespace
 
-Mesh build_first_mesh(Model &model, MPI_Comm communicator, std::function<void(double)> check_size)
+Mesh build_first_mesh(Model &model, MPI_Comm communicator, std::function<void(double)> check_size,
+                      Mesh spare)
 {
   MeshBuilder &builder = model.mesh_builder;
   const Coefficient &coefficient = *model.problem.coefficient;
@@ -106,18 +128,24 @@ Mesh build_first_mesh(Model &model, MPI_Comm communicator, std::function<void(do
   const PartitionPlan partition =
       builder.has_indices() ? partition_for(model, communicator, builder.base_cells(), false)
                             : PartitionPlan();
-  return builder.build(
-      communicator, partition, [&](const Point<3> &p) { return (*model.refine_where)(p) > 0; },
-      is_active, std::move(check_size));
+  const auto refines = [&](const Geometry &cell)
+  {
+    *model.cell_width = cell.diameter() / std::sqrt(cell.dimension());
+    return (*model.refine_where)(cell.centre()) > 0;
+  };
+  return builder.build(communicator, partition, refines, is_active, std::move(check_size),
+                       std::move(spare));
 }
 
 PartitionPlan plan_partition(const Model &model, const Mesh &mesh, bool are_merged)
 {
   // A grid was planned box by box, before any cells were left out.
-  const MeshBuilder &builder = model.mesh_builder;
-  return partition_for(model, mesh.communicator,
-                       builder.box_grid() != nullptr ? builder.base_cells()
-                                                     : static_cast<double>(mesh.positions.size()),
+  if (const MeshBuilder &builder = model.mesh_builder; builder.box_grid() != nullptr)
+    if (PartitionPlan plan =
+            partition_for(model, mesh.communicator, builder.base_cells(), are_merged);
+        plan.kind == DecompositionSettings::Partition::boxes)
+      return plan;
+  return partition_for(model, mesh.communicator, static_cast<double>(mesh.positions.size()),
                        are_merged);
 }
 
@@ -125,10 +153,11 @@ Discretization::Discretization(const Model &model, const Decomposition &decompos
                                const PartitionPlan &partition, std::ostream &log)
     : model(model), mesh(decomposition.mesh), partition(partition),
       data(decomposition, model.problem, model.is_connected()),
-      method(
-          model.method.create({data, model.degree, model.settings.discretization.penalty,
-                               model.mesh_builder.box_grid(), model.solver_needs.boundary_traces}))
+      method(model.method.create(context_of(model, data)))
 {
+  connect_wells(*method, model.method, context_of(model, data), data);
+  anchor_regions(*method, data);
+  gauges.emplace(*method, data);
   require_named_boundaries(data, model.mesh_builder.domain().boundaries, log);
   check_coefficient(model, data, log);
   note_two_point_cells(model, mesh, log);

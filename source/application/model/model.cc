@@ -52,6 +52,40 @@ void check_upscaling(const ModelSettings &settings)
                mesh.adaptive_cycles == 0 && settings.problem.exact_solution.empty()),
           "Problem/Upscaling works on a box or a reservoir, with neither Mesh/Adaptive cycles nor "
           "Problem/Exact solution.");
+  const ProblemSettings &problem = settings.problem, standard;
+  for (const auto &[entry, is_set] : {std::pair("Problem/Wells", !problem.wells.empty()),
+                                      {"Problem/Reaction", problem.reaction != standard.reaction},
+                                      {"Problem/Robin", !problem.robin.empty()},
+                                      {"Time/End", problem.time.end > 0},
+                                      {"Output/Probes", !problem.probes.empty()}})
+    require(!is_set || problem.upscaling.empty(),
+            entry + std::string(" does not go with Problem/Upscaling, which has its own steady "
+                                "problems. Leave one of them out."));
+}
+
+void check_time(const ModelSettings &settings)
+{
+  const TimeSettings &time = settings.problem.time;
+  if (time.end == 0)
+    return;
+  require(settings.mesh.adaptive_cycles == 0,
+          "Mesh/Adaptive cycles works only on a steady problem, and Time/End is above 0. Refine "
+          "with Mesh/Refine where.");
+  for (const double moment : time.report_at)
+    require(moment <= time.end,
+            "Time/Report at has the time " + to_text(moment) + ", which lies after Time/End.");
+  require(
+      time.steps || time.growth == 1,
+      "Time/Step growth needs a number in Time/Steps. With auto, the steps grow by themselves.");
+  require(std::abs((time.steps.value_or(1) - 1) * std::log10(time.growth)) <=
+              (time.growth > 1 ? 30 : 10),
+          "Time/Step growth makes the shortest of the steps too short to compute with. Bring it "
+          "nearer to 1, or take fewer Time/Steps.");
+}
+
+bool takes_wells_of_deck(const ModelSettings &settings)
+{
+  return to_lower(trim(settings.problem.wells)) == "deck";
 }
 
 /// Returns @p settings if the mesh and the decomposition go together.
@@ -61,6 +95,9 @@ const ModelSettings &with_checked_mesh(const ModelSettings &settings)
   const DecompositionSettings &decomposition = settings.decomposition;
   check_reservoir(settings);
   check_upscaling(settings);
+  check_time(settings);
+  require(!takes_wells_of_deck(settings) || mesh.source == MeshSettings::Source::reservoir,
+          "Problem/Wells = deck needs Mesh/Source = reservoir.");
   const bool from_file = mesh.source == MeshSettings::Source::file;
   const bool refined = mesh.local_refinements > 0 || mesh.adaptive_cycles > 0;
   const bool has_boxes = decomposition.subdomains.size() == settings.dimension;
@@ -131,7 +168,9 @@ MeshNeeds needs_of(const Model &model, bool periodic)
               model.degree > *method.degrees.highest_on_simplices,
           method.family == Family::composite,
           takes_grid && (mesh.global_refinements == 0 || !method.has_elements || joins_sides),
-          !settings.problem.upscaling.empty(), periodic};
+          periodic,
+          {!settings.problem.upscaling.empty(), settings.problem.time.end > 0,
+           takes_wells_of_deck(settings), settings.problem.coarse_blocks}};
 }
 
 void check_method(const Model &model)
@@ -174,12 +213,26 @@ std::vector<std::string> likely_slips(const Model &model)
   const auto is_head = [](const BoundaryCondition &condition)
   { return condition.is_dirichlet && !condition.value.is_zero(); };
   if (!settings.problem.source_term_is_given && !problem.source.is_zero() &&
-      !problem.exact_solution &&
-      std::any_of(problem.boundary_conditions.begin(), problem.boundary_conditions.end(), is_head))
-    slips.emplace_back(
-        "Problem/Source term is not given, so it is 1 and feeds every cell. Set it to 0 if "
-        "only the values of Problem/Dirichlet drive the flow, or to 1 if that is meant.");
-
+      !problem.exact_solution)
+  {
+    const std::string start =
+        "Problem/Source term is not given, so it is 1 and feeds every cell. Set it to 0 if only ";
+    if (problem.has_cell_terms() || problem.has_robin_sides())
+      slips.push_back(start + "the other terms drive the flow, or to 1 if that is meant.");
+    else if (std::any_of(problem.boundary_conditions.begin(), problem.boundary_conditions.end(),
+                         is_head))
+      slips.push_back(start +
+                      "the values of Problem/Dirichlet drive the flow, or to 1 if that is meant.");
+  }
+  if (problem.time && problem.constants.count("t") > 0)
+    slips.emplace_back("Problem/Constants defines t, in either letter case, so no expression can "
+                       "use the time. Rename the constant if one should.");
+  const ProblemSettings &given = settings.problem, standard;
+  if (!problem.time &&
+      (given.storage != standard.storage || given.initial_value != standard.initial_value ||
+       given.time.steps || !given.time.report_at.empty()))
+    slips.emplace_back("the problem is steady, since Time/End is 0. Problem/Storage, "
+                       "Problem/Initial value and the other entries of Time have no effect.");
   if (settings.discretization.method == "auto" && !is_reservoir &&
       settings.problem.asks_for(Upscaling::periodic))
     slips.push_back(
@@ -212,7 +265,7 @@ Model::Model(const ModelSettings &given, const SolverNeeds &solver_needs, bool p
 {
   if (!given.mesh.refine_where.empty())
     refine_where.emplace(given.mesh.refine_where, "Mesh/Refine where", given.dimension,
-                         problem.constants);
+                         problem.constants, Variable{cell_width.get(), "h"});
   if (!given.problem.upscaling.empty())
   {
     require(mesh_builder.domain().sides.has_value(),
@@ -221,13 +274,39 @@ Model::Model(const ModelSettings &given, const SolverNeeds &solver_needs, bool p
     problem.impose(Upscaling::fixed, 0, mesh_builder.domain());
   }
   check_method(*this);
+
+  std::vector<bool> cut, walls;
+  for (const BoundaryCondition &condition : problem.boundary_conditions)
+  {
+    cut.push_back(condition.cuts);
+    walls.push_back(condition.cuts && !condition.is_dirichlet);
+  }
+  const bool splits_vertices =
+      method.family == Family::continuous && std::count(cut.begin(), cut.end(), true) > 0;
+  mesh_builder.cut_along(cut, splits_vertices ? walls : std::vector<bool>());
 }
 
 std::vector<std::string> Model::remarks() const
 {
   std::vector<std::string> all = mesh_builder.notes();
   all.insert(all.end(), problem.coefficient->notes.begin(), problem.coefficient->notes.end());
-  if (const auto &sides = mesh_builder.domain().sides; problem.drop_direction && !sides->is_box)
+  std::vector<std::string> of_fields;
+  for (const Field *field : problem.fields())
+  {
+    all.insert(all.end(), field->notes.begin(), field->notes.end());
+    of_fields.insert(of_fields.end(), field->warnings.begin(), field->warnings.end());
+  }
+  std::vector<std::string> idle;
+  const Labels faces = mesh_builder.domain().faces();
+  for (std::size_t g = mesh_builder.domain().boundaries.groups.size(); g < faces.groups.size(); ++g)
+    if (!problem.has_condition(faces, g))
+      idle.push_back(in_quotes(faces.groups[g].title()));
+  if (!idle.empty())
+    all.push_back("These physical groups lie inside the domain, and have no effect since no "
+                  "condition names them: " +
+                  join(idle) + ".");
+  if (const auto &sides = mesh_builder.domain().sides;
+      problem.drop_direction && !sides->is_box && !settings.problem.coarse_blocks)
     all.emplace_back(
         "The reservoir is not a box. Its tensor is along the mean normals of its sides, "
         "and scaled by their areas and mean distances.");
@@ -239,7 +318,7 @@ std::vector<std::string> Model::remarks() const
   for (std::string &note : all)
     note.insert(0, "Note: ");
   for (const auto &warnings :
-       {mesh_builder.warnings(), problem.coefficient->warnings, likely_slips(*this)})
+       {mesh_builder.warnings(), problem.coefficient->warnings, of_fields, likely_slips(*this)})
     for (const std::string &warning : warnings)
       all.push_back("Warning: " + warning);
   return all;

@@ -63,6 +63,10 @@ Index3 automatic_boxes(const Model &model, const strategy::Traits &traits, doubl
   const Tensor<1, 3> spacing = strategy::boxes_follow_anisotropy(traits) ? effective_spacing(model)
                                                                          : Tensor<1, 3>({1, 1, 1});
   Index3 boxes = choose_boxes(dimension, cells, spacing, size);
+  // A coarse block that is one subdomain needs no iteration, which is worth a larger subdomain.
+  if (const std::optional<Index3> &blocks = model.settings.problem.coarse_blocks)
+    for (unsigned d = 0; d < dimension; ++d)
+      boxes[d] = (*blocks)[d] * std::max(1U, boxes[d] / 2 / (*blocks)[d]);
   if (model.method.family == Family::composite && model.mesh_builder.has_simplices())
     for (unsigned d = 0; d < dimension; ++d)
       while (cells[d] % boxes[d] != 0)

@@ -113,6 +113,7 @@ strategy::Traits traits_of(const Model &model, double n_cells)
   traits.has_harmonic_weights = model.method.has_harmonic_weights;
   traits.couples_across_layers = model.method.has_isotropic_stabilization;
   traits.n_cells = n_cells;
+  traits.has_hubs = model.problem.has_wells_with_rates();
   traits.cells_per_cube = model.mesh_builder.cells_per_cube();
   traits.is_uniform_grid = model.mesh_builder.is_uniform_grid();
   traits.has_inactive_cells = model.problem.coefficient->has_inactive_cells();

@@ -96,11 +96,15 @@ const std::vector<Entry> &all_entries()
 
 const Entry *find_entry(const std::string &path)
 {
-  const std::string wanted = key(path);
-  for (const Entry &entry : all_entries())
-    if (to_lower(entry.path) == wanted)
-      return &entry;
-  return nullptr;
+  static const std::map<std::string, const Entry *> by_key = []
+  {
+    std::map<std::string, const Entry *> entries;
+    for (const Entry &entry : all_entries())
+      entries[key(entry.path)] = &entry;
+    return entries;
+  }();
+  const auto found = by_key.find(key(path));
+  return found == by_key.end() ? nullptr : found->second;
 }
 
 const Entry &get_entry(const std::string &path)

@@ -56,10 +56,17 @@ std::string resolve_input_path(const std::string &text, const fs::path &director
   return !fs::exists(absolute, error) || fs::equivalent(absolute, tidy, error) ? tidy : absolute;
 }
 
+std::string with_absolute_path(const Entry &entry, const std::string &value,
+                               const fs::path &directory)
+{
+  if (const std::optional<std::string> path = named_file(value); path && entry.may_name_file())
+    return "file: " + resolve_input_path(*path, directory);
+  return entry.is_input_file ? resolve_input_path(value, directory) : value;
+}
+
 void ParameterSet::set(const Entry &entry, const std::string &value, const Origin &origin)
 {
-  given[entry.path] = {entry.is_input_file ? resolve_input_path(value, origin.directory) : value,
-                       origin};
+  given[entry.path] = {with_absolute_path(entry, value, origin.directory), origin};
 }
 
 void ParameterSet::override(const std::string &assignment)
@@ -88,12 +95,17 @@ const std::string &ParameterSet::value(const Entry &entry) const
   if (found != given.end())
     return found->second.value;
   // A reservoir has three dimensions, and pressures on its sides drive it unless a source is given.
-  static const std::string three = "3", zero = "0";
+  static const std::string three = "3", zero = "0", nothing;
   const auto source = given.find("Mesh/Source");
   if (source == given.end() || syntax::normalized(source->second.value) != "reservoir")
     return entry.default_value;
-  if (entry.path == "Problem/Source term" && given.count("Problem/Dirichlet") > 0)
+  // A deck with its wells is closed, as it is in a simulator.
+  const auto wells = given.find("Problem/Wells");
+  const bool has_wells = wells != given.end() && syntax::normalized(wells->second.value) == "deck";
+  if (entry.path == "Problem/Source term" && (has_wells || given.count("Problem/Dirichlet") > 0))
     return zero;
+  if (entry.path == "Problem/Dirichlet" && has_wells)
+    return nothing;
   return entry.path == "Dimension" ? three : entry.default_value;
 }
 
@@ -115,6 +127,7 @@ Parameters ParameterSet::parameters() const
                                  (value(entry).empty() ? "empty" : in_quotes(value(entry))) +
                                  ". It takes " + entry.accepts + "." + *advice));
   result.problem.coefficient.boxes = result.decomposition.subdomains;
+  result.problem.probes = result.output.probes;
   result.problem.source_term_is_given = given.count("Problem/Source term") > 0;
   return result;
 }

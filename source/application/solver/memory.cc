@@ -75,7 +75,7 @@ bool fits_in_memory(const SolverContext &context, double n_cells, MPI_Comm commu
 }
 
 void require_feasible_size(const SolverContext &context, double n_cells, MPI_Comm communicator,
-                           decltype(PreconditionerInfo::memory) memory)
+                           decltype(PreconditionerInfo::memory) memory, double active_share)
 {
   const Model &model = context.model;
   const double available = available_bytes(communicator);
@@ -92,7 +92,7 @@ void require_feasible_size(const SolverContext &context, double n_cells, MPI_Com
     if (std::max(unknowns, n_cells) > INT_MAX)
       throw InputError(request + ", more than the 2.1e+09 that 32-bit indices can number. Use a "
                                  "coarser mesh or a lower degree.");
-    const double needed = needed_bytes(context, n_cells, memory);
+    const double needed = active_share * needed_bytes(context, n_cells, memory);
     if (needed > available)
       throw InputError(
           request + ", which need at least " + formatted("%.3g", needed / 1e9) +

@@ -58,6 +58,10 @@ void check_solver(const SolverContext &context)
           "Solver/Stopping criterion: interface works with bddc, the only preconditioner that "
           "iterates on the interface. Use error or full.");
   check_space(context);
+  require(!context.model.problem.time ||
+              context.settings.criterion != SolverSettings::Criterion::interface,
+          "Solver/Stopping criterion: interface works only on a steady problem, since time steps "
+          "may iterate on the whole system. Use error or full.");
   if (info.check != nullptr)
     info.check(context);
 }

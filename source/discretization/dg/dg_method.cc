@@ -69,9 +69,6 @@ public:
       add_liftings(matrix);
   }
 
-  NodalTables<dim> tables;
-
-private:
   struct Side
   {
     const Facet *facet;
@@ -84,7 +81,19 @@ private:
     std::size_t first_point = 0, first_value = 0;
   };
 
-  double alpha_of(const Side &side) const
+  /// Its members from `first_outer` on are not set.
+  Side side_of(unsigned of_cell, const Facet &facet)
+  {
+    Side side{&facet, tables(mesh.own_side(of_cell, facet))};
+    side.coefficient = side.own->mean_normal * data.coefficient(of_cell) * side.own->mean_normal;
+    side.alpha = alpha_of(of_cell, side);
+    return side;
+  }
+
+  NodalTables<dim> tables;
+
+private:
+  double alpha_of(unsigned of_cell, const Side &side) const
   {
     if (side.facet->at_boundary())
       return data.is_dirichlet(*side.facet) ? 1 : 0;
@@ -98,7 +107,7 @@ private:
       return 0.5;
     // A fixed direction to which no face of a usual mesh is parallel.
     const double along = normal * Point<3>(1, 0.5772156649, 0.3183098862);
-    const bool is_first = mesh.cells[cell].position < mesh.cells[side.facet->neighbor].position;
+    const bool is_first = mesh.cells[of_cell].position < mesh.cells[side.facet->neighbor].position;
     return (std::abs(along) < 1e-9 ? is_first : along > 0) ? 1 : 0;
   }
 
@@ -112,9 +121,7 @@ private:
     {
       if (scheme.is_composite && facet.kind == Facet::Kind::matching)
         continue;
-      Side &side = sides.emplace_back(Side{&facet, tables(mesh.own_side(cell, facet))});
-      side.coefficient = side.own->mean_normal * data.coefficient(cell) * side.own->mean_normal;
-      side.alpha = alpha_of(side);
+      Side &side = sides.emplace_back(side_of(cell, facet));
       side.first_outer = size;
       if (side.alpha > 0)
         add_outer_values(side);
@@ -123,6 +130,7 @@ private:
 
     matrix.reset(size);
     matrix.first_sparse = n;
+    matrix.n_own = scheme.is_composite ? 0 : n;
     const auto &own = method.dofs.indices(cell);
     for (unsigned i = 0; i < n; ++i)
       matrix.keys[i] = method.dofs.key(own[i]);
@@ -341,7 +349,7 @@ template <int dim>
 void DgMethod<dim>::local_load(unsigned cell, LocalLoad &load) const
 {
   load.reset(this->fe[fe_index(this->mesh, cell)].n_dofs_per_cell());
-  if (this->data.has_source(cell) || !this->point_load(cell).empty())
+  if (this->has_source(cell))
     add_source(cell, load);
   for (const Facet &facet : this->mesh.facets(cell))
     if (this->data.condition(facet) != nullptr)
@@ -359,7 +367,7 @@ void DgMethod<dim>::add_source(unsigned cell, LocalLoad &load) const
     for (unsigned i = 0; i < inside->n_dofs; ++i)
       load.rhs[i] += f * inside->shape_value(i, q) * inside->JxW[q];
   }
-  const std::vector<double> &modal = this->point_load(cell);
+  const std::vector<double> modal = this->point_load(cell);
   for (unsigned i = 0; i < modal.size(); ++i)
     for (unsigned j = 0; j < inside->n_dofs; ++j)
       load.rhs[j] += inside->basis->combinations(i, j) * modal[i];
@@ -383,6 +391,49 @@ void DgMethod<dim>::add_boundary_data(unsigned cell, const Facet &facet, LocalLo
     for (unsigned i = 0; i < face->n_dofs; ++i)
       load.rhs[i] -= value * face->shape_value(i, q) * face->JxW[q];
   }
+}
+
+template <int dim>
+void DgMethod<dim>::copy_table(const CellPart &part, ShapeValues &values) const
+{
+  const auto table = assemblers.local()->tables(part);
+  values.reset(table->n_dofs);
+  for (unsigned q = 0; q < table->n_points(); ++q)
+    values.add_point(this->mesh.cells[part.cell].origin + table->points[q], table->JxW[q]);
+  values.values = table->values;
+}
+
+template <int dim>
+void DgMethod<dim>::cell_values(unsigned cell, ShapeValues &values) const
+{
+  copy_table({cell}, values);
+}
+
+template <int dim>
+void DgMethod<dim>::face_values(unsigned cell, const Facet &facet, ShapeValues &values) const
+{
+  copy_table(this->mesh.own_side(cell, facet), values);
+}
+
+template <int dim>
+double DgMethod<dim>::trace_share(unsigned cell, const Facet &facet) const
+{
+  return facet.at_boundary() ? 1 : 1 - assemblers.local()->side_of(cell, facet).alpha;
+}
+
+template <int dim>
+void DgMethod<dim>::point_values(unsigned cell, const WeightedPoints &points,
+                                 ShapeValues &values) const
+{
+  this->values_at(cell, points, values);
+  const auto basis = assemblers.local()->tables.basis(cell);
+  const unsigned n = values.n_functions;
+  const std::vector<double> modal =
+      std::exchange(values.values, std::vector<double>(points.size() * n));
+  for (unsigned q = 0; q < values.n_points(); ++q)
+    for (unsigned j = 0; j < n; ++j)
+      for (unsigned i = 0; i < n; ++i)
+        values.values[q * n + j] += basis->combinations(i, j) * modal[q * n + i];
 }
 
 template <int dim>

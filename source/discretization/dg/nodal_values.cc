@@ -75,14 +75,18 @@ std::shared_ptr<const NodalValues<dim>> NodalTables<dim>::operator()(const CellP
 template <int dim>
 std::shared_ptr<const NodalValues<dim>> NodalTables<dim>::map_model(const CellPart &part)
 {
-  const std::array<Point<3>, 8> &vertices = mesh.geometry(part.cell).vertices;
-  Tensor<2, dim> jacobian;
-  for (unsigned i = 0; i < dim; ++i)
-    for (unsigned j = 0; j < dim; ++j)
-      jacobian[i][j] = vertices[j + 1][i] - vertices[0][i];
+  const Tensor<2, dim> jacobian = resized<dim>(mesh.geometry(part.cell).jacobian());
   std::optional<Model> &model = models[part.face.value_or(dim + 1)];
   if (!model)
-    model = {make_values(part), jacobian, invert(jacobian), {}};
+  {
+    // The order of a face's points depends on the simplex. A later load must find the order that
+    // the matrix was made with, on whichever thread, so all threads take the same simplex.
+    unsigned first = 0;
+    while (!mesh.geometry(first).shape.is_simplex())
+      ++first;
+    const Tensor<2, dim> of_first = resized<dim>(mesh.geometry(first).jacobian());
+    model = {make_values({first, part.face}), of_first, invert(of_first), {}};
+  }
   const NodalValues<dim> &source = model->table;
   auto image = std::find_if(model->images.begin(), model->images.end(),
                             [](const auto &table) { return table.use_count() == 1; });

@@ -3,11 +3,15 @@
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_tools.h>
 
+#include <utility>
+
 namespace tessera
 {
 template <int dim>
-Dofs<dim>::Dofs(const Decomposition &decomposition, const hp::FECollection<dim> &fe)
-    : dof_handler(triangulation_of<dim>(decomposition.mesh)), mesh(decomposition.mesh)
+Dofs<dim>::Dofs(const Decomposition &decomposition, const hp::FECollection<dim> &fe,
+                unsigned n_inner)
+    : dof_handler(triangulation_of<dim>(decomposition.mesh)), decomposition(decomposition),
+      mesh(decomposition.mesh), n_inner(n_inner), keys_per_cell(fe.max_dofs_per_cell() + n_inner)
 {
   for (unsigned c = 0; c < mesh.n_owned() && fe.size() > 1; ++c)
     iterator(c)->set_active_fe_index(fe_index(mesh, c));
@@ -20,7 +24,7 @@ Dofs<dim>::Dofs(const Decomposition &decomposition, const hp::FECollection<dim> 
     keys.local_element(i) = std::numeric_limits<double>::max();
   for (unsigned c = 0; c < mesh.n_owned(); ++c)
   {
-    Key key = decomposition.number(c) * fe.max_dofs_per_cell();
+    Key key = own_key(c, 0);
     for (const types::global_dof_index dof : indices(c))
       keys(dof) = std::min(keys(dof), static_cast<double>(key++));
   }
@@ -76,6 +80,9 @@ auto Dofs<dim>::expand(unsigned cell) const -> const Expansion &
     for (const auto &[dof, factor] : entries)
       add(dof, factor);
   }
+  for (unsigned k = 0; k < n_inner; ++k)
+    terms.push_back(
+        {static_cast<unsigned>(own.size()) + k, static_cast<unsigned>(unknowns.size()) + k, 1});
   return result;
 }
 
@@ -86,11 +93,8 @@ void Dofs<dim>::condense(unsigned cell, LocalMatrix &matrix) const
   if (terms.size() > matrix.size())
   {
     const LocalMatrix given = matrix;
-    matrix.reset(unknowns.size());
+    matrix.reset(unknowns.size() + n_inner);
     matrix.condition = given.condition;
-    // Each constraint's factors sum to 1, so the row sums change as a load does.
-    if (!given.row_sums.empty())
-      matrix.row_sums = condensed(terms, unknowns.size(), given.row_sums);
     for (const Term &row : terms)
       for (const Term &column : terms)
         matrix(row.unknown, column.unknown) +=
@@ -98,6 +102,8 @@ void Dofs<dim>::condense(unsigned cell, LocalMatrix &matrix) const
   }
   std::transform(unknowns.begin(), unknowns.end(), matrix.keys.begin(),
                  [&](auto dof) { return key(dof); });
+  for (unsigned k = 0; k < n_inner; ++k)
+    matrix.keys[unknowns.size() + k] = own_key(cell, keys_per_cell - n_inner + k);
 }
 
 template <int dim>
@@ -105,18 +111,30 @@ void Dofs<dim>::condense(unsigned cell, LocalLoad &load) const
 {
   if (constraints.n_constraints() == 0)
     return;
-  if (const auto &[unknowns, terms] = expand(cell); terms.size() > load.rhs.size())
-    load.rhs = condensed(terms, unknowns.size(), load.rhs);
+  if (const Expansion &expansion = expand(cell); expansion.terms.size() > load.rhs.size())
+    append_condensed(expansion, std::exchange(load.rhs, {}).data(), load.rhs);
 }
 
 template <int dim>
-std::vector<double> Dofs<dim>::condensed(const std::vector<Term> &terms, std::size_t n_unknowns,
-                                         const std::vector<double> &given)
+void Dofs<dim>::condense(unsigned cell, ShapeValues &values) const
 {
-  std::vector<double> result(n_unknowns);
-  for (const Term &term : terms)
-    result[term.unknown] += term.factor * given[term.i];
-  return result;
+  if (constraints.n_constraints() == 0)
+    return;
+  const Expansion &expansion = expand(cell);
+  const std::vector<double> given = std::exchange(values.values, {});
+  for (std::size_t first = 0; first < given.size(); first += values.n_functions)
+    append_condensed(expansion, &given[first], values.values);
+  values.n_functions = expansion.unknowns.size() + n_inner;
+}
+
+template <int dim>
+void Dofs<dim>::append_condensed(const Expansion &expansion, const double *given,
+                                 std::vector<double> &result) const
+{
+  const std::size_t first = result.size();
+  result.resize(first + expansion.unknowns.size() + n_inner);
+  for (const Term &term : expansion.terms)
+    result[first + term.unknown] += term.factor * given[term.i];
 }
 
 template <int dim>

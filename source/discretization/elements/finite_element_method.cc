@@ -7,48 +7,56 @@ FiniteElementMethod<dim>::FiniteElementMethod(const MethodContext &context,
                                               const hp::FECollection<dim> &fe)
     : context(context), data(context.data), mesh(data.mesh), fe(fe)
 {
-  for (const PointSource &well : data.problem.point_sources)
+  for (const PointSource &source : data.problem.point_sources)
+    if (const auto cell = data.cell_at(source.position, "Problem/Point sources"))
+      values_at(*cell, {{source.position, 1}},
+                point_sources.emplace(*cell, std::pair(source.rate, ShapeValues()))->second.second);
+}
+
+template <int dim>
+std::vector<double> FiniteElementMethod<dim>::point_load(unsigned cell) const
+{
+  std::vector<double> load;
+  for (auto [source, end] = point_sources.equal_range(cell); source != end; ++source)
   {
-    const auto cell = data.cell_of(well, [&](unsigned c)
-                                   { return reference_point(c, well.position).has_value(); });
-    if (!cell)
-      continue;
-    const Point<3> place = resized<3>(*reference_point(*cell, well.position));
-    ElementValues<dim> at_well(
-        mesh, fe, [&](ReferenceCell) { return Quadrature<3>(place); }, update_default);
-    const FEValuesBase<dim> &values = at_well.reinit({*cell});
-    std::vector<double> &load = point_loads[*cell];
-    load.resize(values.dofs_per_cell);
-    for (const unsigned i : values.dof_indices())
-      load[i] += well.rate * values.shape_value_component(i, 0, fe.n_components() - 1);
+    const auto &[rate, values] = source->second;
+    load.resize(values.n_functions);
+    for (unsigned i = 0; i < load.size(); ++i)
+      load[i] += rate({}) * values.shape_value(i, 0);
+  }
+  return load;
+}
+
+template <int dim>
+void FiniteElementMethod<dim>::copy_values(unsigned cell, const FEValuesBase<dim> &fe_values,
+                                           ShapeValues &values, unsigned first,
+                                           std::optional<unsigned> n) const
+{
+  values.reset(n.value_or(fe_values.dofs_per_cell));
+  for (const unsigned q : fe_values.quadrature_point_indices())
+  {
+    double *const row = values.add_point(
+        mesh.cells[cell].origin + resized<3>(fe_values.quadrature_point(q)), fe_values.JxW(q));
+    for (const unsigned i : fe_values.dof_indices_starting_at(first))
+      row[values.n_functions + i - fe_values.dofs_per_cell] =
+          fe_values.shape_value_component(i, q, fe.n_components() - 1);
   }
 }
 
 template <int dim>
-std::optional<Point<dim>> FiniteElementMethod<dim>::reference_point(unsigned cell,
-                                                                    const Point<3> &p) const
-try
+void FiniteElementMethod<dim>::values_at(unsigned cell, const WeightedPoints &points,
+                                         ShapeValues &values, unsigned first,
+                                         std::optional<unsigned> n) const
 {
-  const Geometry &geometry = mesh.geometry(cell);
-  if (p.distance(mesh.centre(cell)) > geometry.diameter())
-    return {};
-  const Point<dim> reference =
-      local_mapping<dim>(geometry.shape)
-          .transform_real_to_unit_cell(cell_iterator<dim>(mesh, cell),
-                                       resized<dim>(p - mesh.cells[cell].origin));
-  return geometry.shape.contains_point(reference, 1e-9) ? std::optional(reference) : std::nullopt;
-}
-catch (const typename Mapping<dim>::ExcTransformationFailed &)
-{
-  return {};
-}
-
-template <int dim>
-const std::vector<double> &FiniteElementMethod<dim>::point_load(unsigned cell) const
-{
-  static const std::vector<double> none;
-  const auto found = point_loads.find(cell);
-  return found == point_loads.end() ? none : found->second;
+  std::vector<Point<3>> reference;
+  for (const auto &[point, weight] : points)
+    reference.push_back(mesh.geometry(cell).reference_point(point - mesh.cells[cell].origin));
+  const auto rule = [&](ReferenceCell)
+  { return Quadrature<3>(reference, std::vector<double>(reference.size(), 1)); };
+  copy_values(cell, ElementValues<dim>(mesh, fe, rule, update_default).reinit({cell}), values,
+              first, n);
+  for (std::size_t q = 0; q < points.size(); ++q)
+    values.JxW[q] = points[q].second;
 }
 
 template <int dim>

@@ -5,16 +5,19 @@ namespace tessera
 template <int dim>
 FacetMethod<dim>::FacetMethod(const MethodContext &context, const hp::FECollection<dim> &fe,
                               const hp::FECollection<dim> &face_fe, unsigned face_degree,
-                              Measure measure)
+                              Measure measure, unsigned n_inner)
     : FiniteElementMethod<dim>(context, fe), per_face(Utilities::pow(face_degree + 1, dim - 1)),
-      face_nodes(face_degree + 1), face_functions(Polynomials::generate_complete_Lagrange_basis(
-                                       QGauss<1>(face_degree + 1).get_points())),
-      dofs(this->data.decomposition, face_fe),
+      n_inner(n_inner), face_nodes(face_degree + 1),
+      face_functions(
+          Polynomials::generate_complete_Lagrange_basis(QGauss<1>(face_degree + 1).get_points())),
+      dofs(this->data.decomposition, face_fe, n_inner),
       data_points(
           resized<dim - 1>(gauss(2 * face_degree + 3)(this->mesh.shapes[0].face_reference_cell(0)))
               .get_points()),
-      face_values(std::cref(this->mesh), std::cref(this->fe), gauss(2 * face_degree + 3),
-                  update_default)
+      on_faces(std::cref(this->mesh), std::cref(this->fe), gauss(2 * face_degree + 3),
+               update_default),
+      in_cells(std::cref(this->mesh), std::cref(this->fe), gauss(2 * context.degree + 2),
+               update_default)
 {
   this->takes_centre_value = face_degree == 0;
   constrain_hanging_faces(measure);
@@ -69,7 +72,7 @@ template <int dim>
 void FacetMethod<dim>::local_matrix(unsigned cell, LocalMatrix &matrix) const
 {
   const Decomposition &decomposition = this->data.decomposition;
-  matrix.reset(this->mesh.geometry(cell).shape.n_faces() * per_face);
+  matrix.reset(n_functions(cell));
   add_cell_terms(cell, matrix);
   dofs.condense(cell, matrix);
   for (const Facet &facet : this->mesh.facets(cell))
@@ -78,13 +81,20 @@ void FacetMethod<dim>::local_matrix(unsigned cell, LocalMatrix &matrix) const
         matrix.set_known(unknown, facet.label());
     else if (decomposition.is_interface(cell, facet))
       add_traces(cell, facet, matrix);
+    else if (facet.at_boundary())
+    {
+      // At a wall inside the domain, DoFHandler gives the cells on both sides the same unknowns.
+      unsigned i = facet.face * per_face;
+      for (const unsigned unknown : unknowns_on(cell, facet, matrix))
+        matrix.keys[unknown] = dofs.own_key(cell, i++);
+    }
 }
 
 template <int dim>
 void FacetMethod<dim>::local_load(unsigned cell, LocalLoad &load) const
 {
-  load.reset(this->mesh.geometry(cell).shape.n_faces() * per_face);
-  if (this->data.has_source(cell) || !this->point_load(cell).empty())
+  load.reset(n_functions(cell));
+  if (this->has_source(cell))
     add_source(cell, load);
   for (const Facet &facet : this->mesh.facets(cell))
     if (this->data.condition(facet) != nullptr)
@@ -95,10 +105,48 @@ void FacetMethod<dim>::local_load(unsigned cell, LocalLoad &load) const
 template <int dim>
 void FacetMethod<dim>::recover(unsigned cell, const double *unknowns, double *coefficients) const
 {
-  thread_local std::vector<double> on_faces;
-  on_faces.resize(keys_per_cell());
-  dofs.distribute(cell, unknowns, on_faces.data());
-  recover_from_faces(cell, on_faces.data(), coefficients);
+  thread_local std::vector<double> own;
+  own.resize(keys_per_cell());
+  dofs.distribute(cell, unknowns, own.data());
+  recover_from_faces(cell, own.data(), coefficients);
+}
+
+template <int dim>
+void FacetMethod<dim>::cell_values(unsigned cell, ShapeValues &values) const
+{
+  this->copy_values(cell, in_cells.local().reinit({cell}), values, first_function(cell),
+                    n_functions(cell));
+  dofs.condense(cell, values);
+}
+
+template <int dim>
+void FacetMethod<dim>::face_values(unsigned cell, const Facet &facet, ShapeValues &values) const
+{
+  ElementValues<dim> &scratch = on_faces.local();
+  const FEValuesBase<dim> &fe_values = scratch.reinit({cell, facet.face});
+  values.reset(n_functions(cell));
+  for (const unsigned q : fe_values.quadrature_point_indices())
+  {
+    double *const row = values.add_point(scratch.point(q), fe_values.JxW(q));
+    for (unsigned i = 0; i < per_face; ++i)
+      row[facet.face * per_face + i] = face_functions.compute_value(i, data_points[q]);
+  }
+  dofs.condense(cell, values);
+}
+
+/// A constant pressure gets the gradient that the divergence theorem gives from the faces' means.
+template <int dim>
+void FacetMethod<dim>::point_values(unsigned cell, const WeightedPoints &points,
+                                    ShapeValues &values) const
+{
+  this->values_at(cell, points, values, first_function(cell), n_functions(cell));
+  const Geometry &geometry = this->mesh.geometry(cell);
+  for (unsigned q = 0; q < values.n_points() && n_inner == 1; ++q)
+    for (const unsigned face : geometry.shape.face_indices())
+      values.values[q * values.n_functions + face] = geometry.area_vector(face) *
+                                                     (points[q].first - this->mesh.centre(cell)) /
+                                                     geometry.volume();
+  dofs.condense(cell, values);
 }
 
 template <int dim>
@@ -121,7 +169,7 @@ template <int dim>
 void FacetMethod<dim>::add_boundary_data(unsigned cell, const Facet &facet, LocalLoad &load) const
 {
   const BoundaryCondition &condition = *this->data.condition(facet);
-  ElementValues<dim> &scratch = face_values.local();
+  ElementValues<dim> &scratch = on_faces.local();
   const FEValuesBase<dim> &fe_values = scratch.reinit({cell, facet.face});
   thread_local std::vector<double> values;
   values.clear();

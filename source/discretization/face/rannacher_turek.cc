@@ -92,7 +92,8 @@ private:
   void add_source(unsigned cell, LocalLoad &load) const override
   {
     const auto table = table_of(cell);
-    std::copy(this->point_load(cell).begin(), this->point_load(cell).end(), load.rhs.begin());
+    const std::vector<double> of_points = this->point_load(cell);
+    std::copy(of_points.begin(), of_points.end(), load.rhs.begin());
     for (const auto &[point, weights] : table->loads)
     {
       const double f = this->data.source(cell, this->mesh.cells[cell].origin + point);

@@ -70,14 +70,20 @@ double row_times(const Matrix &matrix, std::size_t row, const double *x)
 ///
 /// and its outward flux C q = b - A lambda is what the cells sum to zero. At the lowest order the
 /// coefficient is constant on each cell. The element has the functions of the flux first.
+///
+/// Storage, reaction and wells act on p. With any of them, only q is eliminated, and the cell's
+/// form is (B^T p - C^T lambda) . M^-1 (B^T p - C^T lambda). What is called lambda below then
+/// includes p.
 template <int dim>
 class RaviartThomas : public FacetMethod<dim>
 {
 public:
   explicit RaviartThomas(const MethodContext &context)
-      : FacetMethod<dim>(context, flux_and_pressure<dim>(context.data.mesh, context.degree),
-                         multipliers<dim>(context.data.mesh, context.degree), context.degree,
-                         FacetMethod<dim>::Measure::reference),
+      : FacetMethod<dim>(
+            context, flux_and_pressure<dim>(context.data.mesh, context.degree),
+            multipliers<dim>(context.data.mesh, context.degree), context.degree,
+            FacetMethod<dim>::Measure::reference,
+            context.data.problem.has_cell_terms() ? Utilities::pow(context.degree + 1, dim) : 0),
         scratch(
             [this, k = context.degree] {
               return Scratch{
@@ -88,7 +94,7 @@ public:
 
 private:
   using FacetMethod<dim>::data, FacetMethod<dim>::mesh, FacetMethod<dim>::fe,
-      FacetMethod<dim>::per_face;
+      FacetMethod<dim>::per_face, FacetMethod<dim>::n_inner;
 
   struct Table
   {
@@ -180,12 +186,22 @@ private:
         return *scale;
     table.coefficient = data.coefficient(cell);
 
-    // With M = L L^T, the rows of Q are an orthonormal basis of those of B L^-T = R Q.
+    // M = L L^T.
     const Matrix mass = mass_matrix(cell, table);
     const Matrix upper = dense::divide(Matrix::identity(mass.rows()), dense::cholesky(mass));
     table.condition = 1;
     for (std::size_t i = 0; i < mass.rows(); ++i)
       table.condition = std::max(table.condition, mass(i, i) * upper(i, i) * upper(i, i));
+    if (n_inner > 0)
+      keep_pressure(table, upper);
+    else
+      eliminate_pressure(table, upper);
+    return 1;
+  }
+
+  /// @p upper is L^-T. The rows of Q are an orthonormal basis of those of B L^-T = R Q.
+  static void eliminate_pressure(Table &table, const Matrix &upper)
+  {
     const Matrix b = table.b * upper;
     const Matrix r_upper =
         dense::divide(Matrix::identity(b.rows()), dense::cholesky(dense::outer(b, b)));
@@ -200,7 +216,24 @@ private:
     table.flux_from_load = dense::outer(upper * q_transposed, r_upper);
     table.flux_from_lambda = dense::outer(upper, c);
     table.flux_from_lambda.scale(-1);
-    return 1;
+  }
+
+  static void keep_pressure(Table &table, const Matrix &upper)
+  {
+    const std::size_t n_faces = table.c.rows(), n = table.b.rows();
+    Matrix both(n_faces + n, upper.rows());
+    for (std::size_t j = 0; j < both.columns(); ++j)
+      for (std::size_t i = 0; i < both.rows(); ++i)
+        both(i, j) = i < n_faces ? -table.c(i, j) : table.b(i - n_faces, j);
+    both = both * upper;
+
+    table.a = dense::outer(both, both);
+    table.pressure_from_load.reset(n, n);
+    table.pressure_from_lambda.reset(n, both.rows());
+    for (std::size_t i = 0; i < n; ++i)
+      table.pressure_from_lambda(i, n_faces + i) = 1;
+    table.flux_from_load.reset(upper.rows(), n);
+    table.flux_from_lambda = dense::outer(upper, both);
   }
 
   /// The cell's table, and what eliminate() returns. They are valid until this thread's next call.
@@ -221,7 +254,7 @@ private:
   {
     std::vector<double> &moments = scratch.local().moments;
     moments.assign(table.b.rows(), 0.0);
-    if (const std::vector<double> &of_points = this->point_load(cell); !of_points.empty())
+    if (const std::vector<double> of_points = this->point_load(cell); !of_points.empty())
       moments.assign(of_points.begin() + table.b.columns(), of_points.end());
     for (std::size_t q = 0; q < table.points.size(); ++q)
     {

@@ -5,27 +5,15 @@
 namespace tessera
 {
 HybridMethod::HybridMethod(const MethodContext &context, const InnerProduct &product)
-    : data(context.data), mesh(data.mesh), product(product), first_link_key(2 * mesh.dimension)
+    : data(context.data), mesh(data.mesh), product(product), first_link_key(2 * mesh.dimension),
+      keeps_pressure(product.is_two_point || data.problem.has_cell_terms())
 {
   if (mesh.rock && parallel::any(mesh.communicator, !mesh.rock->parts.empty()))
     first_link_key += 2 * mesh.grid_cells[2];
-  n_keys =
-      first_link_key + (mesh.rock ? mesh.rock->most_links : 0) + (product.is_two_point ? 1 : 0);
-  for (const PointSource &well : data.problem.point_sources)
-  {
-    const auto holds = [&](unsigned c)
-    { return mesh.geometry(c).contains(well.position - mesh.centre(c)); };
-    if (const std::optional<unsigned> cell = data.cell_of(well, holds))
-      well_rates[*cell] += well.rate;
-  }
-}
-
-double HybridMethod::transmissibility(unsigned cell, unsigned face,
-                                      const Tensor<1, 3> &area_vector) const
-{
-  const unsigned d = face / 2;
-  return (mesh.rock ? mesh.rock->permeabilities[cell][d] : data.coefficient(cell)[d][d]) *
-         half_transmissibility(mesh.geometry(cell), face, area_vector);
+  n_keys = first_link_key + (mesh.rock ? mesh.rock->most_links : 0) + (keeps_pressure ? 1 : 0);
+  for (const PointSource &source : data.problem.point_sources)
+    if (const auto cell = data.cell_at(source.position, "Problem/Point sources"))
+      point_rates.emplace(*cell, source.rate);
 }
 
 const Rock::Link &HybridMethod::link_of(const Facet &facet) const
@@ -48,12 +36,27 @@ const HybridCell &HybridMethod::describe(unsigned cell) const
   HybridCell &result = own.cell;
   if (std::exchange(own.described, cell) == cell)
     return result;
+  // Without hanging faces or a reservoir's, congruent cells have the same faces.
+  const auto facets = mesh.facets(cell);
+  const auto hangs = [](const Facet &facet) { return facet.kind == Facet::Kind::to_finer; };
+  const bool is_plain = !mesh.rock && std::none_of(facets.begin(), facets.end(), hangs);
+  const unsigned plain_class = is_plain ? mesh.cells[cell].congruence_class : ~0U;
+  if (std::exchange(own.plain_class, plain_class) != plain_class || !is_plain)
+    measure(cell, result);
+  result.coefficient = data.coefficient(cell);
+  if (product.is_two_point || has_multipliers())
+    for (std::size_t f = 0; f < result.n_proper; ++f)
+      result.faces[f].transmissibility =
+          data.coefficient_along(cell, facets[f].face / 2) * result.faces[f].shape_factor;
+  return result;
+}
+
+void HybridMethod::measure(unsigned cell, HybridCell &result) const
+{
   const Polyhedron &shape = shape_of(cell);
   result.dimension = mesh.dimension;
-  result.coefficient = data.coefficient(cell);
   result.faces.clear();
   bool has_parts = false;
-  const bool has_multipliers = mesh.rock && !mesh.rock->multipliers.empty();
   const auto facets = mesh.facets(cell);
   for (const Facet &facet : facets)
   {
@@ -74,10 +77,10 @@ const HybridCell &HybridMethod::describe(unsigned cell) const
         polygon = part->second;
         has_parts = true;
       }
-    if (has_multipliers)
+    if (has_multipliers())
       face.multiplier = mesh.rock->multipliers[place];
-    if (has_multipliers || product.is_two_point)
-      face.transmissibility = transmissibility(cell, facet.face, face.area_vector);
+    if (product.is_two_point || has_multipliers())
+      face.shape_factor = half_transmissibility(mesh.geometry(cell), facet.face, face.area_vector);
   }
   std::optional<Polyhedron> remeasured;
   if (has_parts)
@@ -95,8 +98,7 @@ const HybridCell &HybridMethod::describe(unsigned cell) const
   // Each end of a link has half of its resistance.
   result.n_proper = result.faces.size();
   for (std::size_t i = result.n_proper; i < facets.size(); ++i)
-    result.faces.push_back({{}, 2 * link_of(facets[i]).transmissibility});
-  return result;
+    result.faces.push_back({{}, data.is_uniform ? 0 : 2 * link_of(facets[i]).transmissibility});
 }
 
 const HybridMethod::Scratch &HybridMethod::prepare(unsigned cell) const
@@ -115,8 +117,9 @@ const HybridMethod::Scratch &HybridMethod::prepare(unsigned cell) const
 
 double HybridMethod::source(unsigned cell) const
 {
-  const auto well = well_rates.find(cell);
-  double sum = well == well_rates.end() ? 0 : well->second;
+  double sum = 0;
+  for (auto [point, end] = point_rates.equal_range(cell); point != end; ++point)
+    sum += point->second({});
   if (!data.has_source(cell))
     return sum;
   MappedRule &rule = scratch.local().for_source;
@@ -226,43 +229,99 @@ void HybridMethod::name_unknown(unsigned cell, const Facet &facet, const Polygon
   }
 }
 
-/// W - W 1 (W 1)^T / (1 . W 1), which is left when the cell's pressure is eliminated.
+/// (p - lambda) . W (p - lambda). If p is eliminated, W - W 1 (W 1)^T / (1 . W 1) is left.
 void HybridMethod::local_matrix(unsigned cell, LocalMatrix &matrix) const
 {
   const Scratch &own = prepare(cell);
   const std::vector<double> &sums = own.row_sums;
   const double total = std::accumulate(sums.begin(), sums.end(), 0.0);
-  matrix.reset(sums.size());
-  for (unsigned i = 0; i < matrix.size(); ++i)
+  const auto n = static_cast<unsigned>(sums.size());
+  matrix.reset(keeps_pressure ? n + 1 : n);
+  for (unsigned i = 0; i < n; ++i)
   {
-    const double share = sums[i] / total;
+    const double share = keeps_pressure ? 0 : sums[i] / total;
     for (unsigned j = 0; j <= i; ++j)
       matrix(i, j) = own.w(i, j) - share * sums[j];
     name_unknown(cell, mesh.facets(cell)[i], own.cell.faces[i], i, matrix);
   }
+  if (!keeps_pressure)
+    return;
+  matrix.keys[n] = key_of_cell(cell);
+  std::transform(sums.begin(), sums.end(), &matrix(n, 0), std::negate<>());
+  matrix(n, n) = total;
 }
 
-/// The source leaves through the facets in proportion to W 1.
+/// If p is eliminated, the source leaves through the facets in proportion to W 1.
 void HybridMethod::local_load(unsigned cell, LocalLoad &load) const
 {
-  load.reset(mesh.facets(cell).size());
-  if (const double rate = source(cell); rate != 0)
+  const unsigned n = mesh.facets(cell).size();
+  load.reset(n);
+  if (const double rate = source(cell); keeps_pressure)
+    load.rhs.push_back(rate);
+  else if (rate != 0)
   {
     const std::vector<double> &sums = prepare(cell).row_sums;
     const double total = std::accumulate(sums.begin(), sums.end(), 0.0);
-    for (unsigned i = 0; i < sums.size(); ++i)
+    for (unsigned i = 0; i < n; ++i)
       load.rhs[i] = sums[i] / total * rate;
   }
-  for (unsigned i = 0; i < load.rhs.size(); ++i)
+  for (unsigned i = 0; i < n; ++i)
     add_boundary_data(cell, i, i, load);
+}
+
+void HybridMethod::cell_values(unsigned cell, ShapeValues &values) const
+{
+  assert(keeps_pressure);
+  MappedRule &rule = scratch.local().for_source;
+  rule.reinit(mesh.geometry(cell));
+  const unsigned pressure = pressure_unknown(cell);
+  values.reset(pressure + 1);
+  for (const Sample &sample : rule.samples)
+    values.add_point(mesh.cells[cell].origin + sample.offset, sample.weight)[pressure] = 1;
+}
+
+void HybridMethod::values_on_facet(unsigned cell, const Facet &facet, unsigned unknown,
+                                   ShapeValues &values) const
+{
+  const HybridCell &shape = describe(cell);
+  const Polygon &face = shape.faces[&facet - mesh.facets(cell).data()];
+  values.reset(unknown + 1);
+  values.add_point(mesh.centre(cell) + (shape.centroid + face.centroid), face.area)[unknown] = 1;
+}
+
+void HybridMethod::face_values(unsigned cell, const Facet &facet, ShapeValues &values) const
+{
+  values_on_facet(cell, facet, &facet - mesh.facets(cell).data(), values);
+}
+
+/// The gradient is -K^-1 times the mean flux. The facets' own pressures would not do, since they
+/// may lie behind a multiplier's resistance.
+void HybridMethod::point_values(unsigned cell, const WeightedPoints &points,
+                                ShapeValues &values) const
+{
+  const Scratch &own = prepare(cell);
+  const std::size_t n = own.row_sums.size();
+  values.reset(n + 1);
+  for (const auto &[point, weight] : points)
+  {
+    const Tensor<1, 3> arm = invert(own.cell.coefficient) *
+                             (point - mesh.centre(cell) - own.cell.centroid) / own.cell.volume;
+    double *const row = values.add_point(point, weight);
+    for (std::size_t i = 0; i < own.cell.n_proper; ++i)
+      for (std::size_t j = 0; j < n; ++j)
+        row[j] += arm * own.cell.faces[i].centroid * own.w(i, j);
+    row[n] = 1 - std::accumulate(row, row + n, 0.0);
+  }
 }
 
 void HybridMethod::recover(unsigned cell, const double *unknowns, double *coefficients) const
 {
   const Scratch &own = prepare(cell);
   const std::vector<double> &sums = own.row_sums;
-  const double pressure = std::inner_product(sums.begin(), sums.end(), unknowns, source(cell)) /
-                          std::accumulate(sums.begin(), sums.end(), 0.0);
+  const double pressure =
+      keeps_pressure ? unknowns[sums.size()]
+                     : std::inner_product(sums.begin(), sums.end(), unknowns, source(cell)) /
+                           std::accumulate(sums.begin(), sums.end(), 0.0);
   Tensor<1, 3> mean_flux;
   Tensor<1, 3> slope;
   for (unsigned i = 0; i < own.cell.n_proper; ++i)

@@ -7,9 +7,10 @@ namespace
 /// N K N^T / V.
 void set_consistent_part(const HybridCell &cell, dealii::FullMatrix<double> &w)
 {
+  const double inverse_volume = 1 / cell.volume;
   for (std::size_t i = 0; i < cell.n_proper; ++i)
   {
-    const Tensor<1, 3> flux = cell.coefficient * cell.faces[i].area_vector / cell.volume;
+    const Tensor<1, 3> flux = cell.coefficient * cell.faces[i].area_vector * inverse_volume;
     for (std::size_t j = 0; j <= i; ++j)
       w(i, j) = w(j, i) = flux * cell.faces[j].area_vector;
   }
@@ -54,7 +55,7 @@ void fill_raviart_thomas(const HybridCell &cell, dealii::FullMatrix<double> &w)
 {
   set_consistent_part(cell, w);
   const double size = cell.coefficient[0][0];
-  const Tensor<2, 3> resistance = invert(cell.coefficient / size);
+  const Tensor<2, 3> resistance = invert(cell.coefficient * (1 / size));
   if (const std::size_t n = cell.n_proper; n == cell.dimension + 1)
   {
     double moment = 0;
@@ -64,12 +65,15 @@ void fill_raviart_thomas(const HybridCell &cell, dealii::FullMatrix<double> &w)
     std::for_each(&w(0, 0), &w(0, 0) + n * n, [term](double &entry) { entry += term; });
     return;
   }
-  for (std::size_t i = 0; i < cell.n_proper; ++i)
+  for (std::size_t i = 0; i < cell.n_proper; i += 2)
   {
-    const Tensor<1, 3> &c = cell.faces[i | 1U].centroid;
+    const Tensor<1, 3> &c = cell.faces[i + 1].centroid;
     const double term = 0.75 * cell.volume * size / (c * resistance * c);
-    w(i, i) += term;
-    w(i, i ^ 1U) += term;
+    for (const std::size_t j : {i, i + 1})
+    {
+      w(j, i) += term;
+      w(j, i + 1) += term;
+    }
   }
 }
 

@@ -6,7 +6,7 @@ namespace
 {
 /// With a diagonal inner product, a facet's pressure can be eliminated in place of the cell's,
 /// which leaves the cell-centred scheme of reservoir simulators. Only facets between subdomains, on
-/// a Dirichlet side or on a periodic one keep theirs.
+/// a Dirichlet or Robin side or on a periodic one keep theirs.
 ///
 /// A matrix has the cell's pressure, and then the one beyond each facet through which anything
 /// flows. Two cells that are joined directly hold half of their transmissibility each.
@@ -22,6 +22,7 @@ public:
     matrix.reset(1 + std::count_if(facets.begin(), facets.end(),
                                    [&](const Facet &facet) { return conducts(facet); }));
     matrix.first_sparse = 0;
+    matrix.n_own = 1;
     matrix.keys[0] = key_of_cell(cell);
     for (unsigned f = 0, i = 0; f < facets.size(); ++f)
     {
@@ -48,6 +49,24 @@ public:
       add_boundary_data(cell, f, 0, load);
   }
 
+  void face_values(unsigned cell, const Facet &facet, ShapeValues &values) const override
+  {
+    const auto has_unknown = [&](const Facet &other) { return conducts(other); };
+    values_on_facet(
+        cell, facet,
+        conducts(facet) ? 1 + std::count_if(mesh.facets(cell).data(), &facet, has_unknown) : 0,
+        values);
+  }
+
+  /// As in simulators, all that enters a cell goes to its pressure.
+  void point_values(unsigned /*cell*/, const WeightedPoints &points,
+                    ShapeValues &values) const override
+  {
+    values.reset(1);
+    for (const auto &[point, weight] : points)
+      *values.add_point(point, weight) = 1;
+  }
+
   void recover(unsigned cell, const double *unknowns, double *coefficients) const override
   {
     const HybridCell &shape = describe(cell);
@@ -66,14 +85,13 @@ public:
   }
 
 private:
-  Key key_of_cell(unsigned cell) const
-  {
-    return (data.decomposition.number(cell) + 1) * keys_per_cell() - 1;
-  }
+  unsigned pressure_unknown(unsigned /*cell*/) const override { return 0; }
 
   bool conducts(const Facet &facet) const
   {
-    return !facet.at_boundary() || data.is_dirichlet(facet);
+    const BoundaryCondition *condition = data.condition(facet);
+    return !facet.at_boundary() ||
+           (condition != nullptr && (condition->is_dirichlet || condition->robin));
   }
 
   bool joins_directly(unsigned cell, const Facet &facet) const
@@ -90,12 +108,17 @@ private:
       return face.multiplier * face.transmissibility;
     if (facet.kind == Facet::Kind::link)
       return face.transmissibility / 2;
-    // Blocks, and cells across a gap, have faces of their own.
-    const double other =
-        transmissibility(facet.neighbor, facet.neighbor_face,
-                         mesh.rock && facet.kind == Facet::Kind::matching
-                             ? mesh.geometry(facet.neighbor).area_vector(facet.neighbor_face)
-                             : face.area_vector);
+    // A box has equal cells. In a reservoir, blocks and cells across a gap have faces of their own.
+    double other = face.shape_factor;
+    if (mesh.rock)
+    {
+      const Geometry &beyond = mesh.geometry(facet.neighbor);
+      other = half_transmissibility(beyond, facet.neighbor_face,
+                                    facet.kind == Facet::Kind::matching
+                                        ? beyond.area_vector(facet.neighbor_face)
+                                        : face.area_vector);
+    }
+    other *= data.coefficient_along(facet.neighbor, facet.neighbor_face / 2);
     return face.multiplier / (1 / face.transmissibility + 1 / other);
   }
 };

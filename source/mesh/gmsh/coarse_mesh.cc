@@ -332,6 +332,7 @@ private:
   void label_boundary()
   {
     std::vector<const GroupSet *> groups(boundary_faces.size(), &*group_sets.emplace().first);
+    std::vector<std::pair<FaceKey, const GroupSet *>> off_boundary;
     for (const Element &element : distinct_elements(file, dimension - 1, group_sets))
     {
       FaceKey key;
@@ -343,12 +344,56 @@ private:
       if (found != boundary_keys.end() && *found == key)
         groups[found - boundary_keys.begin()] = element.groups;
       else
-        groups_off_boundary.insert(element.groups->begin(), element.groups->end());
+        off_boundary.emplace_back(key, element.groups);
     }
     check_conformity(groups);
     const std::vector<unsigned> labels = make_labels(groups, dimension - 1, mesh.domain.boundaries);
     for (std::size_t i = 0; i < labels.size(); ++i)
       mesh.cells[boundary_faces[i].cell].boundary[boundary_faces[i].face] = labels[i];
+    label_inner_faces(off_boundary);
+  }
+
+  /// A group can carry a condition inside the domain if it is made of faces between cells alone.
+  void label_inner_faces(const std::vector<std::pair<FaceKey, const GroupSet *>> &off_boundary)
+  {
+    GroupSet usable;
+    for (const auto &[key, groups] : off_boundary)
+      usable.insert(groups->begin(), groups->end());
+    groups_off_boundary = usable;
+    for (const Group &boundary : mesh.domain.boundaries.groups)
+      usable.erase(boundary.number.value_or(0));
+    // The faces are in the order of their keys.
+    const auto key_of = [&](const auto &pair)
+    { return face_key(mesh.cells[pair.first.cell], pair.first.face); };
+    std::vector<std::pair<std::size_t, GroupSet>> found;
+    for (const auto &[key, groups] : off_boundary)
+    {
+      const auto face =
+          std::partition_point(interior_faces.begin(), interior_faces.end(),
+                               [&, &key = key](const auto &pair) { return key_of(pair) < key; });
+      if (face != interior_faces.end() && key_of(*face) == key)
+        found.emplace_back(face - interior_faces.begin(), *groups);
+      else
+        for (const int number : *groups)
+          usable.erase(number);
+    }
+    std::vector<std::size_t> faces;
+    std::vector<const GroupSet *> sets;
+    for (const auto &[face, groups] : found)
+    {
+      GroupSet kept;
+      std::set_intersection(groups.begin(), groups.end(), usable.begin(), usable.end(),
+                            std::inserter(kept, kept.end()));
+      if (kept.empty())
+        continue;
+      faces.push_back(face);
+      sets.push_back(&*group_sets.insert(kept).first);
+    }
+    const std::vector<unsigned> labels = make_labels(sets, dimension - 1, mesh.domain.inner);
+    for (std::size_t i = 0; i < faces.size(); ++i)
+      for (const CellFace &side : {interior_faces[faces[i]].first, interior_faces[faces[i]].second})
+        mesh.cells[side.cell].boundary[side.face] =
+            mesh.domain.boundaries.groups_of_label.size() + labels[i];
   }
 
   /// Cells that touch without sharing a face have a wall between them. A physical group on that
@@ -394,16 +439,23 @@ private:
       if (groups_off_boundary.erase(number) > 0)
         partly_inside.insert(number);
     }
+    for (const Group &inner : mesh.domain.inner.groups)
+    {
+      unusable.erase({dimension - 1, inner.number.value_or(0)});
+      groups_off_boundary.erase(inner.number.value_or(0));
+    }
     for (const auto &[group_dimension, number] : unusable)
       mesh.domain.unusable_groups.push_back(group(group_dimension, number));
 
     if (!groups_off_boundary.empty())
-      mesh.notes.push_back("These physical groups are not on the boundary and have no effect: " +
-                           titles(groups_off_boundary) + ".");
+      mesh.notes.push_back(
+          "These physical groups do not lie on faces of the cells, and have no effect: " +
+          titles(groups_off_boundary) + ".");
     if (!partly_inside.empty())
       mesh.notes.push_back("These physical groups are only partly on the boundary, and a condition "
                            "applies only to that part: " +
-                           titles(partly_inside) + ".");
+                           titles(partly_inside) +
+                           ". The part inside the domain needs a group of its own.");
     const auto is_only_0 = [](const Labels &labels)
     { return labels.groups.size() == 1 && labels.groups[0].number == 0; };
     if (!is_only_0(mesh.domain.boundaries))

@@ -74,10 +74,14 @@ private:
       add_wall(face);
   }
 
-  /// Whether nothing but collapsed cells parts a cell's top, or its bottom, from the grid's.
+  /// Whether nothing but collapsed cells parts a cell's top, or its bottom, from that of its block.
   bool reaches_end(std::size_t cell, bool bottom) const
   {
-    const std::size_t end = cell % layer + (bottom ? (n[2] - 1) * layer : 0);
+    const unsigned n_blocks = reservoir.needs.coarse_blocks.value_or(Index3{1, 1, 1})[2];
+    const unsigned below = bottom ? 1 : 0;
+    const std::size_t end =
+        cell % layer +
+        (first_of_block(reservoir.block_of(cell)[2] + below, n_blocks, n[2]) - below) * layer;
     return std::abs(shapes.descent(cell, bottom, end, bottom)) <= shapes.tolerance;
   }
 
@@ -98,11 +102,14 @@ private:
   {
     const bool down = face == 5;
     const std::vector<unsigned> &column = columns[cell % layer];
-    if (cell != (down ? column.back() : column.front()))
+    const std::size_t next =
+        cell == (down ? column.back() : column.front())
+            ? cell
+            : std::lower_bound(column.begin(), column.end(), cell)[down ? 1 : -1];
+    if (next != cell && reservoir.block_of(next) == reservoir.block_of(cell))
     {
-      const std::size_t other = std::lower_bound(column.begin(), column.end(), cell)[down ? 1 : -1];
-      if (are_joined(std::min(cell, other), std::max(cell, other)))
-        return add_whole(cell, face, other);
+      if (are_joined(std::min(cell, next), std::max(cell, next)))
+        return add_whole(cell, face, next);
     }
     else if (reaches_end(cell, down))
     {
@@ -144,7 +151,7 @@ private:
                                      shapes.on_pillar(index, corner_of(face, 1), own.top[0])))
       return;
     const std::optional<Index3> beside = neighbor_in_grid(index, face, n, reservoir.periodic);
-    if (!beside)
+    if (!beside || reservoir.block_of(lexicographic(*beside, n)) != reservoir.block_of(cell))
       return add_side(cell, face);
     const std::size_t other = lexicographic(*beside, n);
     if (shapes.has_blocks() || (is_active(other) && coincide(own, band_of(other, face ^ 1U))))
@@ -214,7 +221,7 @@ private:
 
 void Reservoir::check_edited_connections()
 {
-  if (deck.connection_factors.empty())
+  if (deck.connection_factors.empty() || needs.coarse_blocks)
     return;
   // A factor of 0 would hide the connection that it closes.
   auto factors = std::exchange(deck.connection_factors, {});
@@ -284,7 +291,10 @@ Mesh Reservoir::create_mesh(const Index3 &blocks, MPI_Comm communicator) const
       [&](std::uint64_t position, Mesh::Cell &cell)
       {
         cell.order = cells[position];
-        mesh.rock->permeabilities.push_back(without_zeros(permeabilities[cell.order]));
+        cell.material = materials.empty() ? 0 : materials[cell.order];
+        mesh.rock->permeabilities.push_back(mobility * without_zeros(permeabilities[cell.order]));
+        if (needs.pore_volumes)
+          mesh.rock->pore_volumes.push_back(pore_factor * pore_volume(cell.order));
         return shapes.geometry(cell.order);
       });
   return mesh;

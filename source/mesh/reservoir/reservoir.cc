@@ -68,11 +68,14 @@ private:
 };
 } // namespace
 
-Reservoir::Reservoir(const MeshSettings &settings, bool upscales, bool periodic)
-    : periodic(periodic), follows_cells(settings.permeability_follows_cells),
+Reservoir::Reservoir(const MeshSettings &settings, const ReservoirNeeds &needs, bool periodic)
+    : needs(needs), periodic(periodic), follows_cells(settings.permeability_follows_cells),
       least_permeability(settings.minimum_permeability),
-      deck(read_text_file(settings.file, "Mesh/File", DeckContents::size_limit), settings.file),
-      warnings(deck.warnings), shapes(deck, upscales, notes), domain(box_domain(3, {})),
+      deck(read_text_file(settings.file, "Mesh/File", DeckContents::size_limit), settings.file, {},
+           needs.wells ? LaterSections::wells
+                       : (needs.upscales ? LaterSections::nothing : LaterSections::zones)),
+      notes(deck.notes), warnings(deck.warnings),
+      shapes(deck, needs.upscales && !needs.coarse_blocks, notes), domain(box_domain(3, {})),
       has_factors(deck.scales_connections())
 {
   if (periodic && !shapes.has_blocks() && shapes.clip())
@@ -84,11 +87,72 @@ Reservoir::Reservoir(const MeshSettings &settings, bool upscales, bool periodic)
           "Problem/Upscaling: periodic conditions need a box with vertical pillars that match on "
           "opposite sides, which \"" +
               deck.path + "\" is not. Use fixed or linear ones.");
+  domain.reservoir_cells = deck.cells;
   survey_cells();
+  label_zones();
+  split_into_blocks(needs.coarse_blocks.value_or(Index3{1, 1, 1}));
+  pore_factor = 1 / deck.pore_unit;
+  if (needs.wells)
+    read_wells();
+  for (std::size_t cell = 0; needs.pore_volumes && cell < states.size(); ++cell)
+    if (states[cell] == State::active && !std::isfinite(pore_volume(cell)))
+      throw InputError("Problem/Storage multiplies the pore volume, but " + deck.title_of(cell) +
+                       " of \"" + deck.path + "\" has neither PORO nor PORV.");
   add_links();
   check_edited_connections();
+  if (needs.coarse_blocks && (has_factors || !deck.connections.empty()))
+    warnings.emplace_back(
+        "multipliers and connections of the deck count inside each block, but those between two "
+        "blocks are not in the coarse model. Add its faults again.");
   if (!deck.skipped.empty())
     notes.push_back("These keywords of the reservoir are not used: " + join(deck.skipped) + ".");
+}
+
+double Reservoir::pore_volume(std::size_t cell) const
+{
+  return deck.pore_volume(cell, shapes.geometry(cell).volume());
+}
+
+Index3 Reservoir::block_of(std::size_t cell) const
+{
+  if (!needs.coarse_blocks)
+    return {};
+  const Index3 index = shapes.index_of(cell);
+  return {block_of_index[0][index[0]], block_of_index[1][index[1]], block_of_index[2][index[2]]};
+}
+
+void Reservoir::split_into_blocks(const Index3 &blocks)
+{
+  for (unsigned d = 0; d < 3; ++d)
+  {
+    require(blocks[d] <= shapes.n[d], "The option -coarse asks for " + counted(blocks[d], "block") +
+                                          " along " + "xyz"[d] + ", where the model has only " +
+                                          counted(shapes.n[d], "cell") + ".");
+    for (unsigned b = 0; b < blocks[d]; ++b)
+      block_of_index[d].resize(first_of_block(b + 1, blocks[d], shapes.n[d]), b);
+  }
+}
+
+/// A cell without a number is in region 1, as in the simulators.
+void Reservoir::label_zones()
+{
+  const auto number = [&](std::size_t cell)
+  { return std::abs(deck.zones[cell]) < 1e9 ? static_cast<int>(deck.zones[cell]) : 1; };
+  std::map<int, unsigned> labels;
+  for (std::size_t cell = 0; cell < deck.zones.size(); ++cell)
+    if (states[cell] == State::active)
+      labels[number(cell)] = 0;
+  if (labels.empty())
+    return;
+  domain.materials = {};
+  for (auto &[zone, label] : labels)
+  {
+    label = domain.materials.groups.size();
+    domain.materials.groups.push_back({"", zone});
+    domain.materials.groups_of_label.push_back({label});
+  }
+  for (std::size_t cell = 0; cell < deck.zones.size(); ++cell)
+    materials.push_back(labels[number(cell)]);
 }
 
 void Reservoir::survey_cells()

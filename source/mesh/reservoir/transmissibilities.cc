@@ -81,6 +81,8 @@ double factor_of_editnnc(const Deck &deck, std::size_t a, std::size_t b)
 double Reservoir::connection_factor(std::size_t cell, unsigned face, std::size_t other,
                                     const std::optional<Polygon> &part) const
 {
+  if (block_of(cell) != block_of(other))
+    return 0;
   const unsigned d = face / 2;
   const bool is_open = permeabilities[cell][d] > 0 && permeabilities[other][d] > 0;
   if (!has_factors && !deck.joins_only_neighbors)
@@ -132,8 +134,8 @@ void Reservoir::add_links()
     const double factor =
         checked(deck.multipliers.of_regions(a, b, {}, false), deck, a, "multiplier", "");
     const double transmissibility =
-        given * factor * factor_of_editnnc(deck, a, b) / deck.darcy_constant;
-    if (transmissibility == 0)
+        given * factor * factor_of_editnnc(deck, a, b) / deck.darcy_constant * mobility;
+    if (transmissibility == 0 || block_of(a) != block_of(b))
       continue;
     const auto slot = static_cast<unsigned>(links[a].size());
     links[a].push_back({b, {transmissibility, slot}});

@@ -133,10 +133,7 @@ std::vector<Subdomain> Level::subdomains() const
       subdomain.keys.assign(numbers[p].begin(), numbers[p].end());
       subdomain.matrix = builder.finish(parts[p].size());
     }
-  const parallel::Ranges ids(layout->communicator(), result.size());
-  for (std::size_t s = 0; s < result.size(); ++s)
-    result[s].id = ids.first() + s;
-  return result;
+  return numbered(layout->communicator(), std::move(result));
 }
 
 std::size_t Level::memory() const

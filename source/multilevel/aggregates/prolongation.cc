@@ -1,5 +1,6 @@
 #include "tessera/multilevel/aggregates/prolongation.h"
 
+#include "tessera/algebra/lists.h"
 #include "tessera/algebra/row_builder.h"
 #include "tessera/multilevel/with_size.h"
 
@@ -7,27 +8,10 @@ namespace tessera::multilevel
 {
 namespace
 {
-/// With A = H + H^T for a lower triangle H, this is P^T H P.
+/// With A = H + H^T for a lower triangle H, this is P^T H P. H P would be larger than the matrix,
+/// so only those of its rows are held that one batch of coarse rows needs.
 SparseRows<double> half_product(const Part &fine, const Interpolation &p, unsigned n_coarse)
 {
-  RowBuilder right(n_coarse, fine.size(), 2 * (p.entries.size() + fine.size()));
-  with_size(p.width,
-            [&](auto width)
-            {
-              for (unsigned i = 0; i < fine.size(); ++i)
-                right.add_row(
-                    [&](auto add)
-                    {
-                      const auto add_multiple = [&](unsigned j, double entry)
-                      {
-                        for (std::size_t k = 0; k < width; ++k)
-                          add(p.row(j)[k].column, entry * p.row(j)[k].weight);
-                      };
-                      add_multiple(i, fine.diagonal[i] / 2);
-                      fine.lower.for_each_in_row(i, add_multiple);
-                    });
-            });
-
   const auto for_each_weight = [&](auto emit)
   {
     for (unsigned i = 0; i < fine.size(); ++i)
@@ -36,17 +20,54 @@ SparseRows<double> half_product(const Part &fine, const Interpolation &p, unsign
         emit(entry->column, i, entry->weight);
   };
   const auto transpose = SparseRows<float>::from_entries(n_coarse, for_each_weight);
-  RowBuilder product(n_coarse, n_coarse, right.rows.columns.size());
-  for (unsigned c = 0; c < n_coarse; ++c)
-    product.add_row(
+
+  // Rows on the border between two batches are computed twice, so batches must not be thin.
+  const unsigned batch = std::max(n_coarse / 16, 1U << 14);
+  RowBuilder product(n_coarse, n_coarse, 2 * p.entries.size());
+  RowBuilder right(n_coarse, 0, 0);
+  std::vector<unsigned> places(fine.size(), none);
+  const auto multiply_row = [&](unsigned i, auto width)
+  {
+    places[i] = right.rows.size();
+    right.add_row(
         [&](auto add)
         {
-          transpose.for_each_in_row(c,
-                                    [&](unsigned i, float weight) {
-                                      right.rows.for_each_in_row(i, [&](unsigned j, double entry)
-                                                                 { add(j, weight * entry); });
-                                    });
+          const auto add_multiple = [&](unsigned j, double entry)
+          {
+            for (std::size_t k = 0; k < width; ++k)
+              add(p.row(j)[k].column, entry * p.row(j)[k].weight);
+          };
+          add_multiple(i, fine.diagonal[i] / 2);
+          fine.lower.for_each_in_row(i, add_multiple);
         });
+  };
+  for (unsigned first = 0; first < n_coarse; first += batch)
+  {
+    const unsigned end = std::min(first + batch, n_coarse);
+    const unsigned *const needed = transpose.columns.data() + transpose.row_start[first];
+    const unsigned *const needed_end = transpose.columns.data() + transpose.row_start[end];
+    with_size(p.width,
+              [&](auto width)
+              {
+                for (const unsigned *i = needed; i != needed_end; ++i)
+                  if (places[*i] == none)
+                    multiply_row(*i, width);
+              });
+    for (unsigned c = first; c < end; ++c)
+      product.add_row(
+          [&](auto add)
+          {
+            transpose.for_each_in_row(c,
+                                      [&](unsigned i, float weight)
+                                      {
+                                        right.rows.for_each_in_row(places[i],
+                                                                   [&](unsigned j, double entry)
+                                                                   { add(j, weight * entry); });
+                                      });
+          });
+    std::for_each(needed, needed_end, [&](unsigned i) { places[i] = none; });
+    right.clear();
+  }
   return std::move(product.rows);
 }
 } // namespace

@@ -94,7 +94,7 @@ BlockMatrix::BlockMatrix(const SubdomainSystem &system, const std::vector<double
 }
 
 /// Gram and Schmidt's process in the block's inner product, on z and the unit vectors
-/// from the second on.
+/// from the second on. A key that no subdomain has, as in the block of a hub, gets a zero vector.
 void BlockMatrix::set_basis(std::size_t row, const double *block, const double *near_null,
                             const double *row_sums)
 {
@@ -128,9 +128,10 @@ void BlockMatrix::set_basis(std::size_t row, const double *block, const double *
                   }
                 }
                 const double energy = std::inner_product(vector, vector + size, image, 0.0);
-                if (!(energy > 0))
+                const bool is_absent = j > 0 && near_null[j] == 0 && block[j * size + j] == 0;
+                if (!(energy > 0) && !is_absent)
                   throw std::domain_error("A cell's block of the matrix is not positive definite.");
-                const double factor = 1 / std::sqrt(energy);
+                const double factor = is_absent ? 0 : 1 / std::sqrt(energy);
                 for (std::size_t i = 0; i < size; ++i)
                 {
                   vector[i] *= factor;

@@ -77,6 +77,9 @@ NetworkSolver::NetworkSolver(const SubdomainSystem &system, const BlockMatrix &m
     firsts.push_back(subdomain_of.size());
     subdomain_of.insert(subdomain_of.end(), fine[s].n_cells, s);
   }
+  // The blocks of hubs count as cells of the last subdomain.
+  subdomain_of.resize(blocks.local_size(), fine.size() - 1);
+  firsts.push_back(subdomain_of.size());
   subdomain_of.resize(numbers.size(), fine.size());
 
   std::vector<std::vector<Conductance>> conductances(fine.size());
@@ -93,8 +96,9 @@ NetworkSolver::NetworkSolver(const SubdomainSystem &system, const BlockMatrix &m
   parallel::for_each(fine.size(),
                      [&](std::size_t s)
                      {
-                       subdomains[s] = network_of(matrix, numbers, firsts[s], fine[s].n_cells,
-                                                  std::exchange(conductances[s], {}));
+                       subdomains[s] =
+                           network_of(matrix, numbers, firsts[s], firsts[s + 1] - firsts[s],
+                                      std::exchange(conductances[s], {}));
                        subdomains[s].id = fine[s].id;
                      });
 

@@ -229,7 +229,8 @@ SpaceDecomposition decompose_space(const Method &method, const ProblemOnMesh &da
     spaces.jumps.add(subdomain, jumps);
     Subdomain &added = spaces.continuous.add(subdomain, continuous);
     for (const Key key : added.keys)
-      added.weights.push_back(std::pow(coefficients[key], weight_exponent));
+      added.weights.push_back(
+          groups.find(key) == nullptr ? 1 : std::pow(coefficients[key], weight_exponent));
     add_corner_hints(groups, domain, boxes, added);
   }
   return spaces;

@@ -37,6 +37,8 @@ std::unique_ptr<Coefficient> make_coefficient(const CoefficientSettings &setting
                      did_you_mean(name, coefficient_source_names()) +
                      " The choices are: " + join(coefficient_source_names()) + ".");
 
+  require(settings.phases.empty() || chosen->make == make_file_coefficient,
+          "Problem/Coefficient/Phases needs Problem/Coefficient/Source = file.");
   auto coefficient = chosen->make(settings, domain, constants);
   const CoefficientSettings defaults;
   for (const Source &other : sources)

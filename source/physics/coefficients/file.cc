@@ -1,4 +1,5 @@
 #include "tessera/physics/coefficients/field_file.h"
+#include "tessera/physics/coefficients/phases.h"
 #include "tessera/physics/coefficients/sources.h"
 #include "tessera/support/errors.h"
 #include "tessera/support/grid_index.h"
@@ -11,47 +12,13 @@ namespace tessera
 {
 namespace
 {
-FieldFile read_field_file(const CoefficientSettings &settings, unsigned dimension)
-{
-  const auto cells = FieldGrid::parse_counts(settings.file_cells);
-  std::optional<FieldGrid> grid;
-  if (cells)
-    grid.emplace(*cells, settings.file_layers);
-  // Room for a few properties at full precision, or for the largest grid that is likely.
-  constexpr std::size_t base_size = std::size_t(1) << 25, size_per_cell = 256;
-  const std::size_t size_limit = grid ? base_size + size_per_cell * grid->size() : 16 * base_size;
-
-  const std::string entry = "Problem/Coefficient/File";
-  std::string text = read_text_file(settings.file, entry, size_limit);
-  unwrap_table(text);
-  require(text.find_first_not_of(" \t\n") != std::string::npos,
-          entry + ": the file \"" + settings.file + "\" is empty.");
-  const FieldSource source{text, settings.file, cells, settings.file_layers, dimension};
-  for (const auto parse : {parse_raster, parse_eclipse, parse_modflow, parse_gslib})
-    if (std::optional<FieldFile> file = parse(source))
-      return std::move(*file);
-  return parse_value_list(source);
-}
-
-/// A 2D problem takes several layers only from a grid that is a vertical section.
-bool is_vertical_section(const FieldGrid &grid, unsigned dimension)
-{
-  if (dimension == 3 || grid.n_layers == 1)
-    return false;
-  if (grid.cells[1] != 1)
-    throw InputError("Problem/Coefficient/File layers selects " + std::to_string(grid.n_layers) +
-                     " layers, but Dimension is 2. Choose one layer, or set Dimension = 3.");
-  return true;
-}
-
 /// A diagonal tensor for each cell of a Cartesian grid that is stretched over the bounding box.
 class FileCoefficient : public Coefficient
 {
 public:
   FileCoefficient(const FieldFile &file, const std::string &path, const Domain &domain,
                   bool section)
-      : boxes(domain, {file.grid.cells[0], section ? file.grid.n_layers : file.grid.cells[1],
-                       section ? 1 : file.grid.n_layers})
+      : boxes(domain, file.boxes(section))
   {
     // The file's direction along each of the mesh's. The last of a 2D mesh repeats the first.
     const std::array<unsigned, 3> axes{0, section ? 2U : 1U, domain.dimension == 3 ? 2U : 0U};
@@ -78,8 +45,10 @@ public:
 
   Tensor<2, 3> value(const Point<3> &p, unsigned /*material*/) const override
   {
-    const Point<3> &k = diagonals[boxes.number(boxes.locate(p))];
-    return diagonal_tensor(k[0], k[1], k[2]);
+    if (smallest == largest)
+      return diagonal_tensor(largest, largest, largest);
+    const double *k = &diagonals[width * boxes.number(boxes.locate(p))];
+    return diagonal_tensor(k[0], k[width / 2], k[width - 1]);
   }
 
   bool has_inactive_cells() const override { return left_out != std::array<std::size_t, 3>{}; }
@@ -107,34 +76,39 @@ private:
   void fill(const FieldFile &file, const Directions &directions, const std::string &path)
   {
     const FieldGrid &grid = file.grid;
-    const FieldGrid::Counts kept{grid.cells[0], grid.cells[1], grid.n_layers};
-    diagonals.assign(grid.n_kept(), Point<3>(1, 1, 1));
+    width = std::count(directions.begin(), directions.end(), directions[0]) == 3 ? 1 : 3;
+    diagonals.assign(width * grid.n_kept(), 1);
     active.assign(grid.n_kept(), false);
     for (std::size_t cell = 0; cell < grid.n_kept(); ++cell)
     {
       const Point<3> k(directions[0]->values[cell], directions[1]->values[cell],
                        directions[2]->values[cell]);
       const bool is_marked = !file.is_inactive.empty() && file.is_inactive[cell];
-      const bool is_undefined = is_no_data(k[0]) || is_no_data(k[1]) || is_no_data(k[2]);
+      const bool is_undefined =
+          file.has_no_data_marks && (is_no_data(k[0]) || is_no_data(k[1]) || is_no_data(k[2]));
       if (is_marked || is_undefined || k == Point<3>())
       {
         ++left_out[is_marked ? 0 : (is_undefined ? 1 : 2)];
         continue;
       }
-      FieldGrid::Counts index = grid_index(cell, kept);
-      index[1] = file.runs_against_y ? kept[1] - 1 - index[1] : index[1];
-      index[2] = file.runs_against_z ? kept[2] - 1 - index[2] : index[2];
-      const std::size_t box = lexicographic(index, kept);
+      const std::size_t box = file.box_of(cell);
       active[box] = true;
-      diagonals[box] = without_zeros(k);
+      const Point<3> diagonal = without_zeros(k);
+      for (unsigned d = 0; d < width; ++d)
+        diagonals[width * box + d] = diagonal[d];
       for (unsigned d = 0; d < 3; ++d)
       {
-        if (k[d] < 0 || std::isnan(k[d]) || diagonals[box][d] < std::numeric_limits<double>::min())
+        if (k[d] < 0 || std::isnan(k[d]) || diagonal[d] < std::numeric_limits<double>::min())
           refuse(*directions[d], cell, grid, path);
         smallest = std::min(smallest, k[d]);
         largest = std::max(largest, k[d]);
       }
     }
+    active_share =
+        static_cast<double>(std::count(active.begin(), active.end(), true)) / active.size();
+    // An image of pores and grains needs none.
+    if (smallest == largest)
+      diagonals = std::vector<double>();
     require(largest > 0, "The file \"" + path + "\" has no active and permeable cell in the " +
                              "chosen layers. Check Problem/Coefficient/File layers.");
   }
@@ -151,9 +125,8 @@ private:
     std::vector<std::string> uses;
     for (unsigned d = 0; d < dimension; ++d)
       uses.push_back(directions[d]->name + " along " + "xyz"[d]);
-    const bool isotropic = std::count(directions.begin(), directions.end(), directions[0]) == 3;
     notes.push_back(note + ", with " +
-                    (isotropic ? directions[0]->name + " in all directions" : join(uses)) +
+                    (width == 1 ? directions[0]->name + " in all directions" : join(uses)) +
                     ", from " + to_text(smallest) + " to " + to_text(largest) + ".");
     for (std::size_t i = 0; i < left_out.size(); ++i)
       if (left_out[i] > 0)
@@ -167,7 +140,9 @@ private:
   }
 
   StretchedGrid boxes;
-  std::vector<Point<3>> diagonals;
+  /// So many numbers for each box: 1 if the coefficient is isotropic, and otherwise 3.
+  std::size_t width = 3;
+  std::vector<double> diagonals;
   std::vector<bool> active;
   /// By the file's marks, for a no-data value, and for a zero.
   std::array<std::size_t, 3> left_out{};
@@ -176,11 +151,15 @@ private:
 } // namespace
 
 std::unique_ptr<Coefficient> make_file_coefficient(const CoefficientSettings &settings,
-                                                   const Domain &domain,
-                                                   const Constants & /*constants*/)
+                                                   const Domain &domain, const Constants &constants)
 {
-  const FieldFile file = read_field_file(settings, domain.dimension);
-  return std::make_unique<FileCoefficient>(file, settings.file, domain,
-                                           is_vertical_section(file.grid, domain.dimension));
+  FieldFile file =
+      read_field_file(settings.file, "Problem/Coefficient/File", settings, domain.dimension);
+  if (!settings.phases.empty())
+    apply_phases(settings.phases, constants, settings.file, file);
+  auto coefficient = std::make_unique<FileCoefficient>(
+      file, settings.file, domain, is_vertical_section(file.grid, domain.dimension));
+  coefficient->pores = pore_space_of(file, !settings.phases.empty());
+  return coefficient;
 }
 } // namespace tessera

@@ -9,14 +9,6 @@ namespace tessera
 {
 namespace
 {
-std::string title_of_label(const Labels &labels, std::size_t label)
-{
-  std::vector<std::string> titles;
-  for (const unsigned group : labels.groups_of_label[label])
-    titles.push_back(in_quotes(labels.groups[group].title()));
-  return titles.empty() ? "the cells in no group" : join(titles, " or ");
-}
-
 class MaterialCoefficient : public Coefficient
 {
 public:

@@ -288,6 +288,36 @@ EliminationTree::EliminationTree(const SparseMatrix &matrix, const std::vector<u
   plan_storage(*this);
 }
 
+namespace
+{
+thread_local TreeMemo *memo_in_use = nullptr;
+} // namespace
+
+TreeMemo::Use::Use(TreeMemo &memo)
+{
+  memo_in_use = &memo;
+}
+
+TreeMemo::Use::~Use()
+{
+  TreeMemo &memo = *std::exchange(memo_in_use, nullptr);
+  memo.earlier = std::exchange(memo.current, {});
+}
+
+std::shared_ptr<const EliminationTree> TreeMemo::tree(std::uint64_t hash,
+                                                      const SparseMatrix &matrix,
+                                                      const std::vector<unsigned> &interface,
+                                                      std::size_t n_uses)
+{
+  const auto found = earlier.find({hash, n_uses});
+  Entry entry = found != earlier.end() ? found->second : Entry();
+  if (!entry.tree || entry.columns != matrix.columns || entry.interface != interface)
+    entry = {matrix.columns, interface,
+             std::make_shared<EliminationTree>(matrix, interface, n_uses)};
+  const std::lock_guard lock(mutex);
+  return (current[{hash, n_uses}] = std::move(entry)).tree;
+}
+
 std::vector<std::shared_ptr<const EliminationTree>>
 analyze(const std::vector<Subdomain> &subdomains,
         const std::vector<const std::vector<unsigned> *> &interfaces)
@@ -325,11 +355,14 @@ analyze(const std::vector<Subdomain> &subdomains,
 
   std::vector<std::shared_ptr<const EliminationTree>> trees(n);
   parallel::for_each(n,
-                     [&](std::size_t s)
+                     [&, memo = memo_in_use](std::size_t s)
                      {
+                       const SparseMatrix &matrix = subdomains[s].matrix;
                        if (users[s] > 0)
-                         trees[s] = std::make_shared<EliminationTree>(subdomains[s].matrix,
-                                                                      *interfaces[s], users[s]);
+                         trees[s] = memo != nullptr
+                                        ? memo->tree(hashes[s], matrix, *interfaces[s], users[s])
+                                        : std::make_shared<EliminationTree>(matrix, *interfaces[s],
+                                                                            users[s]);
                      });
   for (std::size_t s = 0; s < n; ++s)
     trees[s] = trees[model[s]];

@@ -144,7 +144,7 @@ void LocalSchur::factorize(const Subdomain &subdomain, double *factor, double *c
     for (std::size_t p = 0; p < k; ++p)
       magnitudes[p] = subdomain.magnitude(front.rows[p]);
     kernels.cholesky(padded(n_rows(front)), k, a, stride, {magnitudes, zero_pivot / 100, pivots});
-    for (std::size_t p = 0; p < k && with_interface; ++p)
+    for (std::size_t p = 0; p < k; ++p)
       if (!(pivots[p] > 0))
         require_semidefinite(pivots[p], magnitudes[p], largest);
     if (factor != nullptr)

@@ -1,5 +1,6 @@
 #include "tessera/support/parallel/communication.h"
 
+#include <array>
 #include <cassert>
 #include <numeric>
 
@@ -32,6 +33,20 @@ int n_ranks(MPI_Comm communicator)
   return size;
 }
 
+OwnCommunicator::OwnCommunicator(MPI_Comm original)
+{
+  if (n_ranks(original) > 1)
+    MPI_Comm_dup(original, &handle);
+}
+
+OwnCommunicator::~OwnCommunicator()
+{
+  int finalized = 0;
+  MPI_Finalized(&finalized);
+  if (handle != MPI_COMM_SELF && finalized == 0)
+    MPI_Comm_free(&handle);
+}
+
 std::uint64_t messages_sent()
 {
   return message_count;
@@ -39,7 +54,15 @@ std::uint64_t messages_sent()
 
 double dot(MPI_Comm communicator, std::size_t n, const double *a, const double *b)
 {
-  return sum(communicator, std::transform_reduce(a, a + n, b, 0.0));
+  // Sums that do not wait for each other, which the compiler can put into vector registers.
+  constexpr std::size_t width = 8;
+  std::array<double, width> sums{};
+  const std::size_t whole = n - n % width;
+  for (std::size_t i = 0; i < whole; i += width)
+    for (std::size_t k = 0; k < width; ++k)
+      sums[k] += a[i + k] * b[i + k];
+  return sum(communicator, std::inner_product(a + whole, a + n, b + whole,
+                                              std::accumulate(sums.begin(), sums.end(), 0.0)));
 }
 
 Ranges::Ranges(MPI_Comm communicator, std::uint64_t local_size)

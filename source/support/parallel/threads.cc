@@ -5,12 +5,46 @@
 #include <tbb/task_arena.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace tessera::parallel
 {
+namespace
+{
+thread_local Polling *polling = nullptr;
+} // namespace
+
+Polling::Polling(std::function<void()> function)
+    : poll(std::move(function)), outer(std::exchange(polling, this))
+{
+}
+
+Polling::~Polling()
+{
+  polling = outer;
+}
+
+void Polling::poll_if_due()
+{
+  if (const auto now = std::chrono::steady_clock::now();
+      now - last >= std::chrono::milliseconds(50))
+  {
+    last = now;
+    poll();
+  }
+}
+
 void for_each(std::size_t n, const std::function<void(std::size_t)> &body)
 {
-  tbb::parallel_for(std::size_t{0}, n, body);
+  if (polling == nullptr)
+    return tbb::parallel_for(std::size_t{0}, n, body);
+  tbb::parallel_for(std::size_t{0}, n,
+                    [&](std::size_t i)
+                    {
+                      if (polling != nullptr)
+                        polling->poll_if_due();
+                      body(i);
+                    });
 }
 
 std::size_t n_threads()

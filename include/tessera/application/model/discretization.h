@@ -1,13 +1,15 @@
 #pragma once
 
 #include "tessera/application/model/model.h"
+#include "tessera/discretization/gauges.h"
 
 #include <ostream>
 
 namespace tessera
 {
-/// Collective. The first mesh of a simulation; see MeshBuilder::build() for @p check_size.
-Mesh build_first_mesh(Model &model, MPI_Comm communicator, std::function<void(double)> check_size);
+/// Collective. The first mesh of a simulation; see MeshBuilder::build() for the last two arguments.
+Mesh build_first_mesh(Model &model, MPI_Comm communicator, std::function<void(double)> check_size,
+                      Mesh spare);
 
 /// Collective. The subdomains that the model asks for on this mesh; see choose_partition().
 PartitionPlan plan_partition(const Model &model, const Mesh &mesh, bool are_merged);
@@ -28,5 +30,6 @@ struct Discretization
   const PartitionPlan partition;
   ProblemOnMesh data;
   const std::unique_ptr<const Method> method;
+  std::optional<Gauges> gauges;
 };
 } // namespace tessera

@@ -36,5 +36,7 @@ struct Model
   /// Each experiment of an upscaling changes it.
   Problem problem;
   std::optional<Expression> refine_where;
+  /// The h of that expression.
+  std::unique_ptr<double> cell_width = std::make_unique<double>(1);
 };
 } // namespace tessera

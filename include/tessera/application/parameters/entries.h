@@ -17,6 +17,9 @@ struct Entry
   /// Whether the value is the path of a file to be read.
   bool is_input_file = false;
 
+  /// Whether the value may have the form "file: PATH".
+  bool may_name_file() const { return accepts.find("file: PATH") != std::string::npos; }
+
   /// The path's last part, and all before it.
   std::string name() const { return path.substr(path.rfind('/') + 1); }
   std::string section() const

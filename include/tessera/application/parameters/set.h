@@ -60,6 +60,10 @@ private:
   std::map<std::string, Given> given;
 };
 
+/// @p value with the absolute form of the path that it is or that it names, if @p entry takes one.
+std::string with_absolute_path(const Entry &entry, const std::string &value,
+                               const std::filesystem::path &directory);
+
 /// The absolute form of a path as users type it: perhaps in quotes, with a leading ~, or with the
 /// backslashes of Windows. An empty path stays empty.
 std::string resolve_input_path(const std::string &text, const std::filesystem::path &directory);

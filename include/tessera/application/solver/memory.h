@@ -15,6 +15,7 @@ bool fits_in_memory(const SolverContext &context, double n_cells, MPI_Comm commu
 /// Collective. Throws parallel::SharedFailure, with the estimate, if the system on @p n_cells cells
 /// and a preconditioner with this PreconditionerInfo::memory cannot fit in the machines' memory or
 /// in 32-bit indices. The estimate is on the low side, so that nothing is refused that would run.
+/// Only the @p active_share of the cells will stay in the mesh.
 void require_feasible_size(const SolverContext &context, double n_cells, MPI_Comm communicator,
-                           decltype(PreconditionerInfo::memory) memory);
+                           decltype(PreconditionerInfo::memory) memory, double active_share = 1);
 } // namespace tessera

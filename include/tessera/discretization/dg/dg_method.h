@@ -55,6 +55,11 @@ public:
 
   void local_matrix(unsigned cell, LocalMatrix &matrix) const override;
   void local_load(unsigned cell, LocalLoad &load) const override;
+  void cell_values(unsigned cell, ShapeValues &values) const override;
+  void face_values(unsigned cell, const Facet &facet, ShapeValues &values) const override;
+  void point_values(unsigned cell, const WeightedPoints &points,
+                    ShapeValues &values) const override;
+  double trace_share(unsigned cell, const Facet &facet) const override;
   void recover(unsigned cell, const double *unknowns, double *coefficients) const override;
   std::vector<Point<3>> nodes(unsigned cell) const override;
 
@@ -62,6 +67,7 @@ private:
   class Assembler;
 
   void add_source(unsigned cell, LocalLoad &load) const;
+  void copy_table(const CellPart &part, ShapeValues &values) const;
   void add_boundary_data(unsigned cell, const Facet &facet, LocalLoad &load) const;
 
   const DgScheme scheme;

@@ -20,19 +20,27 @@ class Dofs
 public:
   using Indices = std::vector<types::global_dof_index>;
 
-  /// Collective.
-  Dofs(const Decomposition &decomposition, const hp::FECollection<dim> &fe);
+  /// Collective. Each cell has @p n_inner more functions after those of @p fe. They are its own, so
+  /// DoFHandler need not know of them.
+  Dofs(const Decomposition &decomposition, const hp::FECollection<dim> &fe, unsigned n_inner = 0);
 
   /// Of an owned or a ghost cell. Valid until this thread's next call of any member.
   const Indices &indices(unsigned cell) const;
   Key key(types::global_dof_index dof) const { return static_cast<Key>(keys(dof)); }
 
+  /// That which function @p i of a cell has if no other cell shares it.
+  Key own_key(unsigned cell, unsigned i) const
+  {
+    return decomposition.number(cell) * keys_per_cell + i;
+  }
+
   /// The unconstrained functions that the cell's own are made of. Valid as long as indices() is.
   const Indices &unknowns(unsigned cell) const { return expand(cell).unknowns; }
   /// Turns a matrix on the cell's functions into that on its unknowns(), and sets its keys.
   void condense(unsigned cell, LocalMatrix &matrix) const;
-  /// The same for a load.
+  /// The same for a load, and for the values of the functions.
   void condense(unsigned cell, LocalLoad &load) const;
+  void condense(unsigned cell, ShapeValues &values) const;
   /// The coefficients of the cell's functions, from the values of its unknowns().
   void distribute(unsigned cell, const double *unknowns, double *coefficients) const;
 
@@ -59,11 +67,14 @@ private:
     std::vector<Term> terms;
   };
   const Expansion &expand(unsigned cell) const;
-  static std::vector<double> condensed(const std::vector<Term> &terms, std::size_t n_unknowns,
-                                       const std::vector<double> &given);
+  /// Appends to @p result what the numbers @p given for the cell's functions are for its unknowns.
+  void append_condensed(const Expansion &expansion, const double *given,
+                        std::vector<double> &result) const;
   typename DoFHandler<dim>::active_cell_iterator iterator(unsigned cell) const;
 
+  const Decomposition &decomposition;
   const Mesh &mesh;
+  const unsigned n_inner, keys_per_cell;
   LinearAlgebra::distributed::Vector<double> keys;
 };
 } // namespace tessera

@@ -37,7 +37,19 @@ protected:
 
   /// The load of the point sources on the element's functions; empty if the cell has none. One on a
   /// face or a vertex belongs to the first cell there in Mesh::Cell::order.
-  const std::vector<double> &point_load(unsigned cell) const;
+  std::vector<double> point_load(unsigned cell) const;
+  bool has_source(unsigned cell) const
+  {
+    return data.has_source(cell) || point_sources.count(cell) > 0;
+  }
+
+  /// Copies the solution's component of the element's functions, without those before the @p first.
+  /// They become the last of @p n functions.
+  void copy_values(unsigned cell, const FEValuesBase<dim> &fe_values, ShapeValues &values,
+                   unsigned first = 0, std::optional<unsigned> n = {}) const;
+  /// The same at given points.
+  void values_at(unsigned cell, const WeightedPoints &points, ShapeValues &values,
+                 unsigned first = 0, std::optional<unsigned> n = {}) const;
 
   const MethodContext context;
   const ProblemOnMesh &data;
@@ -46,9 +58,8 @@ protected:
   bool takes_centre_value = false;
 
 private:
-  std::optional<Point<dim>> reference_point(unsigned cell, const Point<3> &p) const;
-
-  std::map<unsigned, std::vector<double>> point_loads;
+  /// By the cell: the rate of each, and the element's functions at its point.
+  std::multimap<unsigned, std::pair<Expression, ShapeValues>> point_sources;
 };
 
 /// For MethodInfo::create.

@@ -13,6 +13,8 @@ struct HybridCell
   {
     /// The transmissibility from the cell's centre in the two-point scheme, and the factor on it.
     double transmissibility = 0, multiplier = 1;
+    /// That transmissibility for the coefficient 1.
+    double shape_factor = 0;
   };
 
   unsigned dimension = 3;

@@ -10,6 +10,13 @@
 
 namespace tessera
 {
+/// What an image says of a medium with pores, which are the phase that conducts best.
+struct PoreSpace
+{
+  /// The pores' share of the volume, their coefficient, and the mean coefficient of all voxels.
+  double porosity, coefficient, mean_coefficient;
+};
+
 /// The symmetric positive definite coefficient rho. All members may be called from several threads.
 class Coefficient
 {
@@ -33,6 +40,9 @@ public:
 
   /// The sides of the data's own cells, which a mesh should not exceed; 0 for any.
   Tensor<1, 3> resolution;
+  /// The share of the data's own cells that stay in the mesh.
+  double active_share = 1;
+  std::optional<PoreSpace> pores;
   /// What the user should be told about how the input was understood, in full sentences.
   std::vector<std::string> notes, warnings;
 };

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "tessera/physics/coefficients/number_table.h"
-#include "tessera/support/grid_index.h"
+#include "tessera/physics/settings.h"
 
 #include <array>
 #include <cstddef>
@@ -51,11 +51,22 @@ struct FieldFile
 {
   explicit FieldFile(const FieldGrid &grid) : grid(grid) {}
 
+  /// The number of a kept cell among boxes whose indices grow with x, y and z.
+  std::size_t box_of(std::size_t cell) const;
+  /// The counts of those boxes along the directions of a mesh.
+  FieldGrid::Counts boxes(bool is_section) const;
+  bool has_one_value_for_each_cell() const
+  {
+    return permeability[1].values.empty() && permeability[2].values.empty();
+  }
+
   FieldGrid grid;
   /// Along x, y and z; the first is never empty.
   std::array<CellProperty, 3> permeability;
   /// Empty, or whether the file itself leaves each cell out.
   std::vector<bool> is_inactive;
+  /// Whether values such as -999 stand for a cell with no data; see is_no_data().
+  bool has_no_data_marks = true;
   bool runs_against_y = false, runs_against_z = true;
   /// The size of a cell, or 0 where the file states none.
   std::array<double, 3> spacing{};
@@ -75,6 +86,16 @@ struct FieldSource
   /// InputError.
   FieldGrid grid(const std::optional<FieldGrid::Counts> &stated = {}) const;
 };
+
+/// Reads a file of any of the formats below or in image.h, which is laid out as @p layout says. If
+/// that has an array for the @p entry, which names the file in messages, it returns the array.
+/// Throws InputError.
+FieldFile read_field_file(const std::string &path, const std::string &entry,
+                          const CoefficientSettings &layout, unsigned dimension);
+
+/// Whether a 2D mesh takes the kept layers as its second direction. Throws InputError if there are
+/// several and the grid is no vertical section.
+bool is_vertical_section(const FieldGrid &grid, unsigned dimension);
 
 /// Each returns nothing if the text is not of its format, and throws InputError.
 std::optional<FieldFile> parse_eclipse(const FieldSource &source);

@@ -2,7 +2,9 @@
 
 #include "tessera/algebra/subdomain.h"
 
+#include <map>
 #include <memory>
+#include <mutex>
 
 namespace tessera::substructuring
 {
@@ -44,6 +46,40 @@ struct EliminationTree
   std::vector<Front> fronts;
   std::vector<Coupling> couplings;
   std::size_t workspace_size = 0, factor_size = 0, largest_front = 0;
+};
+
+/// The trees of one solve, for the next to take if it has subdomains with the same patterns. A tree
+/// that is taken is the one that would have been built.
+class TreeMemo
+{
+public:
+  /// While it exists, analyze() on this thread uses the memo. Its end drops the trees that were not
+  /// needed in that time.
+  class Use
+  {
+  public:
+    explicit Use(TreeMemo &memo);
+    ~Use();
+    Use(const Use &) = delete;
+    Use &operator=(const Use &) = delete;
+  };
+
+  /// The arguments are those of EliminationTree, and a hash of the first two. Thread safe.
+  std::shared_ptr<const EliminationTree> tree(std::uint64_t hash, const SparseMatrix &matrix,
+                                              const std::vector<unsigned> &interface,
+                                              std::size_t n_uses);
+
+private:
+  struct Entry
+  {
+    std::vector<unsigned> columns, interface;
+    std::shared_ptr<const EliminationTree> tree;
+  };
+  /// By the hash and the number of uses.
+  using Entries = std::map<std::pair<std::uint64_t, std::size_t>, Entry>;
+
+  std::mutex mutex;
+  Entries earlier, current;
 };
 
 /// One tree for each subdomain, shared by those with the same pattern and interface.

@@ -20,6 +20,19 @@ namespace tessera::parallel
 int this_rank(MPI_Comm communicator);
 int n_ranks(MPI_Comm communicator);
 
+/// A copy of a communicator, which keeps the library's messages from the caller's. A single rank
+/// needs none, nor MPI.
+struct OwnCommunicator
+{
+  /// Collective.
+  explicit OwnCommunicator(MPI_Comm original);
+  ~OwnCommunicator();
+  OwnCommunicator(const OwnCommunicator &) = delete;
+  OwnCommunicator &operator=(const OwnCommunicator &) = delete;
+
+  MPI_Comm handle = MPI_COMM_SELF;
+};
+
 /// The number of point-to-point messages that this process has sent to others through this header.
 std::uint64_t messages_sent();
 

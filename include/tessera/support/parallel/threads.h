@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <chrono>
 #include <cstddef>
 #include <functional>
 
@@ -23,6 +24,26 @@ void for_each_item(std::size_t n, Body body)
                own(i);
            });
 }
+
+/// While it exists, the thread that made it calls a function between the items of its loops, about
+/// twenty times a second. That function may end the work by throwing, as after Ctrl-C. It must not
+/// do so on one of several ranks, and its exception should be no std::exception, which
+/// collectively() would turn into a failure.
+class Polling
+{
+public:
+  explicit Polling(std::function<void()> function);
+  ~Polling();
+  Polling(const Polling &) = delete;
+  Polling &operator=(const Polling &) = delete;
+
+  void poll_if_due();
+
+private:
+  std::function<void()> poll;
+  std::chrono::steady_clock::time_point last = std::chrono::steady_clock::now();
+  Polling *outer;
+};
 
 /// The most threads that for_each() may use.
 std::size_t n_threads();

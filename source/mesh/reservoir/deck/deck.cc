@@ -15,16 +15,16 @@ namespace
 struct UnitSystem
 {
   std::string length_name;
-  double volume, time, pressure;
+  double volume, time, pressure, density;
 };
 
 const std::map<std::string, UnitSystem> &unit_systems()
 {
   static const std::map<std::string, UnitSystem> systems{
-      {"METRIC", {"METRES", 1, 86400, 1e5}},
-      {"PVT-M", {"METRES", 1, 86400, 101325}},
-      {"FIELD", {"FEET", 0.158987294928, 86400, 6894.757293168}},
-      {"LAB", {"CM", 1e-6, 3600, 101325}}};
+      {"METRIC", {"METRES", 1, 86400, 1e5, 1}},
+      {"PVT-M", {"METRES", 1, 86400, 101325, 1}},
+      {"FIELD", {"FEET", 0.158987294928, 86400, 6894.757293168, 16.018463374}},
+      {"LAB", {"CM", 1e-6, 3600, 101325, 1000}}};
   return systems;
 }
 
@@ -34,11 +34,13 @@ double in_metres(const std::string &unit)
 }
 } // namespace
 
-Deck::Deck(std::string_view text, const std::string &path, const std::optional<Counts> &given_cells)
+Deck::Deck(std::string_view text, const std::string &path, const std::optional<Counts> &given_cells,
+           LaterSections later)
     : path(path)
 {
   require(!DeckScanner(text).next().empty(), title() + " is empty, or holds only comments.");
   DeckContents contents;
+  contents.later = later;
   if (given_cells)
     contents.set_dimensions({"Problem/Coefficient/File cells", title()}, *given_cells);
   contents.read_text(text, path);
@@ -55,16 +57,26 @@ Deck::Deck(std::string_view text, const std::string &path, const std::optional<C
   multipliers = {arrays, contents.records, warnings};
   take_arrays(arrays);
   require(!permeability[0].empty(), no_permeability);
-  const double deck_length = read_units(contents);
+  zones = arrays.take("FIPNUM");
+  if (later == LaterSections::nothing || !contents.lost_zones.empty())
+    zones.clear();
+  else
+    arrays.unread.erase("FIPNUM");
+  if (!contents.lost_zones.empty())
+    notes.push_back("The reservoir has no regions, since its FIPNUM cannot be read. " +
+                    contents.lost_zones);
+  well_records = std::move(contents.well_records);
+  skipped_in_schedule = contents.skipped_in_schedule;
+  read_units(contents);
   for (const DeckRecord &record : contents.records)
-    read_record(record, deck_length);
+    read_record(record);
   report_unread(arrays);
   if (contents.lacks_later_sections)
     warnings.push_back(title() + " ends before its PROPS section. If it is cut short, arrays of " +
                        "the grid may be missing.");
 }
 
-double Deck::read_units(const DeckContents &contents)
+void Deck::read_units(const DeckContents &contents)
 {
   constexpr double millidarcy = 9.869232667e-16, centipoise = 1e-3;
   const UnitSystem &system = unit_systems().at(contents.units);
@@ -73,7 +85,11 @@ double Deck::read_units(const DeckContents &contents)
   unit = to_lower(of_grid);
   pore_unit = length * length * length / system.volume;
   darcy_constant = millidarcy * length / centipoise * system.pressure * system.time / system.volume;
-  return in_metres(system.length_name) / length;
+  deck_length = in_metres(system.length_name) / length;
+  foot = in_metres("FEET") / length;
+  gravity = 9.80665 * system.density * length / system.pressure;
+  fresh_water = 999.014 / system.density;
+  atmosphere = 101325 / system.pressure;
 }
 
 void Deck::take_arrays(CellArrays &arrays)
@@ -103,7 +119,7 @@ void Deck::take_arrays(CellArrays &arrays)
   }
 }
 
-void Deck::read_record(const DeckRecord &record, double deck_length)
+void Deck::read_record(const DeckRecord &record)
 {
   const std::string &name = record.keyword.name;
   if (name == "PINCH" || name == "PINCHOUT")
@@ -118,6 +134,8 @@ void Deck::read_record(const DeckRecord &record, double deck_length)
     record.require_at_most(1);
     least_pore_volume = record.number(0, 1e-6);
   }
+  else if (name == "NOGRAV")
+    gravity = 0;
   else if (name == "NONNC")
     joins_only_neighbors = true;
   else if (name == "NNC" || name == "EDITNNC")

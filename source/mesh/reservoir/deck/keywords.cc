@@ -30,7 +30,7 @@ const std::map<std::string, Role> &listed_roles()
              {Role::box, "BOX ENDBOX"},
              {Role::records, "FAULTS MULTFLT MULTREGT NNC EDITNNC"},
              {Role::record, "PINCH MINPV MINPORV GRIDOPTS"},
-             {Role::flag, "PINCHOUT NONNC"},
+             {Role::flag, "PINCHOUT NONNC NOGRAV"},
              {Role::dimensions, "SPECGRID DIMENS"},
              {Role::units, "METRIC FIELD LAB PVT-M GRIDUNIT"},
              {Role::orientation, "GDORIENT"},

@@ -25,6 +25,8 @@ struct DeckProgress
   std::string default_regions = "F";
   std::size_t n_includes = 0;
   bool has_runspec = false, is_finished = false;
+  /// Whether the sections after GRID and EDIT have begun.
+  bool is_late = false;
 };
 
 /// Reads the last of the open files.
@@ -47,6 +49,8 @@ public:
         skip_remark_after_slash(scanner);
       else if (keyword.name == "ENDINC")
         return;
+      else if (progress.is_late)
+        read_late_keyword();
       else if (DeckScanner::is_name(word))
         read_keyword();
       else if (!DeckScanner::has_text(word) && !scanner.has_text_on_line())
@@ -117,7 +121,91 @@ private:
       require_own_property();
       [[fallthrough]];
     case Role::skipped:
-      skip_records();
+      if (!read_zones())
+        skip_records();
+    }
+  }
+
+  /// The later sections have many keywords with rules of their own. So only the first word of each
+  /// line is looked at, and only a few keywords are read.
+  void read_late_keyword()
+  {
+    const std::string &name = keyword.name, &section = progress.section;
+    const bool wants_wells = contents.later == LaterSections::wells;
+    const Role role = DeckScanner::is_name(name) ? role_of(name) : Role::unknown;
+    const auto is_one_of = [&](std::initializer_list<const char *> names)
+    { return std::find(names.begin(), names.end(), name) != names.end(); };
+    if (role == Role::section || role == Role::end || role == Role::skip || role == Role::title ||
+        (role == Role::include && (wants_wells || section == "REGIONS")) ||
+        (section == "REGIONS" && (role == Role::box || name == "FIPNUM")))
+      return read_keyword();
+    if (section == "REGIONS" && role == Role::operation)
+      return operate_on_zones();
+    if (wants_wells && is_one_of({"PVTW", "DENSITY"}))
+    {
+      skip_remark_after_keyword(name, scanner);
+      return contents.well_records.push_back(read_record());
+    }
+    if (section == "SCHEDULE" && is_one_of({"WELSPECS", "COMPDAT", "WCONPROD", "WCONINJE"}))
+    {
+      skip_remark_after_keyword(name, scanner);
+      for (DeckRecord &record : read_records())
+        contents.well_records.push_back(std::move(record));
+      return;
+    }
+    // The names of reports are those of keywords.
+    if (section == "SCHEDULE" && is_one_of({"RPTSCHED", "RPTRST"}))
+      return read_until_slash([](std::string_view /*word*/) {}, true);
+    progress.is_finished = section == "SCHEDULE" && is_one_of({"TSTEP", "DATES", "TIME"});
+    std::vector<std::string> &skipped = contents.skipped_in_schedule;
+    if (section == "SCHEDULE" && !progress.is_finished && role != Role::unknown &&
+        !scanner.has_text_on_line() && std::count(skipped.begin(), skipped.end(), name) == 0)
+      skipped.push_back(name);
+    scanner.skip_line();
+  }
+
+  /// Returns whether the keyword is FIPNUM and has been read. The flow does not depend on it, so a
+  /// fault in it is no error.
+  bool read_zones()
+  {
+    if (keyword.name != "FIPNUM" || contents.later == LaterSections::nothing)
+      return false;
+    const DeckScanner before = scanner;
+    try
+    {
+      CellArrays &arrays = contents.arrays_for(keyword);
+      const auto [values, total] = read_numbers(arrays.box.size(), true);
+      if (total != arrays.box.size())
+        keyword.fail("FIPNUM has " + std::to_string(total) + " values for " +
+                     counted(arrays.box.size(), "cell") + ".");
+      arrays.assign(keyword, values);
+      return true;
+    }
+    catch (const InputError &error)
+    {
+      contents.lost_zones = error.what();
+      scanner = before;
+      return false;
+    }
+  }
+
+  /// Applies those records of an operation that change FIPNUM.
+  void operate_on_zones()
+  {
+    skip_remark_after_keyword(keyword.name, scanner);
+    std::vector<DeckRecord> kept;
+    for (DeckRecord &record : read_records())
+      if (record.word(keyword.name.rfind("COPY", 0) == 0 ? 1 : 0, "") == "FIPNUM")
+        kept.push_back(std::move(record));
+    try
+    {
+      if (!kept.empty() && keyword.name.rfind("COPY", 0) == 0)
+        keyword.fail("COPY to FIPNUM is not applied.");
+      contents.arrays_for(keyword).operate(kept, progress.default_regions);
+    }
+    catch (const InputError &error)
+    {
+      contents.lost_zones = error.what();
     }
   }
 
@@ -169,9 +257,9 @@ private:
       progress.default_regions = contents.records.back().number(1, 0) > 0 ? "M" : "F";
   }
 
-  void read_array(Role role)
+  /// Up to @p capacity values, and how many there are in all. Defaults become NaN.
+  std::pair<CellArrays::Array, std::size_t> read_numbers(std::size_t capacity, bool has_defaults)
   {
-    const std::size_t capacity = contents.capacity(keyword);
     CellArrays::Array values;
     values.reserve(capacity);
     std::size_t total = 0;
@@ -180,13 +268,19 @@ private:
         {
           const Repeat repeat(word);
           const std::optional<double> value =
-              repeat.value.empty() && role == Role::array ? NAN : parse_double(repeat.value, true);
+              repeat.value.empty() && has_defaults ? NAN : parse_double(repeat.value, true);
           if (!value)
             throw InputError(place() + ": " + in_quotes(word) + " in " + keyword.name +
                              " is not a finite number or a repeat such as 20*1.");
           total += repeat.count;
           values.resize(std::min(total, capacity), *value);
         });
+    return {std::move(values), total};
+  }
+
+  void read_array(Role role)
+  {
+    auto [values, total] = read_numbers(contents.capacity(keyword), role == Role::array);
     contents.check_count(keyword, total);
     contents.add_array(keyword, std::move(values));
   }
@@ -205,8 +299,12 @@ private:
   {
     const std::string &name = progress.section = keyword.name;
     progress.has_runspec = progress.has_runspec || name == "RUNSPEC";
-    progress.is_finished =
-        progress.has_runspec && name != "RUNSPEC" && name != "GRID" && name != "EDIT";
+    const bool wants_wells = contents.later == LaterSections::wells;
+    progress.is_late = (progress.has_runspec || wants_wells) && name != "RUNSPEC" &&
+                       name != "GRID" && name != "EDIT";
+    const bool may_have_zones =
+        contents.later == LaterSections::zones && (name == "PROPS" || name == "REGIONS");
+    progress.is_finished = progress.is_late && !wants_wells && !may_have_zones;
     if (contents.arrays)
       contents.arrays->end_box();
   }
@@ -327,7 +425,16 @@ private:
 void DeckContents::read_text(std::string_view text, const std::string &path)
 {
   DeckProgress progress{*this, {path}};
-  DeckReader(text, progress).read();
-  lacks_later_sections = progress.has_runspec && !progress.is_finished;
+  try
+  {
+    DeckReader(text, progress).read();
+  }
+  catch (const InputError &error)
+  {
+    if (!progress.is_late || later == LaterSections::wells)
+      throw;
+    lost_zones = error.what();
+  }
+  lacks_later_sections = progress.has_runspec && !progress.is_finished && !progress.is_late;
 }
 } // namespace tessera

@@ -6,6 +6,16 @@
 
 namespace tessera
 {
+/// What is read of a deck beyond the grid and the rock.
+enum class LaterSections
+{
+  nothing,
+  /// FIPNUM, if it can be read.
+  zones,
+  /// That, the water's properties, and the wells of the first report step.
+  wells
+};
+
 /// What the files of a deck have given so far. Text and binary files fill it alike. All functions
 /// throw InputError.
 struct DeckContents
@@ -15,8 +25,8 @@ struct DeckContents
   /// Of one text file, unpacked.
   static constexpr std::size_t size_limit = std::size_t{1} << 32;
 
-  /// Reads @p text, which is that of the file at @p path, and the files that it names. It stops at
-  /// the first section after GRID and EDIT. In text_file.cc.
+  /// Reads @p text, which is that of the file at @p path, and the files that it names. Of the
+  /// sections after GRID and EDIT it takes only what `later` asks for. In text_file.cc.
   void read_text(std::string_view text, const std::string &path);
   /// Reads the file of GDFILE or IMPORT. In binary_file.cc.
   void read_binary(const DeckKeyword &keyword, const std::filesystem::path &file);
@@ -46,5 +56,12 @@ struct DeckContents
   std::string grid_unit;
   std::vector<std::string> skipped;
   bool lacks_later_sections = false;
+  LaterSections later = LaterSections::nothing;
+  /// Those of the wells and of the water, in their order.
+  std::vector<DeckRecord> well_records;
+  /// The other keywords of the schedule before its first report step.
+  std::vector<std::string> skipped_in_schedule;
+  /// Why FIPNUM could not be read, or nothing.
+  std::string lost_zones;
 };
 } // namespace tessera

@@ -18,7 +18,7 @@ struct Deck
   /// @p text is that of the file at @p path. It must give PERMX, and without @p given_cells also
   /// the size of its grid. Throws InputError.
   Deck(std::string_view text, const std::string &path,
-       const std::optional<Counts> &given_cells = {});
+       const std::optional<Counts> &given_cells = {}, LaterSections later = LaterSections::nothing);
 
   /// "cell (1, 2, 1)".
   std::string title_of(std::size_t cell) const;
@@ -45,6 +45,8 @@ struct Deck
   Array tops;
   std::array<Array, 3> permeability;
   Array net_to_gross, porosity;
+  /// FIPNUM.
+  Array zones;
   /// By ACTNUM alone.
   std::vector<bool> is_active;
   /// MINPV.
@@ -71,22 +73,32 @@ struct Deck
   };
   Pinch pinch;
 
+  /// See DeckContents.
+  std::vector<DeckRecord> well_records;
+  std::vector<std::string> skipped_in_schedule;
+  /// The pressure, in the deck's unit, under one unit of the grid's length of a fluid whose density
+  /// is 1 in the deck's unit. It is 0 with NOGRAV.
+  double gravity = 0;
+  /// In the deck's units: the density of fresh water, and one atmosphere.
+  double fresh_water = 0, atmosphere = 0;
+  /// In the grid's unit: the deck's unit of length, and one foot.
+  double deck_length = 1, foot = 1;
+  /// The grid's unit of volume in the deck's unit of pore volume.
+  double pore_unit = 1;
+
   /// "metres", "feet" or "cm".
   std::string unit;
-  std::vector<std::string> skipped, warnings;
+  std::vector<std::string> skipped, notes, warnings;
 
 private:
-  /// Returns the deck's unit of length in the grid's.
-  double read_units(const DeckContents &contents);
+  void read_units(const DeckContents &contents);
   void take_arrays(CellArrays &arrays);
-  void read_record(const DeckRecord &record, double deck_length);
+  void read_record(const DeckRecord &record);
   void read_connection(const DeckRecord &record);
   void report_unread(const CellArrays &arrays);
 
   /// MULTPV of the GRID section, the edits of PORV, and MULTPV of the EDIT section.
   Array pore_factors, edited_pore_factors;
   std::vector<ValueEdit> pore_edits;
-  /// The grid's unit of volume in the deck's unit of pore volume.
-  double pore_unit = 1;
 };
 } // namespace tessera
