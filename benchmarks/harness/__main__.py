@@ -1,6 +1,8 @@
 """Measures Tessera: against its peers (compare), on ten times the unknowns (scaling), on more
-and more ranks with fixed work for each (ranks), on many loads for one matrix (loads), against
-OPM's upscale_perm (upscale), or as a preconditioner in a deal.II program (library)."""
+and more ranks with fixed work for each (ranks), on many loads for one matrix (loads), on time
+steps with wells (steps), against OPM's upscale_perm (upscale), on a coarse model (coarse), as a
+preconditioner in a deal.II program (library) or in SciPy (pyamg), or in a loop in Python
+(monte-carlo)."""
 
 import argparse
 import json
@@ -17,8 +19,13 @@ from .launch import BenchmarkError, available_cores, describe_machine, progress
 from .library import library
 from .plot import draw_comparisons
 from .programs import Peers, Tessera
+from .python import against_pyamg, monte_carlo
 from .report import comparison_data, comparison_markdown
-from .upscaling import upscale
+from .steps import time_steps
+from .upscaling import coarsen, upscale
+
+# These modes have their own cases.
+OWN_CASES = ["library", "pyamg", "monte-carlo"]
 
 
 def positive(text: str) -> int:
@@ -38,7 +45,7 @@ def parse_arguments(cases: dict[str, Case]) -> argparse.Namespace:
     peers = sorted({peer.name for case in cases.values() for peer in case.peers}) + ["none"]
     parser = argparse.ArgumentParser(prog="benchmarks/run", description=__doc__)
     add = parser.add_argument
-    modes = ["compare", "scaling", "ranks", "loads", "upscale", "library"]
+    modes = ["compare", "scaling", "ranks", "loads", "steps", "upscale", "coarse", *OWN_CASES]
     add("mode", nargs="?", choices=modes, default="compare")
     add("--cases", nargs="+", choices=cases, metavar="CASE", help=f"of {', '.join(cases)}")
     add("--peers", nargs="+", choices=peers, metavar="PEER",
@@ -62,8 +69,8 @@ def parse_arguments(cases: dict[str, Case]) -> argparse.Namespace:
         parser.error(f"--cores asks for more than the {available} that there are")
     if not (arguments.tessera.is_file() and os.access(arguments.tessera, os.X_OK)):
         parser.error(f"{arguments.tessera} is no program: build it with scripts/run --version")
-    if arguments.mode == "library" and (arguments.cases or arguments.set):
-        parser.error("library has its own cases, and takes no --cases or --set")
+    if arguments.mode in OWN_CASES and (arguments.cases or arguments.set):
+        parser.error(f"{arguments.mode} has its own cases, and takes no --cases or --set")
     if arguments.mode != "compare" and (arguments.peers or arguments.refresh):
         parser.error("only compare takes --peers and --refresh")
     known: dict[str, Collection[str]] = {
@@ -71,8 +78,10 @@ def parse_arguments(cases: dict[str, Case]) -> argparse.Namespace:
         "scaling": growth.SCALING_SIZES,
         "ranks": growth.BLOCK_CELLS,
         "loads": loads.CASES,
+        "steps": ["spe10-two-point"],
         "upscale": ["spe10-full"],
-        "library": [],
+        "coarse": ["spe10-full"],
+        **{mode: [] for mode in OWN_CASES},
     }
     if not set(arguments.cases or []) <= set(known[arguments.mode]):
         parser.error(f"{arguments.mode} takes the cases {', '.join(known[arguments.mode])}")
@@ -142,10 +151,18 @@ def main() -> int:
         report = loads.many_loads(tessera, cases, arguments.repeats)
     elif arguments.mode == "scaling":
         report = growth.scaling(tessera, arguments.cases, arguments.repeats)
+    elif arguments.mode == "steps":
+        report = time_steps(tessera, arguments.cases[0])
     elif arguments.mode == "upscale":
         report = upscale(tessera, arguments.repeats)
+    elif arguments.mode == "coarse":
+        report = coarsen(tessera, arguments.repeats)
     elif arguments.mode == "library":
         report = library(tessera.program, arguments.repeats)
+    elif arguments.mode == "pyamg":
+        report = against_pyamg(tessera.program, arguments.repeats)
+    elif arguments.mode == "monte-carlo":
+        report = monte_carlo(tessera.program)
     else:
         report = growth.weak_scaling(tessera, arguments.cases, arguments.ranks)
     print(write_report(arguments, report, notes))

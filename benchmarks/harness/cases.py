@@ -6,6 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from scipy.ndimage import gaussian_filter
+
 from .launch import launch
 
 BENCHMARKS = Path(__file__).resolve().parent.parent
@@ -37,6 +40,7 @@ class Case:
     geometry: str | None
     mesh_scale: float
     is_cell_centred: bool
+    porosity: float | None
 
     @property
     def parameter_file(self) -> Path:
@@ -52,7 +56,9 @@ class Case:
         return {"Problem/Coefficient/File": str(path.resolve())}
 
     def mesh_entries(self) -> dict[str, str]:
-        """The entries that point to the case's Gmsh mesh, which is made if it is not there."""
+        """The entries that point to the case's Gmsh mesh or image, which is made if need be."""
+        if self.porosity is not None:
+            return {"Problem/Coefficient/File": str(pore_image(self.porosity))}
         if self.geometry is None:
             return {}
         source = BENCHMARKS / "cases" / self.geometry
@@ -62,6 +68,16 @@ class Case:
             options = [f"-{self.dimension}", "-bin", "-clscale", str(self.mesh_scale)]
             launch(["gmsh", *options, str(source), "-o", str(mesh)])
         return {"Mesh/File": str(mesh)}
+
+
+def pore_image(porosity: float) -> Path:
+    """256^3 voxels of smoothed noise, cut at a level. The pores are about ten voxels wide."""
+    path = OUTPUT / "meshes" / f"pores-{porosity:g}.npy"
+    if not path.is_file():
+        field = gaussian_filter(np.random.default_rng(0).standard_normal((256,) * 3), 3)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        np.save(path, field < np.quantile(field, porosity))
+    return path
 
 
 def read_peer(name: str, common: dict[str, Any], tuned: dict[str, Any]) -> Peer:
@@ -87,6 +103,7 @@ def read_cases() -> dict[str, Case]:
             case.get("geometry"),
             case.get("mesh_scale", 1),
             case.get("is_cell_centred", False),
+            case.get("porosity"),
         )
         for name, case in data["case"].items()
     }

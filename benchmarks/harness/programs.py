@@ -41,6 +41,10 @@ class Tessera:
     program: Path
     entries: dict[str, str]
 
+    @property
+    def options(self) -> list[str]:
+        return [word for entry in self.entries.items() for word in ("--set", "=".join(entry))]
+
     def assignments(self, case: Case, layout: Layout, entries: dict[str, str]) -> list[str]:
         every = {
             **(case.data_entries() or {}),

@@ -16,7 +16,9 @@ constexpr const char *help =
     "Usage: peer -system FILE [PETSc's options, such as -pc_type hypre]\n"
     "  -storage TYPE     converts the matrix before the clock starts: hypre, sbaij, is, ...\n"
     "  -constant_mode    offers the vector of ones as the near null space\n"
-    "  -loads N          solves N random loads in place of the system's own\n";
+    "  -loads N          solves N random loads in place of the system's own\n"
+    "  -steps N          takes N steps A u' = b + D u from u = 0; the file has the diagonal D "
+    "last\n";
 
 /// How often the iteration is resumed if the true residual is above the updated one.
 constexpr int max_restarts = 2;
@@ -25,6 +27,9 @@ struct System
 {
   Mat matrix = nullptr;
   Vec rhs = nullptr;
+  /// With -steps.
+  Vec storage = nullptr;
+  PetscInt n_steps = 0;
 };
 
 struct Cost
@@ -53,6 +58,12 @@ PetscErrorCode load(System &system)
   PetscCall(MatLoad(system.matrix, file));
   PetscCall(MatCreateVecs(system.matrix, nullptr, &system.rhs));
   PetscCall(VecLoad(system.rhs, file));
+  PetscCall(PetscOptionsGetInt(nullptr, nullptr, "-steps", &system.n_steps, nullptr));
+  if (system.n_steps > 0)
+  {
+    PetscCall(VecDuplicate(system.rhs, &system.storage));
+    PetscCall(VecLoad(system.storage, file));
+  }
   return PetscViewerDestroy(&file);
 }
 
@@ -155,6 +166,44 @@ PetscErrorCode solve_random_loads(const System &system, KSP solver, PetscInt n_l
   return MatDestroy(&solutions);
 }
 
+/// Each step solves for its change. As in Tessera, the first is measured against its own residual,
+/// and the others against the largest since then. The iterations are those of all steps, and the
+/// largest unknown takes the place of the residual.
+PetscErrorCode take_steps(const System &system, KSP solver, Cost &cost)
+{
+  Vec solution = nullptr, change = nullptr, residual = nullptr;
+  for (Vec *vector : {&solution, &change, &residual})
+    PetscCall(VecDuplicate(system.rhs, vector));
+  double tolerance = 0, largest = 0;
+  PetscCall(KSPGetTolerances(solver, &tolerance, nullptr, nullptr, nullptr));
+  PetscCall(KSPSetErrorIfNotConverged(solver, PETSC_TRUE));
+  PetscCall(KSPSetInitialGuessNonzero(solver, PETSC_TRUE));
+  PetscCall(VecCopy(system.rhs, residual));
+  for (PetscInt step = 0; step < system.n_steps; ++step)
+  {
+    double norm = 0;
+    PetscCall(VecNorm(residual, NORM_2, &norm));
+    largest = step < 2 ? norm : std::max(largest, norm);
+    PetscCall(KSPSetTolerances(solver, 0, tolerance * largest, PETSC_DEFAULT, PETSC_DEFAULT));
+    PetscCall(KSPSolve(solver, residual, change));
+    PetscInt iterations = 0;
+    PetscCall(KSPGetIterationNumber(solver, &iterations));
+    cost.iterations += iterations;
+    PetscCall(VecAXPY(solution, 1, change));
+    PetscCall(MatMult(system.matrix, solution, residual));
+    PetscCall(VecAYPX(residual, -1, system.rhs));
+    Vec stored = nullptr;
+    PetscCall(VecDuplicate(solution, &stored));
+    PetscCall(VecPointwiseMult(stored, system.storage, solution));
+    PetscCall(VecAXPY(residual, 1, stored));
+    PetscCall(VecDestroy(&stored));
+  }
+  PetscCall(VecMax(solution, nullptr, &cost.residual));
+  for (Vec *vector : {&solution, &change, &residual})
+    PetscCall(VecDestroy(vector));
+  return 0;
+}
+
 PetscErrorCode solve(const System &system, Cost &cost)
 {
   KSP solver = nullptr;
@@ -168,8 +217,11 @@ PetscErrorCode solve(const System &system, Cost &cost)
 
   PetscInt n_loads = 0;
   PetscCall(PetscOptionsGetInt(nullptr, nullptr, "-loads", &n_loads, nullptr));
-  PetscCall(n_loads > 0 ? solve_random_loads(system, solver, n_loads, cost)
-                        : solve_own_load(system, solver, cost));
+  if (system.n_steps > 0)
+    PetscCall(timed(cost.solve, cost.cpu, [&] { return take_steps(system, solver, cost); }));
+  else
+    PetscCall(n_loads > 0 ? solve_random_loads(system, solver, n_loads, cost)
+                          : solve_own_load(system, solver, cost));
   return KSPDestroy(&solver);
 }
 
@@ -213,5 +265,6 @@ int main(int argc, char **argv)
   PetscCall(print(system, cost, idle_mb));
   PetscCall(MatDestroy(&system.matrix));
   PetscCall(VecDestroy(&system.rhs));
+  PetscCall(VecDestroy(&system.storage));
   return PetscFinalize();
 }
