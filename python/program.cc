@@ -39,12 +39,9 @@ Study study_of(const std::string &name, bool is_file, const GivenEntries &given)
 {
   ParameterSet entries = is_file ? read_parameter_file(name) : ParameterSet(name);
   for (const auto &[path, value, place] : given)
-    entries.set(get_entry(path), value, {place, {}});
+    entries.set(get_entry(path), value, {place, {}, true});
   Study study(entries);
-  for (const VariedEntry &varied : study.cases.front().varied)
-    for (const auto &[path, value, place] : given)
-      require(path != varied.path,
-              place + " would have no effect, because Study/Vary varies that entry.");
+  require(study.idle_override.empty(), study.idle_override);
   return study;
 }
 

@@ -1,6 +1,7 @@
 #include "tessera/api/dominant_matrix.h"
 
 #include "tessera/algebra/partitioning/grouping.h"
+#include "tessera/api/thread_sums.h"
 #include "tessera/strategy/tuning.h"
 #include "tessera/support/parallel/failure.h"
 #include "tessera/support/parallel/threads.h"
@@ -168,11 +169,7 @@ std::vector<Subdomain> DominantMatrix::large_subdomains() const
     }
     return subdomains_of(runs);
   };
-  std::vector<Subdomain> subdomains = split(parallel::n_threads());
-  if (subdomains.size() > 1 && static_cast<double>(local_offsets(subdomains).back()) >
-                                   strategy::tuning::largest_overlap * static_cast<double>(n))
-    return split(1);
-  return subdomains;
+  return shares_of_threads(n, split);
 }
 
 std::vector<Subdomain> DominantMatrix::small_subdomains(unsigned rows_per_subdomain) const

@@ -1,8 +1,6 @@
 #include "tessera/api/thread_sums.h"
 
 #include "tessera/algebra/lists.h"
-#include "tessera/strategy/tuning.h"
-#include "tessera/support/parallel/threads.h"
 
 namespace tessera
 {
@@ -78,28 +76,18 @@ struct CellRun
   /// Those of each cell.
   Lists unknowns;
 };
-
-std::vector<CellRun> split_cells(const Rows &rows, const CellStore &cells, std::size_t n_runs)
-{
-  std::vector<CellRun> runs;
-  std::size_t n_copies = 0;
-  for (std::size_t r = 0; r < n_runs; ++r)
-  {
-    CellRun run(rows, cells, r * cells.size() / n_runs, (r + 1) * cells.size() / n_runs);
-    n_copies += run.keys.size();
-    runs.push_back(std::move(run));
-  }
-  const double most =
-      strategy::tuning::largest_overlap * static_cast<double>(rows.ranges().local_size());
-  if (n_runs > 1 && static_cast<double>(n_copies) > most)
-    return split_cells(rows, cells, 1);
-  return runs;
-}
 } // namespace
 
 std::vector<Subdomain> sum_by_threads(const Rows &rows, const CellStore &cells)
 {
-  std::vector<CellRun> runs = split_cells(rows, cells, parallel::n_threads());
+  const auto split = [&](std::size_t n_runs)
+  {
+    std::vector<CellRun> runs;
+    for (std::size_t r = 0; r < n_runs; ++r)
+      runs.emplace_back(rows, cells, r * cells.size() / n_runs, (r + 1) * cells.size() / n_runs);
+    return runs;
+  };
+  std::vector<CellRun> runs = shares_of_threads(rows.ranges().local_size(), split);
   std::vector<Subdomain> subdomains(runs.size());
   const auto sum = [&](std::size_t s)
   {

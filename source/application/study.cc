@@ -175,10 +175,9 @@ Study::Study(const ParameterSet &given) : entries(given)
   {
     n_cases *= axis.rows.size();
     for (const Entry *entry : axis.entries)
-      if (const Origin *other = given.origin(*entry);
-          other != nullptr && other->place.rfind("--set", 0) == 0)
-        entries.notes.push_back(other->place +
-                                " has no effect, because Study/Vary varies that entry.");
+      if (const Origin *other = given.origin(*entry); other != nullptr && other->is_override)
+        entries.notes.push_back(idle_override =
+            other->place + " has no effect, because Study/Vary varies that entry.");
   }
   for (std::size_t number = 0; number < n_cases; ++number)
     cases.push_back(

@@ -53,7 +53,8 @@ Defaults entries_of_model(const std::string &file)
           {"Output/Format", "none"}};
 }
 
-/// Each voxel becomes a cell, and a cube of side 1.
+/// Each voxel becomes a cell, and a cube of side 1. The model reads the image again, since these
+/// values would otherwise take memory for the whole run.
 Defaults entries_of_image(const std::string &file, const ParameterSet &given)
 {
   CoefficientSettings layout;

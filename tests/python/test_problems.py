@@ -207,7 +207,7 @@ WRONG = {
     "method: .*two-point": lambda: tessera.solve(K, method="twopoint"),
     "Solver/Tolerance": lambda: tessera.solve(K, entries={"Solver/Tolerence": 1}),
     "several results": lambda: tessera.solve(K, entries={"Study/Vary": "Solver/Threads: 1 | 2"}),
-    "would have no effect": lambda: tessera.solve(K, entries={"Study/Vary": "Mesh/Size: 1 | 2"}),
+    "has no effect": lambda: tessera.solve(K, entries={"Study/Vary": "Mesh/Size: 1 | 2"}),
     "ParaView": lambda: tessera.solve(K, entries={"Output/Interface fields": True}),
     "conditions": lambda: tessera.upscale(K, conditions="f"),
     "does not exist": lambda: tessera.run("none.prm"),

@@ -26,5 +26,7 @@ struct Study
   ParameterSet entries;
   /// The last list of values varies fastest.
   std::vector<Case> cases;
+  /// Empty, or the last of the notes on an override of an entry that the study varies.
+  std::string idle_override;
 };
 } // namespace tessera

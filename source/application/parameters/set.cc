@@ -81,7 +81,7 @@ void ParameterSet::override(const std::string &assignment)
     if (equals == std::string::npos)
       throw InputError(
           "The option takes an entry and its value, as in --set \"Solver/BDDC/Scaling=deluxe\".");
-    set(get_entry(trim(line.substr(0, equals))), trim(line.substr(equals + 1)), {place, {}});
+    set(get_entry(trim(line.substr(0, equals))), trim(line.substr(equals + 1)), {place, {}, true});
   }
   catch (const InputError &error)
   {

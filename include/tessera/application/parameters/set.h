@@ -17,6 +17,8 @@ struct Origin
   std::string place;
   /// What the path of an input file is relative to. Empty for the working directory.
   std::filesystem::path directory;
+  /// Whether the value comes on top of the parameter file, as with --set.
+  bool is_override = false;
 };
 
 /// The entries as the user gave them: their text, and where each came from.
