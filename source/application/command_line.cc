@@ -22,7 +22,9 @@ CommandLine::CommandLine(const std::vector<std::string> &arguments)
     action = asks_for_help ? Action::help : Action::upscale;
     return;
   }
-  for (std::size_t i = 0; i < arguments.size() && action != Action::help; ++i)
+  const bool has_folder = !arguments.empty() && arguments[0] == "solve";
+  std::string &input = has_folder ? folder : parameter_file;
+  for (std::size_t i = has_folder ? 1 : 0; i < arguments.size() && action != Action::help; ++i)
   {
     const std::string &argument = arguments[i];
     if (const auto named = actions.find(argument); named != actions.end())
@@ -49,20 +51,24 @@ CommandLine::CommandLine(const std::vector<std::string> &arguments)
       throw InputError("There is no option " + in_quotes(argument) + "." +
                        (advice.empty() || argument.size() < 3 ? see_help : advice));
     }
-    else if (parameter_file.empty())
-      parameter_file = argument;
+    else if (input.empty())
+      input = argument;
     else
-      throw InputError("There can be only one parameter file, but both " +
-                       in_quotes(parameter_file) + " and " + in_quotes(argument) +
+      throw InputError(std::string("There can be only one ") +
+                       (has_folder ? "folder" : "parameter file") + ", but both " +
+                       in_quotes(input) + " and " + in_quotes(argument) +
                        " are given. Put an argument that holds spaces in quotes.");
   }
-  if (parameter_file.empty() && (action == Action::solve || action == Action::check))
-    throw InputError("No parameter file is given. Usage: tessera case.prm." + see_help);
+  if (input.empty() && (action == Action::solve || action == Action::check))
+    throw InputError((has_folder ? "No folder is given. Usage: tessera solve FOLDER."
+                                 : "No parameter file is given. Usage: tessera case.prm.") +
+                     see_help);
 }
 
 const char *help_text()
 {
   return R"(Usage: tessera [options] case.prm
+       tessera solve FOLDER [options]
        tessera upscale [-bc flp] [-minPerm 1e-9] [-coarse X,Y,Z] [-output FILE] model.grdecl
        tessera upscale [-bc flp] [-phases "0: 0; 255: 1"] [-cells X,Y,Z] scan.tif
        mpirun -n RANKS tessera ...
@@ -79,6 +85,9 @@ Options:
   --print-reference         print every entry as Markdown
   --version                 print the version
   -h, --help                print this text
+
+tessera solve reads subdomain matrices from any program: subdomains/matrix-N.mtx,
+subdomains/dofs-N.txt and rhs.mtx. It takes the entries of Solver, and writes solution.mtx.
 
 tessera upscale prints the effective permeability tensor of a deck or a GRDECL file, as OPM's
 upscale_perm does. Of a voxel image (.tif, .npy or .raw) it also prints the porosity, the formation

@@ -16,6 +16,8 @@ namespace
 {
 /// A preconditioner serves steps whose storage factor is within this ratio of its own.
 constexpr double widest_reuse = 4;
+/// Factors within this ratio differ only by the rounding of the times.
+constexpr double same_factor = 1 + 1e-9;
 
 /// The data of a step are taken just before its end. So "if(t < 1, ...)" and "if(t <= 1, ...)" both
 /// hold in the step that ends at 1, whatever the rounding of that time.
@@ -195,7 +197,7 @@ bool Simulation::attempt_step(const TimeSteps &schedule, const TimeStepper::Step
     state->preconditioner.reset();
     system.add_storage(next_factor);
   };
-  const auto is_exact = [&] { return mismatch(factor, system.storage_factor) < 1 + 1e-9; };
+  const auto is_exact = [&] { return mismatch(factor, system.storage_factor) <= same_factor; };
   const auto work = [&](const auto &progress)
   {
     if (!is_exact() && !state->reused)
@@ -207,10 +209,11 @@ bool Simulation::attempt_step(const TimeSteps &schedule, const TimeStepper::Step
         is_exact() ? *state->preconditioner : *state->reused, step_rule(schedule), progress);
   };
 
-  if (!state->preconditioner || mismatch(factor, system.storage_factor) > widest_reuse)
+  const double reuse = preconditioner_info.serves_other_steps ? widest_reuse : same_factor;
+  if (!state->preconditioner || mismatch(factor, system.storage_factor) > reuse)
   {
     const double to_come = schedule.factor_to_come(factor);
-    set_up_for(mismatch(factor, to_come) <= widest_reuse ? to_come : factor);
+    set_up_for(mismatch(factor, to_come) <= reuse ? to_come : factor);
   }
   // A preconditioner for another length gets a second chance with the right one.
   if (!is_exact())

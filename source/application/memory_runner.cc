@@ -55,6 +55,11 @@ MemoryRunner::run(const Study &study, const CoefficientSettings::Arrays &arrays,
     ResultSink sink;
     sink.text_file = [&](const std::string &name, const std::string &text)
     { next.files[name] = text; };
+    sink.folder = [&](ExportedFiles files)
+    {
+      next.files.merge(files.own);
+      next.files.merge(files.parts);
+    };
     if (one.parameters.problem.upscaling.empty())
       sink.solution = [&](const Solution &solution, std::optional<double> time)
       {
@@ -73,6 +78,8 @@ MemoryRunner::run(const Study &study, const CoefficientSettings::Arrays &arrays,
         next.files["history.csv"] = history_csv(report);
       if (records.back().keeps_residual_history)
         next.files["residuals.csv"] = residual_csv({records.back()});
+      if (report.eigenvalues)
+        next.files["spectrum.csv"] = spectrum_csv({records.back()});
       results.push_back(std::exchange(next, {}));
     };
     const substructuring::TreeMemo::Use use(trees);

@@ -1,6 +1,7 @@
 #include "tessera/application/program.h"
 
 #include "tessera/application/command_line.h"
+#include "tessera/application/folder/folder_entries.h"
 #include "tessera/application/mpi_session.h"
 #include "tessera/application/parameters/file.h"
 #include "tessera/application/parameters/printing.h"
@@ -25,6 +26,8 @@ using parallel::SharedFailure;
 
 Study read_study(const CommandLine &command)
 {
+  if (!command.folder.empty())
+    return Study(entries_of_folder(command.folder, command.overrides));
   ParameterSet entries = command.parameter_file.empty()
                              ? ParameterSet("tessera")
                              : read_parameter_file(command.parameter_file);

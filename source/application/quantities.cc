@@ -230,9 +230,4 @@ void report_pores(const Model &model, RunReport &report)
     report.tortuosity.emplace_back(conditions, tortuosities);
   }
 }
-
-std::optional<Spectrum> to_spectrum(const std::optional<EigenvalueRange> &range)
-{
-  return range ? std::optional(Spectrum{range->first, range->second}) : std::nullopt;
-}
 } // namespace tessera

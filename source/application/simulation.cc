@@ -1,16 +1,19 @@
 #include "tessera/application/simulation.h"
 
+#include "tessera/application/folder/export.h"
 #include "tessera/application/model/subdomains.h"
+#include "tessera/application/model/traits.h"
 #include "tessera/application/quantities.h"
 #include "tessera/application/solver/memory.h"
+#include "tessera/application/solver/reports.h"
 #include "tessera/discretization/assembly.h"
 #include "tessera/discretization/errors.h"
 #include "tessera/mesh/marking.h"
+#include "tessera/output/face_table.h"
 #include "tessera/output/matrix_market.h"
 #include "tessera/output/painter.h"
 #include "tessera/output/terminal.h"
 #include "tessera/support/errors.h"
-#include "tessera/support/machine.h"
 #include "tessera/support/parallel/failure.h"
 #include "tessera/support/text.h"
 
@@ -41,11 +44,14 @@ void Simulation::read_model(bool periodic)
       communicator,
       [&]
       {
+        require(parameters.folder.empty(),
+                "Folder works only in the program's own runs and in tessera solve.");
         model.emplace(parameters, preconditioner_info.needs, periodic);
         parameters.output.check(preconditioner_info.iterates_on_interface);
         check_solver(context());
-        require(!model->problem.time || !parameters.output.export_system,
-                "Output/Export system works only on a steady problem, and Time/End is above 0.");
+        if (const char *entry = parameters.output.export_entry())
+          require(!model->problem.time,
+                  entry + std::string(" works only on a steady problem, and Time/End is above 0."));
       });
   require_feasible_size(context(), model->mesh_builder.base_cells(), communicator,
                         preconditioner_info.memory, model->problem.coefficient->active_share);
@@ -85,8 +91,7 @@ void Simulation::run(const ResultSink &sink, Mesh *spare)
       upscale(sink);
     log << accuracy_remarks(report) << std::flush;
 
-    report.peak_memory_mb = parallel::sum(communicator, peak_memory_mb());
-    report.largest_rank_memory_mb = parallel::maximum(communicator, peak_memory_mb());
+    report_memory(communicator, report);
     report.largest_rank_messages =
         parallel::maximum(communicator, parallel::messages_sent() - messages_before);
     sink.report(report);
@@ -133,8 +138,10 @@ void Simulation::decompose()
   const PartitionPlan &plan = state->partition = plan_partition(
       *model, mesh,
       merges != nullptr && merges(context(), static_cast<double>(mesh.positions.size())));
+  const Domain &domain = model->mesh_builder.domain();
+  const std::optional<GivenPartition> &given = model->mesh_builder.given_partition();
   const Decomposition &decomposition = state->decomposition.emplace(
-      mesh, partition(mesh, model->mesh_builder.domain(), plan), plan.count());
+      mesh, given ? given->subdomains(mesh, domain) : partition(mesh, domain, plan), plan.count());
   report.cells = mesh.positions.size();
   report.subdomains = parallel::sum<std::uint64_t>(communicator, decomposition.subdomains().size());
   report.subdomain_width =
@@ -195,13 +202,10 @@ void Simulation::clear_system()
 
 void Simulation::output_results(const ResultSink &sink)
 {
-  const Preconditioner &preconditioner = *state->preconditioner;
   // The few iterations of a late time step say nothing of the eigenvalues.
-  if (parameters.solver.converged_spectrum)
-    report.spectrum = to_spectrum(preconditioner.spectrum());
-  else if (!report.history)
-    report.spectrum = to_spectrum(state->result.eigenvalues);
-  report.interface_spectrum = to_spectrum(preconditioner.inner_spectrum());
+  report_spectra(parameters.solver, *state->preconditioner,
+                 report.history ? std::nullopt : state->result.eigenvalues, threads.count(),
+                 report);
   // The spectra belong to no phase.
   double spectra = 0;
   charge(spectra);
@@ -224,13 +228,26 @@ void Simulation::output_results(const ResultSink &sink)
   }
   if (model->problem.exact_solution || is_adaptive || shows_solution(sink))
     output_solution(sink);
+  output_tables(sink);
+  charge(report.seconds.output);
+}
+
+void Simulation::output_tables(const ResultSink &sink) const
+{
+  const std::string suffix =
+      parameters.mesh.adaptive_cycles > 0 ? "-" + std::to_string(report.cycle) : "";
   if (parameters.output.export_system)
   {
-    const std::string suffix = (is_adaptive ? "-" + std::to_string(report.cycle) : "") + ".mtx";
-    sink.text_file("matrix" + suffix, matrix_file(state->system, *state->interface));
-    sink.text_file("rhs" + suffix, rhs_file(state->system, state->load, *state->interface));
+    sink.text_file("matrix" + suffix + ".mtx", matrix_file(state->system, *state->interface));
+    sink.text_file("rhs" + suffix + ".mtx",
+                   rhs_file(state->system, state->load, *state->interface));
   }
-  charge(report.seconds.output);
+  if (parameters.output.export_subdomains)
+    sink.folder(export_folder(state->system, state->load, *state->interface, state->result.solution,
+                              {traits_of(*state->discretization), parameters.solver.bddc}));
+  if (const std::optional<std::string> table =
+          face_table(*state->preconditioner, state->partition.grid))
+    sink.text_file("faces" + suffix + ".csv", *table);
 }
 
 void Simulation::output_solution(const ResultSink &sink)

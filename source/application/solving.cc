@@ -1,7 +1,7 @@
 // The part of Simulation that sets up the preconditioner and solves.
 
 #include "tessera/application/simulation.h"
-#include "tessera/output/terminal.h"
+#include "tessera/application/solver/reports.h"
 #include "tessera/strategy/set_up.h"
 #include "tessera/support/text.h"
 
@@ -33,24 +33,10 @@ void Simulation::setup_preconditioner()
   state->preconditioner = state->choice.set_up(from);
   report.setups = ++steps.set_ups;
 
-  report.coarse_dofs = state->preconditioner->coarse_sizes();
-  std::vector<strategy::Choice> choices = state->choice.choices;
-  if (!report.coarse_dofs.empty())
-    choices.push_back(
-        {"levels", std::to_string(report.coarse_dofs.size() + 1), state->choice.reason_for_levels});
-  choices.push_back({"threads", std::to_string(threads.count())});
-  report.choices.resize(1);
-  for (const strategy::Choice &choice : choices)
-    report.choices.emplace_back(choice.name, choice.value);
-
-  std::vector<std::string> sizes;
-  for (const std::uint64_t size : report.coarse_dofs)
-    sizes.push_back(std::to_string(size));
-  if (!sizes.empty())
-    choices.push_back({"coarse unknowns", join(sizes)});
+  const std::string lines = report_set_up(parameters.solver, state->choice, *state->preconditioner,
+                                          threads.count(), report);
   if (!is_repeated)
-    log << "Preconditioner: " << preconditioner_info.title << '\n'
-        << choice_lines(choices) << std::flush;
+    log << lines << std::flush;
   charge(report.seconds.setup);
 }
 

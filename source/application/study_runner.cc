@@ -1,5 +1,7 @@
 #include "tessera/application/study_runner.h"
 
+#include "tessera/application/folder/folder_entries.h"
+#include "tessera/application/folder/folder_run.h"
 #include "tessera/application/parameters/printing.h"
 #include "tessera/application/simulation.h"
 #include "tessera/output/result_writer.h"
@@ -25,6 +27,24 @@ const std::string &output_directory(const Study &study)
   return study.cases.front().parameters.output.directory;
 }
 
+/// Solves the case, or without a @p sink only checks it.
+void run_case(const Case &one, const ResultSink *sink, MPI_Comm communicator, std::ostream &log)
+{
+  const auto run = [&]
+  {
+    if (one.parameters.folder.empty())
+    {
+      Simulation simulation(one.parameters, communicator, log);
+      return sink != nullptr ? simulation.run(*sink) : simulation.check();
+    }
+    parallel::collectively(communicator, [&] { check_folder_entries(one.entries); });
+    FolderRun folder(one.parameters, communicator, log);
+    if (sink != nullptr)
+      folder.run(*sink);
+  };
+  with_context(one.entries, one.varied, run);
+}
+
 void check_cases(const Study &study, MPI_Comm communicator, std::ostream &log)
 {
   std::ostream nowhere(nullptr);
@@ -32,9 +52,7 @@ void check_cases(const Study &study, MPI_Comm communicator, std::ostream &log)
   if (!is_single)
     log << "Checking " << study.cases.size() << " cases." << std::endl;
   for (const Case &one : study.cases)
-    with_context(one.entries, one.varied,
-                 [&]
-                 { Simulation(one.parameters, communicator, is_single ? log : nowhere).check(); });
+    run_case(one, nullptr, communicator, is_single ? log : nowhere);
 }
 
 void solve_case(const Case &one, unsigned number, ResultWriter &writer, MPI_Comm communicator,
@@ -55,8 +73,13 @@ void solve_case(const Case &one, unsigned number, ResultWriter &writer, MPI_Comm
     writer.add_run(record_of(report));
     log << result_lines(report) << std::endl;
   };
-  with_context(one.entries, one.varied,
-               [&] { Simulation(one.parameters, communicator, log).run(sink); });
+  sink.folder = [&](ExportedFiles files)
+  {
+    if (parallel::this_rank(communicator) == 0)
+      files.own[FolderLayout().settings()] = exported_settings(one.entries);
+    writer.add_export(files, one.parameters.mesh.adaptive_cycles > 0);
+  };
+  run_case(one, &sink, communicator, log);
 }
 
 std::string save_finished_solves(ResultWriter &writer, const std::string &failure)

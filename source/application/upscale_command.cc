@@ -141,7 +141,8 @@ UpscaleCommand::UpscaleCommand(const std::vector<std::string> &arguments)
       set(path, value, "tessera upscale");
 
   const Parameters parameters = entries.parameters();
-  require(!parameters.output.write_vtu && !parameters.output.export_system &&
+  require(!parameters.output.write_vtu && parameters.output.export_entry() == nullptr &&
+              parameters.solver.spectrum != SolverSettings::Eigenvalues::full &&
               !parameters.problem.upscaling.empty(),
           "tessera upscale writes only tensors. For other results, run a .prm file.");
   require(!blocks || parameters.problem.upscaling == std::vector{Upscaling::fixed},

@@ -15,10 +15,13 @@ class P4estForest : public Forest
 public:
   P4estForest(CoarseMesh mesh, unsigned base_level, Predicate active, MPI_Comm communicator)
       : base_level(static_cast<int>(base_level)), active(std::move(active)),
+        elements(mesh.elements),
         triangulation(
             std::make_shared<dealii::parallel::distributed::Triangulation<dim>>(communicator))
   {
     orient_cells<dim>(mesh);
+    for (std::size_t c = 0; elements && c < mesh.cells.size(); ++c)
+      element_of_tree.push_back(mesh.cells[c].element);
     std::vector<unsigned> all(mesh.cells.size());
     std::iota(all.begin(), all.end(), 0);
     const CoarseCells<dim> trees(mesh, std::move(all));
@@ -41,14 +44,18 @@ public:
         *triangulation, [&](const auto &cell) { return positions[cell->active_cell_index()]; },
         [&](const auto &cell, std::uint64_t position)
         { positions[cell->active_cell_index()] = position; });
-    return list_cells<dim>(triangulation, positions);
+    Mesh mesh = list_cells<dim>(triangulation, positions);
+    for (unsigned c = 0; elements && c < mesh.cells.size(); ++c)
+      mesh.elements.push_back(element_of(cell_iterator<dim>(mesh, c)));
+    return mesh;
   }
 
   std::vector<Geometry> owned_cells() const override
   {
     std::vector<Geometry> cells;
     for (const CellIterator<dim> &cell : owned_leaves())
-      cells.push_back(geometry_of<dim>(cell));
+      cells.push_back(elements ? elements->bent(element_of(cell), geometry_of<dim>(cell))
+                               : geometry_of<dim>(cell));
     return cells;
   }
 
@@ -70,6 +77,13 @@ public:
   }
 
 private:
+  unsigned element_of(CellIterator<dim> cell) const
+  {
+    while (cell->level() > 0)
+      cell = cell->parent();
+    return element_of_tree[cell->index()];
+  }
+
   void collect(const CellIterator<dim> &cell, std::vector<CellIterator<dim>> &leaves) const
   {
     if (active && cell->level() == base_level &&
@@ -92,6 +106,8 @@ private:
 
   int base_level;
   Predicate active;
+  std::shared_ptr<const FileElements> elements;
+  std::vector<unsigned> element_of_tree;
   std::shared_ptr<dealii::parallel::distributed::Triangulation<dim>> triangulation;
 };
 } // namespace

@@ -1,5 +1,8 @@
 #include "tessera/mesh/geometry.h"
 
+#include "tessera/mesh/bulge.h"
+#include "tessera/mesh/quadrature.h"
+
 #include <numeric>
 
 namespace tessera
@@ -11,7 +14,39 @@ double resolution(const Geometry &geometry)
 {
   return 1e-10 * geometry.diameter() + 1e-15 * geometry.vertices[0].norm();
 }
+
+Tensor<1, 3> mapped_straight(const Geometry &cell, const Point<3> &reference)
+{
+  const auto edge = [&](unsigned v) { return cell.vertices[v] - cell.vertices[0]; };
+  if (cell.shape.is_simplex())
+    return reference[0] * edge(1) + reference[1] * edge(2) + reference[2] * edge(3);
+  std::array<Tensor<1, 3>, 8> x;
+  for (unsigned v = 1, n = cell.shape.n_vertices(); v < n; ++v)
+    x[v] = edge(v);
+  for (unsigned d = cell.dimension(); d-- > 0;)
+    for (unsigned v = 0; v < 1U << d; ++v)
+      x[v] += reference[d] * (x[v + (1U << d)] - x[v]);
+  return x[0];
+}
+
+double curved_volume(const Geometry &cell)
+{
+  // That is exact for quadratic curves.
+  thread_local std::array<dealii::Quadrature<3>, ReferenceCells::Hexahedron + 1> rules;
+  dealii::Quadrature<3> &rule = rules[cell.shape];
+  if (rule.size() == 0)
+    rule = gauss(cell.shape.is_simplex() ? 3 : 5)(cell.shape);
+  double sum = 0;
+  for (unsigned q = 0; q < rule.size(); ++q)
+    sum += rule.weight(q) * determinant(cell.steps_at(rule.point(q)));
+  return std::abs(sum);
+}
 } // namespace
+
+Point<3> reference_vertex(ReferenceCell shape, unsigned v)
+{
+  return ReferenceCells::Hexahedron.vertex<3>(shape.is_simplex() ? (1U << v) / 2 : v);
+}
 
 /// From a table, since ReferenceCell works each vertex out through several calls.
 const std::vector<unsigned> &face_vertices(ReferenceCell shape, unsigned face)
@@ -63,6 +98,8 @@ Tensor<2, 3> Geometry::axes() const
 /// The divergence theorem, for which the centre of a bilinear face is an exact rule.
 double Geometry::volume() const
 {
+  if (bulge)
+    return curved_volume(*this);
   if (shape.is_simplex())
     return std::abs(determinant(jacobian())) * shape.volume();
   double sum = 0;
@@ -93,7 +130,7 @@ bool Geometry::is_affine() const
     if (defect.norm() > resolution(*this))
       return false;
   }
-  return true;
+  return !bulge;
 }
 
 bool Geometry::has_planar_faces() const
@@ -110,6 +147,14 @@ bool Geometry::has_planar_faces() const
 
 bool Geometry::contains(const Tensor<1, 3> &offset) const
 {
+  if (bulge)
+  {
+    constexpr double margin = 1e-9;
+    const Point<3> p = reference_point(to_centre + offset);
+    return (mapped(p) - to_centre - offset).norm() <= resolution(*this) &&
+           std::min({p[0], p[1], p[2]}) >= -margin &&
+           (shape.is_simplex() ? p[0] + p[1] + p[2] : std::max({p[0], p[1], p[2]})) <= 1 + margin;
+  }
   for (const unsigned face : shape.face_indices())
     // A point on the face between two cells must count for one of them.
     if (const Tensor<1, 3> normal = area_vector(face);
@@ -120,35 +165,41 @@ bool Geometry::contains(const Tensor<1, 3> &offset) const
 
 Tensor<1, 3> Geometry::mapped(const Point<3> &reference) const
 {
-  const auto edge = [&](unsigned v) { return vertices[v] - vertices[0]; };
-  if (shape.is_simplex())
-    return reference[0] * edge(1) + reference[1] * edge(2) + reference[2] * edge(3);
-  std::array<Tensor<1, 3>, 8> x;
-  for (unsigned v = 1, n = shape.n_vertices(); v < n; ++v)
-    x[v] = edge(v);
-  for (unsigned d = dimension(); d-- > 0;)
-    for (unsigned v = 0; v < 1U << d; ++v)
-      x[v] += reference[d] * (x[v + (1U << d)] - x[v]);
-  return x[0];
+  return mapped_straight(*this, reference) + (bulge ? (*bulge)(reference) : Tensor<1, 3>());
 }
 
-/// The map is linear along each axis.
+/// The straight map is linear along each axis. A central difference gives the bulge's derivative to
+/// ten digits.
 Tensor<2, 3> Geometry::steps_at(const Point<3> &reference) const
 {
+  constexpr double h = 1e-5;
   Tensor<2, 3> steps = diagonal_tensor(1, 1, 1);
-  const Tensor<1, 3> here = mapped(reference);
+  const Tensor<1, 3> here = mapped_straight(*this, reference);
   for (unsigned d = 0; d < dimension(); ++d)
-    steps[d] = mapped(reference + Point<3>::unit_vector(d)) - here;
+  {
+    const Tensor<1, 3> unit = Point<3>::unit_vector(d);
+    steps[d] = mapped_straight(*this, reference + unit) - here;
+    if (bulge)
+      steps[d] += ((*bulge)(reference + h * unit) - (*bulge)(reference - h * unit)) / (2 * h);
+  }
   return steps;
 }
 
 /// Newton's method from the middle. It stops where a collapsed cell has no inverse.
 Point<3> Geometry::reference_point(const Tensor<1, 3> &offset) const
 {
-  Point<3> reference(0.5, 0.5, dimension() == 3 ? 0.5 : 0);
+  const double middle = shape.is_simplex() ? 1.0 / (dimension() + 1) : 0.5;
+  Point<3> reference(middle, middle, dimension() == 3 ? middle : 0);
   for (unsigned iteration = 0; iteration < 20; ++iteration)
-    if (const Tensor<2, 3> steps = steps_at(reference); determinant(steps) != 0)
-      reference += (offset - mapped(reference)) * invert(steps);
+  {
+    const Tensor<2, 3> steps = steps_at(reference);
+    if (determinant(steps) == 0)
+      break;
+    const Tensor<1, 3> change = (offset - mapped(reference)) * invert(steps);
+    reference += change;
+    if (change.norm() < 1e-12)
+      break;
+  }
   return reference;
 }
 

@@ -32,8 +32,15 @@ MeshBuilder::MeshBuilder(unsigned dimension, const MeshSettings &settings,
     this->settings.cells = reservoir->shapes.n;
     n_coarse_cells = reservoir->n_active;
     means = reservoir->means;
-    return;
   }
+  else
+    read_cells(dimension);
+  if (decomposition.is_given())
+    given.emplace(decomposition, this->settings, description, elements.get());
+}
+
+void MeshBuilder::read_cells(unsigned dimension)
+{
   if (!from_file())
     check_digits();
   else
@@ -48,6 +55,8 @@ MeshBuilder::MeshBuilder(unsigned dimension, const MeshSettings &settings,
                               return cell.is_degenerate() ||
                                      (dimension == 3 && cell.shape != coarse.cells[0].shape);
                             });
+    elements = coarse.elements;
+    note_curves();
   }
 
   splits = simplices && !polyhedra && (needs.tensor_cells || is_locally_refined());
@@ -61,6 +70,31 @@ MeshBuilder::MeshBuilder(unsigned dimension, const MeshSettings &settings,
   }
   n_coarse_cells = coarse.cells.size();
   choose_forest();
+}
+
+void MeshBuilder::note_curves()
+{
+  elements->keeps_bulges = !needs.straight_cells;
+  if (polyhedra && elements->order > 1)
+  {
+    elements->curved.clear();
+    remarks.emplace_back("The mesh has cells of second or higher order. Only their corners are "
+                         "used, so curved sides become straight.");
+  }
+  if (elements->curved.empty())
+    return;
+  remarks.push_back("The mesh is of order " + std::to_string(elements->order) + ", with " +
+                    counted(elements->curved.size(), "curved cell") + ". " +
+                    (needs.straight_cells
+                         ? "This method takes each cell as straight between its corners, and "
+                           "refinement puts new corners on the curves."
+                         : "The method and the refinement follow the curves."));
+  if (!elements->flattened.empty())
+    doubts.push_back("the curves of Mesh/File turn " + counted(elements->flattened.size(), "cell") +
+                     " over, the first at " +
+                     to_text(elements->flattened[0], description.dimension) +
+                     ". They are flattened there, which costs accuracy. Mesh it again with "
+                     "Mesh.HighOrderOptimize = 1.");
 }
 
 void MeshBuilder::cut_along(std::vector<bool> cut, const std::vector<bool> &walls)
@@ -169,6 +203,13 @@ Mesh MeshBuilder::build(MPI_Comm communicator, const PartitionPlan &plan,
     throw parallel::SharedFailure(
         parallel::SharedFailure::Cause::input,
         "Problem/Coefficient/Source leaves every cell of the mesh inactive or impermeable.");
+  return finished(std::move(mesh));
+}
+
+Mesh MeshBuilder::finished(Mesh mesh) const
+{
+  if (elements)
+    elements->bend(mesh);
   mesh.cut_along(cut_labels);
   return mesh;
 }
@@ -236,9 +277,15 @@ Mesh MeshBuilder::distribute_cells()
 {
   if (!grid)
     sort_along_curve(coarse);
-  if (polyhedra || has_plain_simplices())
-    return distribute_polyhedra(std::exchange(coarse, {}), comm);
-  return distribute(std::exchange(coarse, {}), comm);
+  std::vector<unsigned> by_position;
+  for (std::size_t c = 0; elements && c < coarse.cells.size(); ++c)
+    by_position.push_back(coarse.cells[c].element);
+  Mesh mesh = polyhedra || has_plain_simplices()
+                  ? distribute_polyhedra(std::exchange(coarse, {}), comm)
+                  : distribute(std::exchange(coarse, {}), comm);
+  for (std::size_t c = 0; elements && c < mesh.cells.size(); ++c)
+    mesh.elements.push_back(by_position[mesh.cells[c].position]);
+  return mesh;
 }
 
 /// No two cells of a file are congruent, so building a triangulation and running FEValues on each
@@ -310,7 +357,8 @@ void MeshBuilder::grow_forest(unsigned base_level, const Predicate &refine_where
   forest = Forest::create(std::exchange(coarse, {}), base_level, is_active, comm);
   for (unsigned left = settings.local_refinements; left > 0; --left)
   {
-    const std::vector<Geometry> cells = forest->owned_cells();
+    std::vector<Geometry> cells;
+    parallel::collectively(comm, [&] { cells = forest->owned_cells(); });
     // An earlier sample may have missed a small region, or the balance has only now led into one.
     if (left > 1)
       check_forecast(comm, cells.size(), cells, {0, left, refine_where}, size_check);
@@ -337,8 +385,6 @@ void MeshBuilder::adapt_forest(const std::vector<int> &marks)
 Mesh MeshBuilder::adapt(const std::vector<int> &marks)
 {
   adapt_forest(marks);
-  Mesh mesh = forest->create_mesh();
-  mesh.cut_along(cut_labels);
-  return mesh;
+  return finished(forest->create_mesh());
 }
 } // namespace tessera

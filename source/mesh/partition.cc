@@ -24,7 +24,7 @@ LatticePoint on_lattice(const Point<3> &p, const Domain &domain)
 {
   LatticePoint point{};
   for (unsigned d = 0; d < domain.dimension; ++d)
-    point[d] = static_cast<unsigned>(1.0123 + 1e6 * (p[d] - domain.lower[d]) /
+    point[d] = static_cast<unsigned>(1.0123 + 1e6 * std::max(0.0, p[d] - domain.lower[d]) /
                                                   (domain.upper[d] - domain.lower[d]));
   return point;
 }

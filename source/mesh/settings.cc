@@ -77,15 +77,25 @@ void DecompositionSettings::declare_parameters(dealii::ParameterHandler &prm,
   using Counts = std::vector<unsigned>;
   using Pair = std::array<unsigned, 2>;
 
-  add_parameter(prm, "Partition", partition,
-                choice<std::optional<Partition>>({{"auto", std::nullopt},
-                                                  {"boxes", Partition::boxes},
-                                                  {"forest", Partition::forest},
-                                                  {"metis", Partition::metis},
-                                                  {"bisection", Partition::bisection}}),
-                "How the mesh is cut into subdomains: into equal boxes, into pieces of the "
-                "forest's space-filling curve, by METIS, or by recursive bisection with the planes "
-                "that cut the fewest faces.");
+  add_parameter(
+      prm, "Partition", partition,
+      choice<std::optional<Partition>>({{"auto", std::nullopt},
+                                        {"boxes", Partition::boxes},
+                                        {"forest", Partition::forest},
+                                        {"metis", Partition::metis},
+                                        {"bisection", Partition::bisection},
+                                        {"file", Partition::file},
+                                        {"materials", Partition::materials},
+                                        {"gmsh", Partition::gmsh}}),
+      "How the mesh is cut into subdomains: into equal boxes, into pieces of the "
+      "forest's space-filling curve, by METIS, or by recursive bisection with the planes "
+      "that cut the fewest faces. With file they are read from Decomposition/File. With materials "
+      "each physical group or region is one, and with gmsh each partition of the Gmsh file.");
+  prm.add_parameter(
+      "File", file,
+      "One subdomain number for each cell, as METIS writes them. The cells of a box or a reservoir "
+      "count with x fastest, and those of a Gmsh mesh in the order of their numbers.",
+      dealii::Patterns::FileName());
   add_parameter(prm, "Subdomains", subdomains,
                 or_word("auto", Counts(), one_or_each(whole_number(1), dimension)),
                 "The number of subdomains, or of boxes along each side. It is unrelated to the "

@@ -42,7 +42,7 @@ Children similar_children(ReferenceCell shape)
 
 CoarseMesh subdivide(const CoarseMesh &mesh, Children (*children_of)(ReferenceCell))
 {
-  CoarseMesh fine{mesh.domain, {}, {}, mesh.notes};
+  CoarseMesh fine{mesh.domain, {}, {}, mesh.notes, mesh.elements};
   using Parents = std::array<unsigned, 8>;
   std::unordered_map<Parents, unsigned, boost::hash<Parents>> numbers;
   const auto vertex = [&](const CoarseMesh::Cell &cell, unsigned bits)
@@ -72,6 +72,7 @@ CoarseMesh subdivide(const CoarseMesh &mesh, Children (*children_of)(ReferenceCe
       CoarseMesh::Cell &child = fine.cells.emplace_back();
       child.shape = ReferenceCell::n_vertices_to_type(mesh.domain.dimension, corners.size());
       child.material = cell.material;
+      child.element = cell.element;
       for (unsigned v = 0; v < corners.size(); ++v)
         child.vertices[v] = vertex(cell, corners[v]);
       for (const unsigned face : child.shape.face_indices())

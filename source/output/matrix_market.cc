@@ -1,5 +1,6 @@
 #include "tessera/output/matrix_market.h"
 
+#include "tessera/algebra/scatter.h"
 #include "tessera/solver/global_matrix.h"
 
 #include <algorithm>
@@ -16,6 +17,32 @@ void append(std::string &text, Number number, char separator)
   std::array<char, 32> digits{};
   text.append(digits.data(), std::to_chars(digits.begin(), digits.end(), number).ptr);
   text += separator;
+}
+
+std::string matrix_heading(std::uint64_t n, std::uint64_t n_entries)
+{
+  return "%%MatrixMarket matrix coordinate real symmetric\n" + std::to_string(n) + ' ' +
+         std::to_string(n) + ' ' + std::to_string(n_entries) + '\n';
+}
+
+/// The indices count from 0.
+void append_entry(std::string &text, std::int64_t row, std::int64_t column, double value)
+{
+  append(text, row + 1, ' ');
+  append(text, column + 1, ' ');
+  append(text, value, '\n');
+}
+
+/// Collective. This rank has these entries.
+std::string vector_file(MPI_Comm communicator, const std::vector<double> &owned)
+{
+  const auto size = parallel::sum<std::uint64_t>(communicator, owned.size());
+  std::string text;
+  if (parallel::this_rank(communicator) == 0)
+    text = "%%MatrixMarket matrix array real general\n" + std::to_string(size) + " 1\n";
+  for (const double value : owned)
+    append(text, value, '\n');
+  return text;
 }
 } // namespace
 
@@ -39,31 +66,37 @@ std::string matrix_file(const System &system, const substructuring::Interface &i
         lower.emplace_back(rows.GCID64(columns[e]), values[e]);
     std::sort(lower.begin(), lower.end());
     for (const auto &[column, value] : lower)
-    {
-      append(text, rows.GRID64(i) + 1, ' ');
-      append(text, column + 1, ' ');
-      append(text, value, '\n');
-    }
+      append_entry(text, rows.GRID64(i), column, value);
     n_entries += lower.size();
   }
   n_entries = parallel::sum(system.communicator, n_entries);
-  if (const std::string n = std::to_string(interface.full_range().size());
-      parallel::this_rank(system.communicator) == 0)
-    text.insert(0, "%%MatrixMarket matrix coordinate real symmetric\n" + n + ' ' + n + ' ' +
-                       std::to_string(n_entries) + '\n');
+  if (parallel::this_rank(system.communicator) == 0)
+    text.insert(0, matrix_heading(interface.full_range().size(), n_entries));
+  return text;
+}
+
+std::string matrix_file(const SparseMatrix &matrix)
+{
+  std::string text = matrix_heading(matrix.size(), matrix.values.size());
+  matrix.for_each_entry([&](unsigned i, unsigned j, double value)
+                        { append_entry(text, i, j, value); });
   return text;
 }
 
 std::string rhs_file(const System &system, const Load &load,
                      const substructuring::Interface &interface)
 {
-  std::string text;
-  if (parallel::this_rank(system.communicator) == 0)
-    text = "%%MatrixMarket matrix array real general\n" +
-           std::to_string(interface.full_range().size()) + " 1\n";
   const Unknowns zero{std::vector<double>(load.datum.size()), {}};
-  for (const double value : interface.assembled(balance(system, load, zero).residual.data()))
-    append(text, value, '\n');
-  return text;
+  return vector_file(system.communicator,
+                     interface.assembled(balance(system, load, zero).residual.data()));
+}
+
+std::string solution_file(MPI_Comm communicator, const parallel::Ranges &rows,
+                          const std::vector<std::uint64_t> &numbers,
+                          const std::vector<double> &local)
+{
+  std::vector<double> owned(rows.local_size());
+  KeyedSolver(communicator, rows, numbers).average(local.data(), owned.data());
+  return vector_file(communicator, owned);
 }
 } // namespace tessera

@@ -147,7 +147,7 @@ void add_interface_fields(const Solution &solution, const Scene &scene, Painter 
       for (unsigned i = 0; i < c.size; ++i)
         of_unknown[interface.offsets()[s] + boundary.unknowns[boundary.parts[p].begin + i]] = {
             static_cast<double>(c.first_number), static_cast<double>(c.n_sharers),
-            static_cast<double>(scene.bddc->n_primal(s, p))};
+            static_cast<double>(scene.bddc->constraints(s, p).pivots.size())};
     }
   }
   std::vector<Values> values(solution.data.mesh.n_owned(), interior);

@@ -1,5 +1,6 @@
 #include "tessera/output/result_directory.h"
 
+#include "tessera/output/exported_files.h"
 #include "tessera/support/errors.h"
 #include "tessera/support/parallel/communication.h"
 #include "tessera/support/parallel/failure.h"
@@ -62,6 +63,32 @@ int try_to_lock(const fs::path &folder)
     return descriptor;
   close(descriptor);
   return -1;
+}
+
+/// Makes the folders in @p top that the file @p name lies in.
+void create_parents(const fs::path &top, const fs::path &name)
+{
+  std::error_code error;
+  if (name.has_parent_path())
+    fs::create_directories(top / name.parent_path(), error);
+  if (error)
+    fail_to_write(top / name, error);
+}
+
+/// Removes a file that a summary lists, and the folders that it leaves empty. A summary may have
+/// been edited, so only the folders of an export are entered, and no link is followed.
+void remove_result(const fs::path &directory, const fs::path &name)
+{
+  std::error_code error;
+  fs::path folder = directory;
+  for (const fs::path &part : name.parent_path())
+    if ((part != ExportedFiles::subfolder &&
+         part.string().rfind(ExportedFiles::numbered, 0) != 0) ||
+        fs::is_symlink(folder /= part, error))
+      return;
+  unlink((directory / name).c_str());
+  for (folder = name.parent_path(); !folder.empty(); folder = folder.parent_path())
+    rmdir((directory / folder).c_str());
 }
 
 /// Removes the hidden folders of runs that were killed.
@@ -151,6 +178,7 @@ void ResultDirectory::discard() noexcept
 void ResultDirectory::write(const std::string &name, const std::vector<std::string_view> &parts,
                             std::uint64_t offset) const
 {
+  create_parents(staging, name);
   const int file = open((staging / name).c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
   if (file < 0)
     fail_to_write(directory / name, last_error());
@@ -190,6 +218,7 @@ void ResultDirectory::move(const std::vector<std::string> &files, const fs::path
   std::error_code error;
   for (const std::string &name : files)
   {
+    create_parents(folder, name);
     fs::rename(staging / name, folder / name, error);
     if (error)
       fail_to_write(folder / name, error);
@@ -201,13 +230,16 @@ void ResultDirectory::commit(const std::vector<std::string> &files,
 {
   std::error_code error;
   for (const std::string &name : files)
+  {
     if (fs::is_directory(fs::symlink_status(directory / name, error)))
       fail_to_write(directory / name, std::make_error_code(std::errc::is_a_directory));
+    create_parents(directory, name);
+  }
   move(files, directory);
   const std::set<std::string> current(files.begin(), files.end());
   for (const std::string &name : earlier_files)
-    if (current.count(name) == 0 && name.find('/') == std::string::npos)
-      unlink((directory / name).c_str());
+    if (current.count(name) == 0)
+      remove_result(directory, name);
   if (!beside.empty() && beside != directory)
     fs::remove_all(beside, error);
 }
@@ -248,6 +280,7 @@ void ResultDirectory::publish(const std::vector<std::string> &files,
   std::error_code error;
   for (const std::string &name : files)
   {
+    create_parents(beside, name);
     // Not every file system has hard links.
     fs::remove(beside / name, error);
     if (fs::create_hard_link(staging / name, beside / name, error);

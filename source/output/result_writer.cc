@@ -67,11 +67,41 @@ void ResultWriter::add_picture(const Picture &picture)
 void ResultWriter::add_text_file(const std::string &name, const std::string &part)
 {
   const std::filesystem::path path(name);
-  const std::string file =
-      has_cases ? path.stem().string() + suffix_of(next_run()) + path.extension().string() : name;
+  write_parts(has_cases ? path.stem().string() + suffix_of(next_run()) + path.extension().string()
+                        : name,
+              part);
+}
+
+void ResultWriter::write_parts(const std::string &file, const std::string &part)
+{
+  // Both kinds of export have the same rhs.mtx.
+  if (std::count(pending_files.begin(), pending_files.end(), file) > 0)
+    return;
   pending_files.push_back(file);
   const parallel::Ranges bytes(communicator, part.size());
   parallel::collectively(communicator, [&] { directory.write(file, {part}, bytes.first()); });
+}
+
+void ResultWriter::add_export(const ExportedFiles &files, bool has_cycles)
+{
+  const std::string folder =
+      has_cases || has_cycles ? ExportedFiles::numbered + suffix_of(next_run()) + "/" : "";
+  std::string names;
+  for (const auto &[name, text] : files.own)
+    names += folder + name + ';';
+  const std::vector<char> all =
+      parallel::gather_on_all(communicator, std::vector(names.begin(), names.end()));
+  for (const std::string &name : split({all.data(), all.size()}, ';'))
+    if (!name.empty())
+      pending_files.push_back(name);
+  const auto write = [&]
+  {
+    for (const auto &[name, text] : files.own)
+      directory.write(folder + name, {text});
+  };
+  parallel::collectively(communicator, write);
+  for (const auto &[name, part] : files.parts)
+    write_parts(folder + name, part);
 }
 
 void ResultWriter::add_run(RunRecord run)
@@ -144,6 +174,10 @@ void ResultWriter::add_overviews(std::map<std::string, std::string> &files) cons
   add_plot("residuals.svg", residual_plot(records));
   if (files.count("residuals.svg") > 0)
     files["residuals.csv"] = residual_csv(records);
+  add_plot("spectrum.svg", spectrum_plot(records));
+  if (std::any_of(records.begin(), records.end(),
+                  [](const RunRecord &run) { return run.report.eigenvalues.has_value(); }))
+    files["spectrum.csv"] = spectrum_csv(records);
 }
 
 ResultWriter::Texts ResultWriter::last_files(const std::optional<std::string> &failure) const

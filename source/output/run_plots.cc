@@ -105,6 +105,43 @@ Plot physical_plot(const std::vector<RunRecord> &runs, const std::string &label,
   plot.y.logarithmic = spans_decades(values);
   return plot;
 }
+
+/// A list of numbers that a run may have, or null.
+using Series = const std::vector<double> *(*)(const RunRecord &);
+
+const std::vector<double> *residuals_of(const RunRecord &run)
+{
+  return run.keeps_residual_history ? &run.report.residual_history : nullptr;
+}
+
+const std::vector<double> *eigenvalues_of(const RunRecord &run)
+{
+  return run.report.eigenvalues ? &*run.report.eigenvalues : nullptr;
+}
+
+Plot series_plot(const std::vector<RunRecord> &runs, Series series, Plot plot)
+{
+  const bool name_cycles = has_cycles(runs);
+  for (const RunRecord &run : runs)
+    if (const std::vector<double> *values = series(run); values != nullptr && !values->empty())
+    {
+      const std::string cycle = name_cycles ? "cycle " + std::to_string(run.report.cycle) : "";
+      Plot::Curve curve{joined_names(describe(run.varied), cycle), plot.curves.size(), 0, {}};
+      for (const double value : *values)
+        curve.points.emplace_back(curve.points.size(), value);
+      plot.curves.push_back(std::move(curve));
+    }
+  return plot;
+}
+
+std::string series_csv(const std::vector<RunRecord> &runs, Series series, std::string text)
+{
+  for (std::size_t r = 0; r < runs.size(); ++r)
+    if (const std::vector<double> *values = series(runs[r]))
+      for (std::size_t i = 0; i < values->size(); ++i)
+        text += join({std::to_string(r), std::to_string(i), exact_text((*values)[i])}, ",") + "\n";
+  return text;
+}
 } // namespace
 
 Plot flux_plot(const std::vector<RunRecord> &runs)
@@ -158,31 +195,26 @@ Plot condition_plot(const std::vector<RunRecord> &runs)
 
 Plot residual_plot(const std::vector<RunRecord> &runs)
 {
-  Plot plot{{"iteration", false}, {"relative residual", true}, {}};
-  const bool name_cycles = has_cycles(runs);
-  for (const RunRecord &run : runs)
-  {
-    if (!run.keeps_residual_history)
-      continue;
-    const std::string cycle = name_cycles ? "cycle " + std::to_string(run.report.cycle) : "";
-    Plot::Curve curve{joined_names(describe(run.varied), cycle), plot.curves.size(), 0, {}};
-    for (const double residual : run.report.residual_history)
-      curve.points.emplace_back(curve.points.size(), residual);
-    plot.curves.push_back(std::move(curve));
-  }
-  return plot;
+  return series_plot(runs, residuals_of, {{"iteration", false}, {"relative residual", true}, {}});
 }
 
 std::string residual_csv(const std::vector<RunRecord> &runs)
 {
-  std::string text = "run,iteration,relative_residual\n";
-  for (std::size_t r = 0; r < runs.size(); ++r)
-    if (runs[r].keeps_residual_history)
-      for (std::size_t i = 0; i < runs[r].report.residual_history.size(); ++i)
-        text += join({std::to_string(r), std::to_string(i),
-                      exact_text(runs[r].report.residual_history[i])},
-                     ",") +
-                "\n";
-  return text;
+  return series_csv(runs, residuals_of, "run,iteration,relative_residual\n");
+}
+
+Plot spectrum_plot(const std::vector<RunRecord> &runs)
+{
+  Plot plot = series_plot(runs, eigenvalues_of, {{"number"}, {"eigenvalue"}, {}});
+  std::vector<double> ends;
+  for (const Plot::Curve &curve : plot.curves)
+    ends.insert(ends.end(), {curve.points.front().second, curve.points.back().second});
+  plot.y.logarithmic = spans_decades(ends);
+  return plot;
+}
+
+std::string spectrum_csv(const std::vector<RunRecord> &runs)
+{
+  return series_csv(runs, eigenvalues_of, "run,number,eigenvalue\n");
 }
 } // namespace tessera

@@ -70,6 +70,8 @@ Json to_json(const RunRecord &run)
   json["subdomain_width"] = report.subdomain_width;
   json["interface_dofs"] = report.interface_dofs;
   json["coarse_dofs"] = report.coarse_dofs;
+  if (report.multipliers)
+    json["multipliers"] = *report.multipliers;
   json["choices"] = object_of(report.choices);
   json["converged"] = report.converged;
   json["iterations"] = report.iterations;

@@ -90,26 +90,21 @@ void plug_in_master_faces(const ProblemOnMesh &data, const BoxGrid *grid, Assemb
                : std::nullopt;
   };
 }
+
+const Registration master_slave({Variant::Kind::scaling, "master-slave",
+                                 "equations (42) and (43) of Dryja, Galvis and Sarkis",
+                                 check_scaling, plug_in_weights<all_to_master>});
+const Registration
+    face_coefficient({Variant::Kind::scaling, "face-coefficient",
+                      "the weighting by the coefficient in Remark 5.1 of Dryja, Galvis and Sarkis",
+                      check_scaling, plug_in_weights<root_of_coefficient>});
+const Registration
+    face_mesh_size({Variant::Kind::scaling, "face-mesh-size",
+                    "the weighting by the mesh size in Remark 5.1 of Dryja, Galvis and Sarkis",
+                    check_scaling, plug_in_weights<mesh_size>});
+const Registration
+    master_faces({Variant::Kind::face_constraint, "master faces",
+                  "the mean of the master side's trace alone, as in Dryja, Galvis and Sarkis",
+                  check_master_faces, plug_in_master_faces});
 } // namespace
-
-Variant master_slave_scaling()
-{
-  return {Variant::Kind::scaling, "master-slave", check_scaling, plug_in_weights<all_to_master>};
-}
-
-Variant face_coefficient_scaling()
-{
-  return {Variant::Kind::scaling, "face-coefficient", check_scaling,
-          plug_in_weights<root_of_coefficient>};
-}
-
-Variant face_mesh_size_scaling()
-{
-  return {Variant::Kind::scaling, "face-mesh-size", check_scaling, plug_in_weights<mesh_size>};
-}
-
-Variant master_faces()
-{
-  return {Variant::Kind::face_constraint, "master faces", check_master_faces, plug_in_master_faces};
-}
 } // namespace tessera::papers

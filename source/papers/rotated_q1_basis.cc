@@ -111,10 +111,9 @@ void plug_in_rotated_q1(const ProblemOnMesh &data, const BoxGrid *grid, Assembly
                      cell_unknowns.data());
   };
 }
-} // namespace
 
-Variant rotated_q1_basis()
-{
-  return {Variant::Kind::coarse_basis, "rotated-q1", check_rotated_q1, plug_in_rotated_q1};
-}
+const Registration rotated_q1_basis({Variant::Kind::coarse_basis, "rotated-q1",
+                                     "Jiang's equation (27)", check_rotated_q1,
+                                     plug_in_rotated_q1});
+} // namespace
 } // namespace tessera::papers

@@ -22,11 +22,10 @@ void plug_in_two_sided_faces(const ProblemOnMesh & /*data*/, const BoxGrid * /*g
     return AssemblyHints::MeanTerm{trace.cell == cell ? 0U : 1U, trace.integral};
   };
 }
-} // namespace
 
-Variant two_sided_faces()
-{
-  return {Variant::Kind::face_constraint, "two-sided faces", check_two_sided_faces,
-          plug_in_two_sided_faces};
-}
+const Registration
+    two_sided_faces({Variant::Kind::face_constraint, "two-sided faces",
+                     "the mean of each side's trace, as in section 6 of Dryja, Galvis and Sarkis",
+                     check_two_sided_faces, plug_in_two_sided_faces});
+} // namespace
 } // namespace tessera::papers

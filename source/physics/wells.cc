@@ -191,7 +191,8 @@ Point<3> inside_bounds(Point<3> p, unsigned n, const Domain &domain, const std::
 {
   for (unsigned d = 0; d < n; ++d)
   {
-    const double given = std::exchange(p[d], std::clamp(p[d], domain.lower[d], domain.upper[d]));
+    const double given = std::exchange(
+        p[d], std::clamp(p[d], domain.lower[d] - domain.margin, domain.upper[d] + domain.margin));
     require(std::abs(given - p[d]) <= 1e-9 * (domain.upper[d] - domain.lower[d]),
             subject + " lies outside the mesh, which spans " +
                 to_text(domain.lower, domain.dimension) + " to " +

@@ -93,8 +93,9 @@ public:
     std::vector<int> blocks;
     if (strategy::is_rough(traits) &&
         !parallel::any(system.communicator, range().local_size() == 0))
-      blocks = has_wide_stencil ? cell_blocks(system, interface)
-                                : blocks_of_equal_rows(matrix.trilinos_matrix());
+      blocks = has_wide_stencil && system.keys_per_cell > 0
+                   ? cell_blocks(system, interface)
+                   : blocks_of_equal_rows(matrix.trilinos_matrix());
     const std::size_t n_blocks =
         blocks.empty() ? 0 : *std::max_element(blocks.begin(), blocks.end()) + 1;
     if (parallel::any(system.communicator, n_blocks < blocks.size()))

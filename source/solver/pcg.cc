@@ -1,6 +1,7 @@
 #include "tessera/solver/pcg.h"
 
 #include "tessera/solver/trilinos_range.h"
+#include "tessera/substructuring/feti_dp.h"
 #include "tessera/support/parallel/failure.h"
 
 #include <deal.II/lac/solver_cg.h>
@@ -49,7 +50,7 @@ public:
 
   State check(unsigned step, double residual_norm) override
   {
-    return is_done({step, residual_norm, solution, residual})
+    return is_done({step, residual_norm, residual, [this] { return solution; }})
                ? success
                : SolverControl::check(step, residual_norm);
   }
@@ -109,6 +110,31 @@ PcgResult solve_pcg(const PreconditionedOperator &system, const double *rhs, dou
   }
   std::copy(x.begin(), x.end(), solution);
   result.eigenvalues = LanczosMatrix(matrix.energies, preconditioner.energies).eigenvalues();
+  return result;
+}
+
+PcgResult solve_pcg(const substructuring::FetiDp &dual, const double *rhs, double *solution,
+                    unsigned maximum_iterations,
+                    const std::function<bool(const PcgState &)> &is_done)
+{
+  const PreconditionedOperator system = dual.iterated();
+  std::vector<double> residual(dual.n_primal_entries());
+  const auto is_primal_done = [&](const PcgState &state)
+  {
+    dual.primal_residual(state.residual, residual.data());
+    const double norm = std::sqrt(
+        parallel::dot(system.communicator, residual.size(), residual.data(), residual.data()));
+    const auto primal_solution = [&]
+    {
+      dual.solution(rhs, state.solution(), solution);
+      return solution;
+    };
+    return is_done({state.iteration, norm, residual.data(), primal_solution});
+  };
+  std::vector<double> lambda(system.range.local_size());
+  PcgResult result =
+      solve_pcg(system, dual.rhs(rhs).data(), lambda.data(), maximum_iterations, is_primal_done);
+  dual.solution(rhs, lambda.data(), solution);
   return result;
 }
 } // namespace tessera

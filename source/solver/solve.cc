@@ -228,7 +228,8 @@ private:
   /// The correction x lowers the energy by (b + r) . x, which needs no product with the matrix.
   double energy_after(const PcgState &pcg) const
   {
-    const double gain = dot(run.rhs, pcg.solution) + dot(pcg.residual, pcg.solution);
+    const double *const x = pcg.solution();
+    const double gain = dot(run.rhs, x) + dot(pcg.residual, x);
     return std::max(0.0, state.energy - run.interior_energy - gain * run.unit * run.unit);
   }
 
@@ -399,15 +400,19 @@ void correct(const std::vector<IterativeRefinement *> &loads, const Precondition
     {
       const double *const residual = all.residual + k * n;
       const double norm = loads.size() == 1 ? all.residual_norm : loads[k]->norm(residual);
-      verdict = loads[k]->check({all.iteration, norm, all.solution + k * n, residual}) && verdict;
+      const auto solution = [&all, start = k * n] { return all.solution() + start; };
+      verdict = loads[k]->check({all.iteration, norm, residual, solution}) && verdict;
       largest = std::max(loads[k]->latest_residual(), largest);
     }
     progress(done + all.iteration, largest);
     return verdict;
   };
   std::vector<double> x(rhs.size());
-  const PcgResult pcg = solve_pcg(preconditioner.iterated(loads.size()), rhs.data(), x.data(),
-                                  rule.maximum_iterations - done, are_done);
+  const auto run_on = [&](const auto &system)
+  { return solve_pcg(system, rhs.data(), x.data(), rule.maximum_iterations - done, are_done); };
+  const PcgResult pcg = preconditioner.dual() != nullptr
+                            ? run_on(*preconditioner.dual())
+                            : run_on(preconditioner.iterated(loads.size()));
 
   const Block solutions = block_at(x.data(), n, loads.size());
   for (std::size_t k = 0; k < loads.size(); ++k)
@@ -424,7 +429,9 @@ std::vector<SolveResult> solve(const System &system, const std::vector<const Loa
                                const std::function<void(unsigned, double)> &progress)
 {
   // The other preconditioners take one load at a time, so a block would only cost memory.
-  const std::size_t block_size = preconditioner.on_interface() != nullptr ? loads.size() : 1;
+  const std::size_t block_size =
+      preconditioner.on_interface() != nullptr && preconditioner.dual() == nullptr ? loads.size()
+                                                                                   : 1;
   std::vector<SolveResult> results;
   while (results.size() < loads.size())
   {

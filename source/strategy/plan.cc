@@ -200,7 +200,9 @@ Plan plan_bddc(const Request &request, const Traits &traits)
   options.dimension = traits.dimension;
   options.grid = traits.grid;
   options.may_be_singular = traits.may_be_singular;
-  options.levels = request.levels.value_or(0);
+  options.is_dual = request.is_dual;
+  options.keeps_eigenvalues = request.keeps_eigenvalues;
+  options.levels = request.levels.value_or(request.is_dual ? 2 : 0);
   options.coarsening = tuning::coarsening;
 
   choose_space(request, traits, plan);
@@ -235,6 +237,8 @@ Plan plan_bddc(const Request &request, const Traits &traits)
 
 std::string reason_for_levels(const Plan &plan)
 {
+  if (plan.options.is_dual)
+    return "FETI-DP needs an exact coarse solve";
   return plan.options.levels > 0 ? "" : "the last is small enough to solve directly";
 }
 } // namespace tessera::strategy

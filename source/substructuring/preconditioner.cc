@@ -1,5 +1,7 @@
 #include "tessera/substructuring/preconditioner.h"
 
+#include "tessera/substructuring/feti_dp.h"
+
 namespace tessera
 {
 void Preconditioner::vmult_block(const Block &out, const ConstBlock &in) const
@@ -42,11 +44,29 @@ std::vector<double> Preconditioner::random_rhs() const
   return restricted(local_vector(system.subdomains, random).data());
 }
 
+PreconditionedOperator Preconditioner::applied() const
+{
+  return dual() != nullptr ? dual()->iterated() : iterated();
+}
+
 std::optional<EigenvalueRange> Preconditioner::spectrum() const
 {
-  if (range().size() == 0)
+  const PreconditionedOperator whole = applied();
+  if (whole.range.size() == 0)
     return {};
+  // Each subdomain has its own values, which again have equal energy everywhere.
+  const auto torn = [](const Subdomain &subdomain, unsigned i)
+  {
+    const double diagonal = subdomain.diagonal(i);
+    return diagonal > 0
+               ? seeded_value(subdomain.keys[i] + scramble(subdomain.id + 1)) / std::sqrt(diagonal)
+               : 0;
+  };
   constexpr std::size_t most_steps = 100000;
-  return extreme_eigenvalues(iterated(), random_rhs(), most_steps);
+  return extreme_eigenvalues(whole,
+                             dual() != nullptr
+                                 ? dual()->jumps_of(local_vector(system.subdomains, torn).data())
+                                 : random_rhs(),
+                             most_steps);
 }
 } // namespace tessera

@@ -22,8 +22,8 @@ struct CommandLine
   explicit CommandLine(const std::vector<std::string> &arguments);
 
   Action action = Action::solve;
-  /// May be empty, unless the action is to solve or to check.
-  std::string parameter_file;
+  /// To solve or to check, one of them is given: the second after the word "solve".
+  std::string parameter_file, folder;
   /// The arguments of --set.
   std::vector<std::string> overrides;
 };

@@ -30,6 +30,4 @@ void report_pores(const Model &model, RunReport &report);
 
 /// The method, the axes and the unit of the effective tensors, by name.
 std::vector<std::pair<std::string, std::string>> describe_upscaling(const Model &model);
-
-std::optional<Spectrum> to_spectrum(const std::optional<EigenvalueRange> &range);
 } // namespace tessera

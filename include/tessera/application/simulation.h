@@ -1,11 +1,10 @@
 #pragma once
 
 #include "tessera/application/parameters/parameters.h"
+#include "tessera/application/result_sink.h"
 #include "tessera/application/solver/preconditioners.h"
 #include "tessera/application/time_steps.h"
 #include "tessera/discretization/assembly.h"
-#include "tessera/output/picture.h"
-#include "tessera/output/run_report.h"
 #include "tessera/solver/solve.h"
 #include "tessera/solver/time/reused.h"
 #include "tessera/support/thread_limit.h"
@@ -21,25 +20,6 @@ class Timer;
 
 namespace tessera
 {
-class Solution;
-
-/// Where a simulation sends its results. All ranks call each function together.
-struct ResultSink
-{
-  /// Called once for each solve or each time of a report if `Format = vtu`, before `report`.
-  std::function<void(const Picture &)> picture;
-  /// Called if `Export system` is set, once for each file. Each rank passes its part of the text;
-  /// the file is the parts in rank order.
-  std::function<void(const std::string &file_name, const std::string &part)> text_file;
-  /// Called once for each solve, converged or not.
-  std::function<void(const RunReport &)> report;
-  /// Called after each time step, and after its picture if it has one. May be empty.
-  std::function<void(const RunReport &)> step = {};
-  /// Called where `picture` would be, whatever the format, with the time if the run has one. May be
-  /// empty.
-  std::function<void(const Solution &, std::optional<double>)> solution = {};
-};
-
 /// Solves one case on each of its meshes. All functions are collective. Failures that every rank
 /// knows of are thrown as parallel::SharedFailure.
 class Simulation
@@ -136,12 +116,10 @@ private:
     return parameters.output.write_vtu || sink.solution;
   }
   void output_results(const ResultSink &sink);
+  void output_tables(const ResultSink &sink) const;
   void output_solution(const ResultSink &sink);
 
-  SolverContext context() const
-  {
-    return {*model, parameters.solver, parameters.output.interface_entry(), too_slow};
-  }
+  SolverContext context() const { return {*model, parameters.solver, parameters.output, too_slow}; }
   /// Adds the time since the last call to one of the report's phases.
   void charge(double &phase);
 

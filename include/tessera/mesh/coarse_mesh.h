@@ -1,7 +1,7 @@
 #pragma once
 
 #include "tessera/mesh/domain.h"
-#include "tessera/mesh/geometry.h"
+#include "tessera/mesh/file_elements.h"
 
 namespace tessera
 {
@@ -25,6 +25,8 @@ struct CoarseMesh
     /// For each face, a label of `domain.faces()`. A face between two cells has the label of its
     /// inner groups, or else the label that it gets if one of the cells is removed.
     std::array<unsigned, 6> boundary{wall, wall, wall, wall, wall, wall};
+    /// The one of `elements` that it lies in.
+    unsigned element = 0;
   };
 
   Geometry geometry(const Cell &cell) const
@@ -37,6 +39,8 @@ struct CoarseMesh
   std::vector<Cell> cells;
   /// What the user should be told about how the file was understood, in full sentences.
   std::vector<std::string> notes;
+  /// Null unless the mesh is from a file.
+  std::shared_ptr<FileElements> elements = {};
 };
 
 /// The sorted distinct vertices of a face, padded with the largest unsigned. Equal from both sides.

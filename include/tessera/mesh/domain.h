@@ -64,8 +64,9 @@ struct Domain
   }
 
   unsigned dimension = 2;
-  /// The bounding box.
+  /// The bounding box of the vertices, and how far curved cells may reach beyond it.
   Point<3> lower, upper;
+  double margin = 0;
   Labels materials;
   Labels boundaries;
   /// Curves or surfaces of a Gmsh file that lie wholly inside the domain. A face's label counts on

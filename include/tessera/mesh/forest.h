@@ -25,8 +25,9 @@ public:
 
   virtual ~Forest() = default;
 
-  /// Valid until the forest adapts.
+  /// Valid until the forest adapts. Its cells are still straight; see FileElements.
   virtual Mesh create_mesh() const = 0;
+  /// In their true shapes. Throws InputError.
   virtual std::vector<Geometry> owned_cells() const = 0;
   /// Refines where @p marks is positive and coarsens where it is negative, as far as the 2:1
   /// balance and the levels allow, and repartitions.

@@ -4,10 +4,17 @@
 
 #include <deal.II/grid/reference_cell.h>
 
+#include <memory>
+
 namespace tessera
 {
 using dealii::ReferenceCell;
 namespace ReferenceCells = dealii::ReferenceCells;
+
+struct Bulge;
+
+/// A vertex of the reference cell.
+Point<3> reference_vertex(ReferenceCell shape, unsigned v);
 
 /// The cell's numbers of the vertices of a face, in deal.II's order.
 const std::vector<unsigned> &face_vertices(ReferenceCell shape, unsigned face);
@@ -22,6 +29,9 @@ inline unsigned opposite_vertex(unsigned dimension, unsigned face)
 
 /// The vertices of a cell, numbered as in deal.II, where there is no triangulation to ask. All
 /// measures come from their differences, and so keep their digits in map coordinates.
+///
+/// On a curved cell, volume(), contains() and the map follow the curves. The other measures are
+/// those of the straight cell.
 struct Geometry
 {
   /// @p vertex gives a vertex by its number.
@@ -46,7 +56,7 @@ struct Geometry
   double diameter() const;
   bool is_affine() const;
   bool has_planar_faces() const;
-  /// Judges by the mean plane of each face. @p offset is from the centre.
+  /// Judges a straight cell by the mean plane of each face. @p offset is from the centre.
   bool contains(const Tensor<1, 3> &offset) const;
 
   /// The image of a point of the reference cell, from the first vertex, and the other way round.
@@ -68,5 +78,7 @@ struct Geometry
   std::array<Point<3>, 8> vertices;
   /// From the first vertex to the mean of all.
   Tensor<1, 3> to_centre;
+  /// Null unless the cell is curved.
+  std::shared_ptr<const Bulge> bulge;
 };
 } // namespace tessera

@@ -189,6 +189,8 @@ struct Mesh
   parallel::Halo halo;
   std::vector<Cell> cells;
   std::vector<Geometry> geometries;
+  /// Of a Gmsh mesh, the element that each cell lies in; see FileElements.
+  std::vector<unsigned> elements;
   std::vector<Facet> facet_list;
   std::vector<unsigned> first_facet{0};
   /// By the place in `facet_list`, the labels of the facets between two cells that have one.

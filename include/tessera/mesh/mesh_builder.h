@@ -1,6 +1,7 @@
 #pragma once
 
 #include "tessera/mesh/forest.h"
+#include "tessera/mesh/given_partition.h"
 #include "tessera/mesh/partition.h"
 #include "tessera/mesh/reservoir/coarse_model.h"
 #include "tessera/mesh/reservoir/means.h"
@@ -26,6 +27,8 @@ struct MeshNeeds
   bool periodic;
   /// What is wanted of a reservoir beyond its cells.
   ReservoirNeeds reservoir = {};
+  /// Whether the cells must be straight between their corners.
+  bool straight_cells = false;
 };
 
 /// Turns the `Mesh` subsection into a Mesh: a forest wherever p4est can hold the cells.
@@ -82,13 +85,19 @@ public:
   /// Collective. Adapts the forest by the marks of its owned cells.
   Mesh adapt(const std::vector<int> &marks);
 
+  /// Empty unless DecompositionSettings::is_given().
+  const std::optional<GivenPartition> &given_partition() const { return given; }
+
   /// Null unless the mesh is a uniform grid in box subdomains, which are then the blocks.
   const BoxGrid *box_grid() const { return grid ? &*grid : nullptr; }
 
 private:
   bool from_file() const { return settings.source == MeshSettings::Source::file; }
   void check_digits();
+  void read_cells(unsigned dimension);
+  void note_curves();
   void choose_forest();
+  Mesh finished(Mesh mesh) const;
   std::optional<unsigned> hole_at(const Point<3> &p, std::optional<unsigned> material = {}) const;
   std::vector<double> recipe_of(const PartitionPlan &plan) const;
   Mesh create_mesh(const PartitionPlan &plan, const Predicate &refine_where);
@@ -112,6 +121,8 @@ private:
   std::size_t n_coarse_cells = 0;
 
   CoarseMesh coarse;
+  std::shared_ptr<FileElements> elements;
+  std::optional<GivenPartition> given;
   std::shared_ptr<const Reservoir> reservoir;
   ReservoirMeans means;
   std::optional<CoarseModel> blocks_of_reservoir;

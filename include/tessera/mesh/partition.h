@@ -17,6 +17,7 @@ struct PartitionPlan
 };
 
 /// Collective. The subdomain of each owned cell, which does not depend on the number of ranks.
+/// The plan must not be that of a GivenPartition.
 std::vector<unsigned> partition(const Mesh &mesh, const Domain &domain, const PartitionPlan &plan);
 
 /// Boxes with about @p cells_per_box cells each over a grid of @p cells. They are as near to cubes

@@ -66,10 +66,14 @@ struct DecompositionSettings
 
   /// Empty for auto.
   std::optional<Partition> partition;
+  std::string file;
   /// Empty for auto, one count, or one count of boxes for each direction.
   std::vector<unsigned> subdomains;
   /// Cells along a side of the subdomains of the two colours; the first colour is at the origin.
   std::optional<std::array<unsigned, 2>> cells_per_subdomain;
+
+  /// Whether the user says which subdomain each cell is in.
+  bool is_given() const { return partition >= Partition::file; }
 
   /// @p dimension is looked up when a value is read.
   void declare_parameters(dealii::ParameterHandler &prm, const unsigned &dimension);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "tessera/output/exported_files.h"
 #include "tessera/output/picture.h"
 #include "tessera/output/result_directory.h"
 #include "tessera/output/run_record.h"
@@ -21,10 +22,11 @@ public:
   ResultWriter(const std::string &directory, bool has_cases,
                std::map<std::string, std::string> files, MPI_Comm communicator);
 
-  /// These two belong to the solve that add_run() records next. A text file is the ranks' parts in
-  /// order.
+  /// These three belong to the solve that add_run() records next. A text file is the ranks' parts
+  /// in order.
   void add_picture(const Picture &picture);
   void add_text_file(const std::string &name, const std::string &part);
+  void add_export(const ExportedFiles &files, bool has_cycles);
 
   /// A run in time as a step has left it. The directory shows it from now on, beside any earlier
   /// results. The next call of this or of add_run() takes its place.
@@ -52,6 +54,7 @@ private:
   using Texts = std::vector<std::pair<std::string, std::string>>;
 
   std::size_t next_run() const { return records.size() - (is_running ? 1 : 0); }
+  void write_parts(const std::string &file, const std::string &part);
   void add_collections(std::map<std::string, std::string> &files) const;
   void add_overviews(std::map<std::string, std::string> &files) const;
   Texts last_files(const std::optional<std::string> &failure) const;

@@ -25,4 +25,8 @@ Plot residual_plot(const std::vector<RunRecord> &runs);
 
 /// The same numbers as CSV.
 std::string residual_csv(const std::vector<RunRecord> &runs);
+
+/// Each eigenvalue against its number, for the runs that have all of them, and the same as CSV.
+Plot spectrum_plot(const std::vector<RunRecord> &runs);
+std::string spectrum_csv(const std::vector<RunRecord> &runs);
 } // namespace tessera

@@ -54,11 +54,15 @@ struct RunReport : Convergence
   unsigned cycle = 0;
   std::uint64_t cells = 0, dofs = 0, subdomains = 0, interface_dofs = 0;
   std::vector<std::uint64_t> coarse_dofs;
+  /// Of FETI-DP.
+  std::optional<std::uint64_t> multipliers;
   /// H/h: the d-th root of the mean number of cells in a subdomain, with the simplices that fill
   /// one square or cube counted as one.
   double subdomain_width = 0;
 
   std::optional<Spectrum> spectrum;
+  /// With `Spectrum = full`, all of them in increasing order.
+  std::optional<std::vector<double>> eigenvalues;
   /// For bddc-split, the spectrum of BDDC on the interface of the continuous part.
   std::optional<Spectrum> interface_spectrum;
 

@@ -24,6 +24,8 @@ struct OutputSettings
   bool residual_history = false;
   /// `Export system`: writes the matrix and the right-hand side in Matrix Market format.
   bool export_system = false;
+  /// `Export subdomains`: writes a folder that `tessera solve` reads.
+  bool export_subdomains = false;
   /// As the user typed them.
   std::string probes;
 
@@ -32,5 +34,7 @@ struct OutputSettings
   void check(bool has_interface) const;
   /// The first entry that asks for a picture of the interface, or null.
   const char *interface_entry() const;
+  /// The first entry that asks for matrices, or null.
+  const char *export_entry() const;
 };
 } // namespace tessera

@@ -38,21 +38,21 @@ struct Variant
 
   Kind kind;
   std::string name;
-  /// Throws InputError if the variant does not suit the case.
+  /// Completes the sentence "NAME is ...", for the reference of the parameters.
+  std::string description;
+  /// Null, or throws InputError if the variant does not suit the case.
   void (*check)(const Case &);
   /// The grid is MeshBuilder::box_grid(). The first two arguments must outlive the hints.
   void (*plug_in)(const ProblemOnMesh &, const BoxGrid *, AssemblyHints &);
 };
 
-/// All variants. A new one is a file that returns its Variant, and a line in variants.cc.
-const std::vector<Variant> &variants();
+/// An object of this class at file scope adds a variant to the program. The name must be new, and
+/// in lower case.
+struct Registration
+{
+  explicit Registration(Variant variant);
+};
 
-/// Of Dryja, Galvis and Sarkis.
-Variant master_slave_scaling();
-Variant face_coefficient_scaling();
-Variant face_mesh_size_scaling();
-Variant two_sided_faces();
-Variant master_faces();
-/// Of Jiang.
-Variant rotated_q1_basis();
+/// All that have been registered, by name.
+const std::vector<Variant> &variants();
 } // namespace tessera::papers

@@ -40,7 +40,7 @@ struct SolveResult : Convergence
 /// and the coefficient. The error of the solution is estimated by the preconditioned residual over
 /// the smallest eigenvalue.
 ///
-/// If PCG iterates on the interface, it takes all @p loads as one block diagonal system, so that
+/// With BDDC on the interface, PCG takes all @p loads as one block diagonal system, so that
 /// one pass over the factors serves them all. A run then lasts until each has met the rule, and
 /// @p progress sees the largest residual.
 std::vector<SolveResult> solve(const System &system, const std::vector<const Load *> &loads,

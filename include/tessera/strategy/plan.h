@@ -35,6 +35,8 @@ struct Request
   bool has_coarse_basis = false;
   /// Whether the user has set the subdomains, or wants to see the interface or its residual.
   bool studies_interface = false;
+  /// See substructuring::Options. The first needs the full space, and no more than two levels.
+  bool is_dual = false, keeps_eigenvalues = false;
   /// What the user calls the scaling that is asked for, and the means over faces.
   std::string scaling_name, faces_name = "faces";
 };

@@ -10,7 +10,11 @@ enum class Partitioner
   /// Equal segments of the space-filling curve.
   forest,
   metis,
-  bisection
+  bisection,
+  /// The user gives the subdomains: in a file, or as the materials or the partitions of the mesh.
+  file,
+  materials,
+  gmsh
 };
 
 /// What limits the choice of a partitioner.

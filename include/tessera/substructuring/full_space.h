@@ -1,12 +1,14 @@
 #pragma once
 
 #include "tessera/substructuring/bddc.h"
+#include "tessera/substructuring/feti_dp.h"
 #include "tessera/substructuring/preconditioner.h"
 
 namespace tessera::substructuring
 {
 /// BDDC on all unknowns. PCG iterates on the interface alone. Its residual there is that of the
-/// whole system, as the interior equations are solved exactly.
+/// whole system, as the interior equations are solved exactly. With Options::is_dual, PCG solves
+/// the interface problem through the multipliers of FETI-DP.
 class FullSpace : public Preconditioner
 {
 public:
@@ -16,6 +18,8 @@ public:
       : Preconditioner(system), interface(interface),
         bddc(interface, system.subdomains, options, only_load)
   {
+    if (options.is_dual)
+      feti_dp.emplace(bddc);
   }
 
   const parallel::Ranges &range() const override { return interface.interface_range(); }
@@ -50,9 +54,11 @@ public:
   std::vector<std::uint64_t> coarse_sizes() const override { return bddc.coarse_sizes(); }
   std::size_t memory() const override { return bddc.memory(); }
   const Bddc *on_interface() const override { return &bddc; }
+  const FetiDp *dual() const override { return feti_dp ? &*feti_dp : nullptr; }
 
 private:
   const Interface &interface;
   Bddc bddc;
+  std::optional<FetiDp> feti_dp;
 };
 } // namespace tessera::substructuring

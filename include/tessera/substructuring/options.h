@@ -50,6 +50,11 @@ struct Options
   /// Whether the whole matrix may have a kernel. The result then amplifies that by one over the
   /// rounding errors.
   bool may_be_singular = false;
+  /// Whether the factors serve FetiDp. It needs S~^-1 itself, and so two levels, no prescribed
+  /// coarse basis, and constraints that leave no subdomain a kernel.
+  bool is_dual = false;
+  /// Whether to fill Constraints::spectrum.
+  bool keeps_eigenvalues = false;
   /// Subdomain ids number the boxes of this grid in BoxOrder. Subdomains along a curve form a grid
   /// with one row. Regions of the grid are the subdomains of the next level.
   BoxOrder::Index grid{1, 1, 1};

@@ -8,7 +8,8 @@ namespace tessera
 namespace substructuring
 {
 class Bddc;
-}
+class FetiDp;
+} // namespace substructuring
 
 /// A preconditioner, and the system that PCG iterates on with it: the whole one, or what is left
 /// after some unknowns are eliminated. It is set up once, and then serves any number of loads. All
@@ -46,12 +47,17 @@ public:
   virtual std::optional<EigenvalueRange> inner_spectrum() const { return {}; }
   /// Null unless PCG iterates on the interface.
   virtual const substructuring::Bddc *on_interface() const { return nullptr; }
+  /// If not null, PCG iterates on its multipliers in place of range(), and vmult() only estimates
+  /// errors.
+  virtual const substructuring::FetiDp *dual() const { return nullptr; }
 
   /// On the vectors of @p n_loads loads, which follow each other on each rank.
   PreconditionedOperator iterated(std::size_t n_loads = 1) const;
   /// A random right-hand side to iterate on, which depends only on the keys.
   std::vector<double> random_rhs() const;
-  /// The extreme_eigenvalues() of iterated(), starting from that.
+  /// What PCG applies to one load: iterated(), or that of dual().
+  PreconditionedOperator applied() const;
+  /// The extreme_eigenvalues() of applied(), from a random start.
   std::optional<EigenvalueRange> spectrum() const;
 
 protected:

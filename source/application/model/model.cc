@@ -111,7 +111,12 @@ const ModelSettings &with_checked_mesh(const ModelSettings &settings)
               std::to_string(deepest) + " levels that a forest can have.");
   require(decomposition.subdomains.size() <= 1 || has_boxes,
           "Decomposition/Subdomains needs one count, or one number of boxes for each direction.");
-  require(!has_boxes || decomposition.partition.value_or(Partition::boxes) == Partition::boxes,
+  require(!decomposition.is_given() || (!decomposition.cells_per_subdomain &&
+                                        mesh.diagonals == MeshSettings::Diagonals::rising),
+          "Decomposition/Cells per subdomain and Mesh/Diagonals need box subdomains. Set "
+          "Decomposition/Partition to boxes.");
+  require(!has_boxes || decomposition.is_given() ||
+              decomposition.partition.value_or(Partition::boxes) == Partition::boxes,
           "Decomposition/Subdomains gives boxes, but the other partitions take one count. Give a "
           "count, or set Decomposition/Partition to boxes.");
 
@@ -170,7 +175,9 @@ MeshNeeds needs_of(const Model &model, bool periodic)
           takes_grid && (mesh.global_refinements == 0 || !method.has_elements || joins_sides),
           periodic,
           {!settings.problem.upscaling.empty(), settings.problem.time.end > 0,
-           takes_wells_of_deck(settings), settings.problem.coarse_blocks}};
+           takes_wells_of_deck(settings), settings.problem.coarse_blocks},
+          // The lowest elements on faces are of second order at most, which straight cells keep.
+          method.family == Family::facet && model.degree == method.degrees.lowest};
 }
 
 void check_method(const Model &model)
@@ -208,6 +215,13 @@ std::vector<std::string> likely_slips(const Model &model)
   if (!settings.mesh.file.empty() && settings.mesh.source != MeshSettings::Source::file &&
       !is_reservoir)
     slips.emplace_back("Mesh/File is not read unless Mesh/Source is file or reservoir.");
+  const DecompositionSettings &decomposition = settings.decomposition;
+  if (!decomposition.file.empty() && decomposition.partition != Partition::file)
+    slips.emplace_back("Decomposition/File is not read unless Decomposition/Partition is file.");
+  if (decomposition.is_given() && !decomposition.subdomains.empty())
+    slips.push_back("with Decomposition/Partition = " + name_of(*decomposition.partition) +
+                    ", Decomposition/Subdomains does not make the subdomains. Only a checkerboard "
+                    "coefficient takes its boxes.");
 
   const Problem &problem = model.problem;
   const auto is_head = [](const BoundaryCondition &condition)

@@ -77,9 +77,11 @@ Index3 automatic_boxes(const Model &model, const strategy::Traits &traits, doubl
 
 PartitionPlan choose_partition(const Model &model, double n_cells, bool are_merged)
 {
-  const auto &[kind, counts, block_cells] = model.settings.decomposition;
+  const auto &[kind, file, counts, block_cells] = model.settings.decomposition;
   const unsigned dimension = model.settings.dimension;
   const MeshBuilder &builder = model.mesh_builder;
+  if (builder.given_partition())
+    return {kind.value(), {builder.given_partition()->count(), 1, 1}};
   const strategy::Traits traits = traits_of(model, n_cells);
   const bool needs_boxes = counts.size() == dimension || model.method.family == Family::composite ||
                            model.solver_needs.boxes;
@@ -139,7 +141,8 @@ bool has_regular_boxes(const Model &model)
 
 std::string name_of(Partition kind)
 {
-  constexpr std::array<const char *, 4> names{"boxes", "forest", "metis", "bisection"};
+  constexpr std::array<const char *, 7> names{"boxes", "forest",    "metis", "bisection",
+                                              "file",  "materials", "gmsh"};
   return names.at(static_cast<std::size_t>(kind));
 }
 

@@ -8,6 +8,11 @@ void Parameters::declare_parameters(dealii::ParameterHandler &prm)
 {
   add_parameter(prm, "Dimension", dimension, syntax::choice<unsigned>({{"2", 2}, {"3", 3}}),
                 "The space dimension.");
+  prm.add_parameter(
+      "Folder", folder,
+      "A folder of subdomain matrices, which are solved in place of a mesh and a problem. tessera "
+      "solve FOLDER sets it. Dimension is then 3 unless it is given.",
+      dealii::Patterns::FileName());
   mesh.declare_parameters(prm, dimension);
   problem.declare_parameters(prm);
   discretization.declare_parameters(prm);

@@ -42,7 +42,8 @@ std::string markdown(const std::string &text)
 }
 } // namespace
 
-std::string parameter_file_text(const ParameterSet &set, bool with_explanations)
+std::string parameter_file_text(const ParameterSet &set, bool with_explanations,
+                                const std::vector<Entry> &entries)
 {
   std::string text;
   std::vector<std::string> open;
@@ -63,7 +64,7 @@ std::string parameter_file_text(const ParameterSet &set, bool with_explanations)
   };
 
   std::string previous_section = "none yet";
-  for (const Entry &entry : all_entries())
+  for (const Entry &entry : entries)
   {
     const bool is_first = std::exchange(previous_section, entry.section()) != entry.section();
     move_to(split(entry.section(), '/'));

@@ -96,6 +96,10 @@ const std::string &ParameterSet::value(const Entry &entry) const
     return found->second.value;
   // A reservoir has three dimensions, and pressures on its sides drive it unless a source is given.
   static const std::string three = "3", zero = "0", nothing;
+  // What BDDC does in 3D suits any matrices.
+  if (const auto folder = given.find("Folder");
+      entry.path == "Dimension" && folder != given.end() && !folder->second.value.empty())
+    return three;
   const auto source = given.find("Mesh/Source");
   if (source == given.end() || syntax::normalized(source->second.value) != "reservoir")
     return entry.default_value;

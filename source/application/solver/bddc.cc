@@ -12,25 +12,36 @@ namespace tessera
 namespace
 {
 /// The first entry that has a meaning only for the full space, or null.
-const char *entry_for_full_space(const SolverContext &context)
+const char *entry_for_full_space(const SolverSettings &settings, const char *interface_output)
 {
-  const SolverSettings &settings = context.settings;
   if (settings.criterion == SolverSettings::Criterion::interface)
     return "Solver/Stopping criterion = interface";
   if (settings.bddc.scaling != "auto")
     return "Solver/BDDC/Scaling";
   if (settings.bddc.coarse_basis != "energy-minimal")
     return "Solver/BDDC/Coarse basis";
-  return settings.bddc.constraints ? "Solver/BDDC/Constraints" : context.interface_output;
+  return settings.bddc.constraints ? "Solver/BDDC/Constraints" : interface_output;
+}
+
+strategy::Request request_of(const SolverSettings &settings)
+{
+  strategy::Request request = settings.bddc.request();
+  request.is_dual = settings.preconditioner == feti_dp_preconditioner().name;
+  request.keeps_eigenvalues = settings.spectrum == SolverSettings::Eigenvalues::full;
+  return request;
 }
 
 strategy::Request request_of(const SolverContext &context)
 {
-  strategy::Request request = context.settings.bddc.request();
+  strategy::Request request = request_of(context.settings);
+  const DecompositionSettings &decomposition = context.model.settings.decomposition;
   request.too_slow = context.too_slow;
-  request.studies_interface = entry_for_full_space(context) != nullptr ||
-                              !context.model.settings.decomposition.subdomains.empty() ||
-                              context.settings.preconditioner != bddc_preconditioner().name;
+  request.keeps_eigenvalues = request.keeps_eigenvalues || context.output.interface_fields;
+  request.studies_interface =
+      entry_for_full_space(context.settings, context.output.interface_entry()) != nullptr ||
+      request.keeps_eigenvalues || context.output.export_subdomains ||
+      !decomposition.subdomains.empty() || decomposition.is_given() ||
+      context.settings.preconditioner != bddc_preconditioner().name;
   return request;
 }
 
@@ -46,29 +57,20 @@ void check_for_paper(const SolverContext &context, void (*check)(const papers::C
 
 void check_bddc(const SolverContext &context)
 {
-  const BddcSettings &bddc = context.settings.bddc;
-  require(bddc.scaling_exponent == 1 || bddc.scaling == "coefficient",
-          "Solver/BDDC/Scaling exponent applies only to Solver/BDDC/Scaling = coefficient.");
-  const std::vector<const papers::Variant *> variants = bddc.variants();
-  const auto is_on_faces = [](const papers::Variant *variant)
-  { return variant->kind == papers::Variant::Kind::face_constraint; };
-  require(std::count_if(variants.begin(), variants.end(), is_on_faces) <=
-              (bddc.has_constraint("faces") ? 0 : 1),
-          "Solver/BDDC/Constraints can have only one of faces, two-sided faces and master faces.");
-  for (const papers::Variant *variant : variants)
-    check_for_paper(context, variant->check);
+  context.settings.bddc.check();
+  for (const papers::Variant *variant : context.settings.bddc.variants())
+    if (variant->check != nullptr)
+      check_for_paper(context, variant->check);
 }
 
-AssemblyHints hints_for(const strategy::Plan &plan, const BddcSettings &settings,
-                        const Discretization &discretization)
+/// The weights and the means that are wanted, unless a variant gives others.
+AssemblyHints standard_hints(const BddcSettings &settings, bool with_weights, bool with_means)
 {
   AssemblyHints hints;
-  if (plan.options.scaling == substructuring::Scaling::weights)
+  if (with_weights)
     hints.weight = coefficient_weights(settings.scaling_exponent);
-  if (plan.options.faces && plan.space == strategy::Space::full)
+  if (with_means)
     hints.face_mean = mean_of_trace;
-  for (const papers::Variant *variant : settings.variants())
-    variant->plug_in(discretization.data, discretization.model.mesh_builder.box_grid(), hints);
   return hints;
 }
 
@@ -91,6 +93,30 @@ double bddc_memory(const SolverContext &context, double n_cells)
              : 0;
 }
 
+PreconditionerChoice choice_of(const strategy::Plan &plan, const BddcSettings &settings)
+{
+  const auto set_up = [plan](const SetUp &from)
+  {
+    return strategy::set_up_bddc(from.system, from.interface, with_progress(plan, from),
+                                 from.only_load);
+  };
+  return {set_up,
+          standard_hints(settings, plan.options.scaling == substructuring::Scaling::weights,
+                         plan.options.faces && plan.space == strategy::Space::full),
+          plan.choices,
+          strategy::reason_for_levels(plan),
+          plan.patience,
+          plan.space};
+}
+
+PreconditionerChoice choose_bddc_for_matrices(const SolverSettings &settings,
+                                              const strategy::Traits &traits)
+{
+  strategy::Request request = request_of(settings);
+  request.studies_interface = true;
+  return choice_of(strategy::plan_bddc(request, traits), settings.bddc);
+}
+
 PreconditionerChoice choose_bddc(const SolverContext &context, const Discretization &discretization)
 {
   const strategy::Plan plan = strategy::plan_bddc(request_of(context), traits_of(discretization));
@@ -98,19 +124,17 @@ PreconditionerChoice choose_bddc(const SolverContext &context, const Discretizat
   const MPI_Comm communicator = discretization.mesh.communicator;
   if (plan.space == strategy::Space::full && likely_space(context, n_cells) != plan.space)
     require_feasible_size(context, n_cells, communicator, full_space_memory);
-  const bool is_stuck = plan.fallback == strategy::Space::full &&
-                        !fits_in_memory(context, n_cells, communicator, full_space_memory);
-  const auto set_up = [plan](const SetUp &from)
-  {
-    return strategy::set_up_bddc(from.system, from.interface, with_progress(plan, from),
-                                 from.only_load);
-  };
-  return {set_up,
-          hints_for(plan, context.settings.bddc, discretization),
-          plan.choices,
-          strategy::reason_for_levels(plan),
-          is_stuck ? 0 : plan.patience,
-          plan.space};
+  PreconditionerChoice choice = choice_of(plan, context.settings.bddc);
+  // A solve from the exported folder may ask for what this run does not.
+  if (context.output.export_subdomains)
+    choice.hints = standard_hints(context.settings.bddc, true, true);
+  for (const papers::Variant *variant : context.settings.bddc.variants())
+    variant->plug_in(discretization.data, discretization.model.mesh_builder.box_grid(),
+                     choice.hints);
+  if (plan.fallback == strategy::Space::full &&
+      !fits_in_memory(context, n_cells, communicator, full_space_memory))
+    choice.patience = 0;
+  return choice;
 }
 
 void check_split(const SolverContext &context)
@@ -138,13 +162,37 @@ PreconditionerChoice choose_split(const SolverContext &context,
 
 PreconditionerInfo bddc_preconditioner()
 {
-  PreconditionerInfo info{"bddc",      "balancing domain decomposition by constraints",
-                          "BDDC",      choose_bddc,
-                          bddc_memory, check_bddc};
+  PreconditionerInfo info{"bddc",
+                          "balancing domain decomposition by constraints",
+                          "BDDC",
+                          choose_bddc,
+                          choose_bddc_for_matrices,
+                          bddc_memory,
+                          check_bddc};
   info.merges_subdomains = [](const SolverContext &context, double n_cells)
   { return strategy::merges_subdomains(likely_space(context, n_cells)); };
   info.iterates_on_interface = true;
   return info;
+}
+
+PreconditionerInfo feti_dp_preconditioner()
+{
+  PreconditionerInfo info = bddc_preconditioner();
+  info.name = "feti-dp";
+  info.description = "the dual method with the same constraints and scaling";
+  info.title = "FETI-DP";
+  // Its factors are a part of the matrix that PCG solves with.
+  info.serves_other_steps = false;
+  return info;
+}
+
+void check_feti_dp(const BddcSettings &bddc)
+{
+  require(bddc.levels.value_or(2) == 2,
+          "Solver/BDDC/Levels must be 2 or auto for feti-dp, which needs an exact coarse solve.");
+  require(bddc.coarse_basis == BddcSettings().coarse_basis,
+          "Solver/BDDC/Coarse basis must be energy-minimal for feti-dp, which needs an exact solve "
+          "with the partially assembled matrix.");
 }
 
 PreconditionerInfo split_preconditioner()
@@ -153,15 +201,17 @@ PreconditionerInfo split_preconditioner()
                           "B2 of Brenner, Park and Sung",
                           "BDDC on the continuous part",
                           choose_split,
+                          nullptr,
                           full_space_memory,
                           check_split};
   info.needs.boxes = info.needs.boundary_traces = true;
   return info;
 }
 
-void check_space(const SolverContext &context)
+void check_space(const SolverSettings &settings, const strategy::Traits &traits,
+                 const char *interface_output)
 {
-  const BddcSettings &bddc = context.settings.bddc;
+  const BddcSettings &bddc = settings.bddc;
   const strategy::Space space = bddc.space.value_or(strategy::Space::full);
   if (space == strategy::Space::full)
     return;
@@ -171,11 +221,10 @@ void check_space(const SolverContext &context)
       : space == strategy::Space::continuous
           ? "a DG method such as sipg, of degree 1 on triangles or tetrahedra"
           : "the lowest degree of a method that is not DG, such as raviart-thomas";
-  require(context.settings.preconditioner == bddc_preconditioner().name &&
-              strategy::has_space(traits_of(context.model, 0), space),
-          choice + " works with Solver/Preconditioner = bddc and " + methods +
-              ". Otherwise use auto.");
-  const char *entry = entry_for_full_space(context);
+  require(
+      settings.preconditioner == bddc_preconditioner().name && strategy::has_space(traits, space),
+      choice + " works with Solver/Preconditioner = bddc and " + methods + ". Otherwise use auto.");
+  const char *entry = entry_for_full_space(settings, interface_output);
   if (strategy::merges_subdomains(space) && (bddc.levels || bddc.adaptive_threshold))
     entry = bddc.levels ? "Solver/BDDC/Levels" : "Solver/BDDC/Adaptive threshold";
   if (entry != nullptr)

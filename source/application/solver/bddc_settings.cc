@@ -1,6 +1,7 @@
 #include "tessera/application/solver/bddc_settings.h"
 
 #include "tessera/papers/variants.h"
+#include "tessera/support/errors.h"
 #include "tessera/support/parameters.h"
 
 namespace tessera
@@ -18,6 +19,16 @@ std::vector<std::string> with_variants(std::vector<std::string> names, Kind kind
     if (variant.kind == kind)
       names.push_back(variant.name);
   return names;
+}
+
+/// A sentence on each variant of this kind, each after a space.
+std::string descriptions(Kind kind)
+{
+  std::string text;
+  for (const papers::Variant &variant : papers::variants())
+    if (variant.kind == kind)
+      text += " " + variant.name + " is " + variant.description + ".";
+  return text;
 }
 
 Syntax<std::vector<std::string>> constraint_list()
@@ -50,6 +61,16 @@ std::vector<const papers::Variant *> BddcSettings::variants() const
     if (variant.name == scaling || variant.name == coarse_basis || has_constraint(variant.name))
       named.push_back(&variant);
   return named;
+}
+
+void BddcSettings::check() const
+{
+  require(scaling_exponent == 1 || scaling == "coefficient",
+          "Solver/BDDC/Scaling exponent applies only to Solver/BDDC/Scaling = coefficient.");
+  const std::vector<std::string> means = with_variants({"faces"}, Kind::face_constraint);
+  require(std::count_if(means.begin(), means.end(),
+                        [&](const std::string &name) { return has_constraint(name); }) <= 1,
+          "Solver/BDDC/Constraints can have only one of " + alternatives(means) + ".");
 }
 
 strategy::Request BddcSettings::request() const
@@ -103,14 +124,14 @@ void BddcSettings::declare_parameters(dealii::ParameterHandler &prm)
   std::vector<std::string> scalings{"auto"};
   scalings.insert(scalings.end(), strategy::scaling_names.begin(), strategy::scaling_names.end());
   add_parameter(prm, "Scaling", scaling, one_of(with_variants(scalings, Kind::scaling)),
-                "The weights with which subdomains average their interface values. The last three "
-                "are those of Dryja, Galvis and Sarkis: equations (42) and (43), and the two "
-                "alternatives of Remark 5.1.");
+                "The weights with which subdomains average their interface values." +
+                    descriptions(Kind::scaling));
   add_parameter(prm, "Scaling exponent", scaling_exponent, nonnegative_number(),
                 "The power of the coefficient in coefficient scaling.");
   add_parameter(prm, "Constraints", constraints, optional("auto", constraint_list()),
                 "The primal constraints: values at vertices, and averages over edges and faces. A "
-                "face is what exactly two subdomains share, in 2D too.");
+                "face is what exactly two subdomains share, in 2D too." +
+                    descriptions(Kind::face_constraint));
   add_parameter(
       prm, "Adaptive threshold", adaptive_threshold,
       optional("auto",
@@ -119,10 +140,10 @@ void BddcSettings::declare_parameters(dealii::ParameterHandler &prm)
       "this. A smaller threshold gives fewer iterations and a larger coarse problem. With "
       "auto they are solved only where the coefficient or the mesh needs them, and not if "
       "Constraints is given.");
-  add_parameter(
-      prm, "Coarse basis", coarse_basis,
-      one_of(with_variants({"energy-minimal"}, Kind::coarse_basis)),
-      "The coarse basis functions: those of least energy, or those of Jiang's equation (27).");
+  add_parameter(prm, "Coarse basis", coarse_basis,
+                one_of(with_variants({"energy-minimal"}, Kind::coarse_basis)),
+                "The coarse basis functions, by default those of least energy." +
+                    descriptions(Kind::coarse_basis));
   add_parameter(prm, "Levels", levels, optional("auto", whole_number(2, 32)),
                 "The number of levels, the finest included. The last is solved directly.");
   prm.leave_subsection();

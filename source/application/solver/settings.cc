@@ -26,9 +26,16 @@ void SolverSettings::declare_parameters(dealii::ParameterHandler &prm)
   add_parameter(prm, "Maximum iterations", maximum_iterations, whole_number(1),
                 "A solve that needs more has failed.");
   add_parameter(
-      prm, "Spectrum", converged_spectrum, choice<bool>({{"estimate", false}, {"converged", true}}),
+      prm, "Spectrum", spectrum,
+      choice<Eigenvalues>({{"estimate", Eigenvalues::estimate},
+                           {"converged", Eigenvalues::converged},
+                           {"full", Eigenvalues::full}}),
       "The extreme eigenvalues of the preconditioned operator: estimated from the solve's "
-      "coefficients, or converged to 4 digits from a seeded random start.");
+      "coefficients, or converged to 4 digits from a seeded random start. full writes all "
+      "eigenvalues to spectrum.csv, if there are at most " +
+          std::to_string(most_eigenvalues) +
+          ", and those of the adaptive "
+          "eigenproblems to faces.csv.");
   add_parameter(prm, "Threads", threads, optional("auto", whole_number(1, 1024)),
                 "The most threads on each rank. With auto, the cores that the job may use on a "
                 "machine are shared among its ranks.");

@@ -43,6 +43,11 @@ void add_mass(const FEValuesBase<dim> &values, double factor, dense::Matrix &mas
         mass(i, j) += factor * values.shape_value(i, q) * values.shape_value(j, q) * values.JxW(q);
 }
 
+bool is_straight_simplex(const Geometry &cell)
+{
+  return cell.shape.is_simplex() && !cell.bulge;
+}
+
 double inverse_height(const Geometry &cell, unsigned face)
 {
   return cell.area_vector(face).norm() / cell.volume();
@@ -63,15 +68,15 @@ NodalTables<dim>::NodalTables(const MethodContext &context, const hp::FECollecti
 template <int dim>
 std::shared_ptr<const NodalValues<dim>> NodalTables<dim>::operator()(const CellPart &part)
 {
-  if (mesh.geometry(part.cell).shape.is_simplex() && !part.overlap)
+  if (is_straight_simplex(mesh.geometry(part.cell)) && !part.overlap)
     return map_model(part);
   Signature<8> signature = mesh.signature(part);
   signature.back() = separated[part.cell];
   return tables.get(signature, [&] { return make_values(part); });
 }
 
-/// No two simplices of a Gmsh mesh are congruent, but each is the image of any other under an
-/// affine map. That carries the values over in a fraction of the time of FEValues.
+/// No two simplices of a Gmsh mesh are congruent, but each straight one is the image of any other
+/// under an affine map. That carries the values over in a fraction of the time of FEValues.
 template <int dim>
 std::shared_ptr<const NodalValues<dim>> NodalTables<dim>::map_model(const CellPart &part)
 {
@@ -82,7 +87,7 @@ std::shared_ptr<const NodalValues<dim>> NodalTables<dim>::map_model(const CellPa
     // The order of a face's points depends on the simplex. A later load must find the order that
     // the matrix was made with, on whichever thread, so all threads take the same simplex.
     unsigned first = 0;
-    while (!mesh.geometry(first).shape.is_simplex())
+    while (!is_straight_simplex(mesh.geometry(first)))
       ++first;
     const Tensor<2, dim> of_first = resized<dim>(mesh.geometry(first).jacobian());
     model = {make_values({first, part.face}), of_first, invert(of_first), {}};

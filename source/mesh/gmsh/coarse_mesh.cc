@@ -1,4 +1,6 @@
 #include "tessera/mesh/coarse_mesh.h"
+#include "tessera/mesh/bulge.h"
+#include "tessera/mesh/gmsh/curves.h"
 #include "tessera/mesh/gmsh/file.h"
 #include "tessera/mesh/gmsh/geometry.h"
 #include "tessera/mesh/gmsh/untangle.h"
@@ -35,6 +37,7 @@ struct Element
   const unsigned *first_corner;
   unsigned n_corners;
   const GroupSet *groups;
+  const GmshFile::Block *block;
 };
 
 /// In the order of their numbers, which does not depend on the file's format. Their groups are
@@ -55,10 +58,10 @@ std::vector<Element> distinct_elements(const GmshFile &file, unsigned dimension,
     if (block.type.dimension != dimension)
       continue;
     const GroupSet *const groups = with_groups({}, block);
-    const unsigned n = block.type.n_corners;
     for (std::size_t i = 0; i < block.elements.size(); ++i)
     {
-      const Element element{block.elements[i], &block.corners[i * n], n, groups};
+      const Element element{block.elements[i], &block.nodes[i * block.type.n_nodes],
+                            block.type.n_corners, groups, &block};
       Key key = 0;
       for (const unsigned corner : element.corners())
         key += scramble(corner + 1);
@@ -110,6 +113,7 @@ public:
     remove_folds();
     label_boundary();
     note_unusable_groups();
+    describe_elements();
     return std::move(mesh);
   }
 
@@ -122,12 +126,8 @@ private:
   void check_element_kinds()
   {
     unsigned highest = 0;
-    bool has_high_order = false;
     for (const GmshFile::Block &block : file.blocks)
-    {
       highest = std::max(highest, block.type.dimension);
-      has_high_order = has_high_order || block.type.n_nodes > block.type.n_corners;
-    }
     if (highest > dimension)
       fail("has 3D cells, but Dimension is 2. Set Dimension = 3.");
     if (highest == 2 && dimension == 3)
@@ -138,9 +138,6 @@ private:
            "elements: add a Physical " +
            std::string(dimension == 2 ? "Surface" : "Volume") + " and mesh it with \"gmsh -" +
            std::to_string(dimension) + "\".");
-    if (has_high_order)
-      mesh.notes.emplace_back("The mesh has cells of second or higher order. Only their corners "
-                              "are used, so curved sides become straight.");
   }
 
   void add_vertices()
@@ -184,16 +181,51 @@ private:
         fail("does not lie in a plane of constant x, y or z: z runs from " + to_text(lower[2]) +
              " to " + to_text(upper[2]) + ". Rotate it into such a plane, or mesh the volume " +
              "that it encloses and set Dimension = 3.");
-    const unsigned first = flat == 0 ? 1 : 0, second = flat == 2 ? 1 : 2;
+    const unsigned first = flat == 0 ? 1 : 0;
+    plane = {first, flat == 2 ? 1U : 2U};
     if (flat != 2 || std::abs(lower[2]) > tolerance)
       mesh.notes.push_back(
           std::string("The mesh lies in the plane ") + "xyz"[flat] + " = " + to_text(lower[flat]) +
           (flat == 2 ? "; only x and y are used."
                      : std::string("; its ") + "xyz"[first] + " and z are called x and y."));
-    const auto project = [&](Point<3> &p) { p = {p[first], p[second], 0}; };
+    const auto project = [&](Point<3> &p) { p = projected(p); };
     std::for_each(mesh.vertices.begin(), mesh.vertices.end(), project);
     project(lower);
     project(upper);
+  }
+
+  Point<3> projected(const Point<3> &p) const
+  {
+    return dimension == 2 ? Point<3>(p[plane[0]], p[plane[1]], 0) : p;
+  }
+
+  void describe_elements()
+  {
+    FileElements &result = *(mesh.elements = std::make_shared<FileElements>());
+    result.count = elements.size();
+    std::vector<HighOrderElement> candidates;
+    for (unsigned e = 0; e < elements.size(); ++e)
+    {
+      const Element &element = elements[e];
+      const GmshElementType &type = element.block->type;
+      if (element.block->partition > 0)
+        result.partitions.push_back(element.block->partition);
+      result.order = std::max(result.order, type.order);
+      if (type.order == 1 || mesh.cells[e].is_degenerate())
+        continue;
+      const std::vector<unsigned> &order = corner_order(type.n_corners, dimension);
+      const auto vertex = [&](unsigned v)
+      { return mesh.vertices[vertex_of_node[element.corners()[order[v]]]]; };
+      candidates.push_back({e, type, element.first_corner, {mesh.cells[e].shape, vertex}});
+    }
+    if (result.partitions.size() < result.count)
+      result.partitions.clear();
+    find_curves(
+        candidates, [&](unsigned node) { return projected(file.nodes[node]); }, result);
+    // A curve may peak between its nodes.
+    for (const auto &[e, cell] : result.curved)
+      for (const Tensor<1, 3> &shift : cell.bulge->values)
+        mesh.domain.margin = std::max(mesh.domain.margin, 2 * shift.norm());
   }
 
   void add_cells()
@@ -217,6 +249,7 @@ private:
                   : "twisted or not convex") +
              ": element " + std::to_string(element.number) + " at " +
              to_text(mesh.geometry(cell).centre(), dimension) + ". Mesh that region again.");
+      cell.element = mesh.cells.size();
       mesh.cells.push_back(cell);
       groups.push_back(element.groups);
     }
@@ -470,6 +503,8 @@ private:
 
   const GmshFile &file;
   unsigned dimension;
+  /// In 2D, the file's axes that become x and y.
+  std::array<unsigned, 2> plane{0, 1};
   CoarseMesh mesh;
   /// One for each cell.
   std::vector<Element> elements;

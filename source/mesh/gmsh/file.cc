@@ -24,19 +24,28 @@ std::optional<GmshElementType> find_element_type(long type)
 {
   // Up to order 5, complete and incomplete; prisms and pyramids up to order 2.
   static const std::map<long, GmshElementType> types{
-      {15, {0, 1, 1}},   {1, {1, 2, 2}},    {8, {1, 2, 3}},   {26, {1, 2, 4}},   {27, {1, 2, 5}},
-      {28, {1, 2, 6}},   {2, {2, 3, 3}},    {9, {2, 3, 6}},   {20, {2, 3, 9}},   {21, {2, 3, 10}},
-      {22, {2, 3, 12}},  {23, {2, 3, 15}},  {24, {2, 3, 15}}, {25, {2, 3, 21}},  {3, {2, 4, 4}},
-      {16, {2, 4, 8}},   {10, {2, 4, 9}},   {39, {2, 4, 12}}, {36, {2, 4, 16}},  {40, {2, 4, 16}},
-      {41, {2, 4, 20}},  {37, {2, 4, 25}},  {38, {2, 4, 36}}, {4, {3, 4, 4}},    {11, {3, 4, 10}},
-      {137, {3, 4, 16}}, {29, {3, 4, 20}},  {32, {3, 4, 22}}, {33, {3, 4, 28}},  {30, {3, 4, 35}},
-      {31, {3, 4, 56}},  {5, {3, 8, 8}},    {17, {3, 8, 20}}, {12, {3, 8, 27}},  {99, {3, 8, 32}},
-      {100, {3, 8, 44}}, {101, {3, 8, 56}}, {92, {3, 8, 64}}, {93, {3, 8, 125}}, {94, {3, 8, 216}},
-      {6, {3, 6, 6}},    {18, {3, 6, 15}},  {13, {3, 6, 18}}, {7, {3, 5, 5}},    {19, {3, 5, 13}},
-      {14, {3, 5, 14}}};
+      {15, {0, 1, 1, 1}},   {1, {1, 2, 2, 1}},    {8, {1, 2, 3, 2}},    {26, {1, 2, 4, 3}},
+      {27, {1, 2, 5, 4}},   {28, {1, 2, 6, 5}},   {2, {2, 3, 3, 1}},    {9, {2, 3, 6, 2}},
+      {20, {2, 3, 9, 3}},   {21, {2, 3, 10, 3}},  {22, {2, 3, 12, 4}},  {23, {2, 3, 15, 4}},
+      {24, {2, 3, 15, 5}},  {25, {2, 3, 21, 5}},  {3, {2, 4, 4, 1}},    {16, {2, 4, 8, 2}},
+      {10, {2, 4, 9, 2}},   {39, {2, 4, 12, 3}},  {36, {2, 4, 16, 3}},  {40, {2, 4, 16, 4}},
+      {41, {2, 4, 20, 5}},  {37, {2, 4, 25, 4}},  {38, {2, 4, 36, 5}},  {4, {3, 4, 4, 1}},
+      {11, {3, 4, 10, 2}},  {137, {3, 4, 16, 3}}, {29, {3, 4, 20, 3}},  {32, {3, 4, 22, 4}},
+      {33, {3, 4, 28, 5}},  {30, {3, 4, 35, 4}},  {31, {3, 4, 56, 5}},  {5, {3, 8, 8, 1}},
+      {17, {3, 8, 20, 2}},  {12, {3, 8, 27, 2}},  {99, {3, 8, 32, 3}},  {100, {3, 8, 44, 4}},
+      {101, {3, 8, 56, 5}}, {92, {3, 8, 64, 3}},  {93, {3, 8, 125, 4}}, {94, {3, 8, 216, 5}},
+      {6, {3, 6, 6, 1}},    {18, {3, 6, 15, 2}},  {13, {3, 6, 18, 2}},  {7, {3, 5, 5, 1}},
+      {19, {3, 5, 13, 2}},  {14, {3, 5, 14, 2}}};
   const auto known = types.find(type);
   return known == types.end() ? std::nullopt : std::optional(known->second);
 }
+
+/// Where elements lie.
+struct Membership
+{
+  std::vector<int> groups;
+  int partition = 0;
+};
 
 class Reader
 {
@@ -178,7 +187,7 @@ private:
       for (std::int64_t i = 0; i < counts[dimension]; ++i)
       {
         const auto [entity, is_new] =
-            groups_of_entity.try_emplace({dimension, cursor.integer<int>("an entity's number")});
+            entities.try_emplace({dimension, cursor.integer<int>("an entity's number")});
         if (!is_new)
           cursor.fail_as_damaged("an entity is listed twice.");
         const std::int64_t parent_dimension =
@@ -187,14 +196,14 @@ private:
         {
           cursor.integer<int>("an entity's number");
           if (const std::vector<int> owners = read_numbers(); owners.size() == 1)
-            partitions.insert(owners[0]);
+            partitions.insert(entity->second.partition = owners[0]);
         }
         for (unsigned k = 0; k < (dimension == 0 ? 3 : 6); ++k)
           cursor.skip_real("an entity's position");
-        entity->second = read_numbers();
+        entity->second.groups = read_numbers();
         // A border between partitions has the groups of what it cuts.
         if (parent_dimension != dimension)
-          entity->second.clear();
+          entity->second.groups.clear();
         // The entities that bound it.
         if (dimension > 0)
           read_numbers();
@@ -265,7 +274,7 @@ private:
     for (std::int64_t block = 0; block < n_blocks; ++block)
     {
       const std::int64_t dimension = cursor.integer<int>("a dimension", 0, 3);
-      groups_of_entity.try_emplace({dimension, cursor.integer<int>("an entity's number")});
+      entities.try_emplace({dimension, cursor.integer<int>("an entity's number")});
       const std::int64_t parametric = cursor.integer<int>("the parametric flag", 0, 1);
       const std::size_t first = file.nodes.size();
       for (std::int64_t left = cursor.integer<Size>("a count of nodes"); left > 0; --left)
@@ -297,13 +306,13 @@ private:
 
   /// Reads an element's nodes.
   template <typename Stored>
-  void add_element(std::size_t number, const GmshElementType &type, const std::vector<int> &groups)
+  void add_element(std::size_t number, const GmshElementType &type, const Membership &in)
   {
     const auto kind = [](const GmshElementType &t)
-    { return std::tie(t.dimension, t.n_corners, t.n_nodes); };
+    { return std::tie(t.dimension, t.n_corners, t.n_nodes, t.order); };
     if (file.blocks.empty() || kind(file.blocks.back().type) != kind(type) ||
-        file.blocks.back().groups != groups)
-      file.blocks.push_back({type, groups, {}, {}});
+        file.blocks.back().groups != in.groups || file.blocks.back().partition != in.partition)
+      file.blocks.push_back({type, in.groups, in.partition, {}, {}});
     GmshFile::Block &block = file.blocks.back();
     block.elements.push_back(number);
     for (unsigned i = 0; i < type.n_nodes; ++i)
@@ -313,23 +322,25 @@ private:
       if (node == KeyMap::absent)
         cursor.fail_as_damaged("an element uses node " + std::to_string(node_number) +
                                ", which $Nodes does not list.");
-      if (i < type.n_corners)
-        block.corners.push_back(node);
+      block.nodes.push_back(node);
     }
     cursor.end_record();
   }
 
-  /// The first of an element's tags. The others are its entity and partitions.
-  int read_group(std::int64_t n_tags)
+  /// An element's tags are its group, its entity, a count of partitions, and its own partition.
+  /// Those in which it is a ghost follow.
+  Membership read_tags(std::int64_t n_tags)
   {
     const auto tag = [&] { return cursor.integer<int>("an element's tag", -GmshCursor::largest); };
     const std::int64_t group = n_tags > 0 ? tag() : 0;
     if (group < 0)
       cursor.fail("an element's physical group is " + std::to_string(group) +
                   ". Number the groups from 1, and use 0 for none.");
+    Membership in{{static_cast<int>(group)}};
     for (std::int64_t i = 1; i < n_tags; ++i)
-      tag();
-    return static_cast<int>(group);
+      if (const std::int64_t value = tag(); i == 3 && value > 0)
+        in.partition = static_cast<int>(value);
+    return in;
   }
 
   /// A binary file has one heading for many elements; a text file repeats it after each number.
@@ -345,7 +356,7 @@ private:
       for (std::int64_t i = 0; i < count; ++i)
       {
         const std::size_t number = cursor.binary ? element_number<int>() : first;
-        add_element<int>(number, type, {read_group(n_tags)});
+        add_element<int>(number, type, read_tags(n_tags));
       }
     }
     expect_count(declared, elements.size());
@@ -357,9 +368,8 @@ private:
     for (std::int64_t block = 0; block < n_blocks; ++block)
     {
       const std::int64_t dimension = cursor.integer<int>("a dimension", 0, 3);
-      const auto entity =
-          groups_of_entity.find({dimension, cursor.integer<int>("an entity's number")});
-      if (entity == groups_of_entity.end())
+      const auto entity = entities.find({dimension, cursor.integer<int>("an entity's number")});
+      if (entity == entities.end())
         cursor.fail("elements lie on an entity that the file does not list." + save_again);
       const GmshElementType type = element_type();
       if (type.dimension != dimension)
@@ -374,7 +384,7 @@ private:
   GmshFile file;
   unsigned last_rank = 0;
   /// By dimension and number.
-  std::map<std::pair<std::int64_t, std::int64_t>, std::vector<int>> groups_of_entity;
+  std::map<std::pair<std::int64_t, std::int64_t>, Membership> entities;
   KeyMap elements;
 };
 } // namespace

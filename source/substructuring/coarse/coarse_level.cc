@@ -42,6 +42,7 @@ Options options_below(Options options, unsigned depth)
   // Further down, a level is a small part of the whole work.
   options.coarsening.largest_dense_last_level = 0;
   options.threshold = options.coarse_threshold;
+  options.keeps_eigenvalues = false;
   options.vertices = options.edges = options.faces = options.threshold == 0;
   if (options.levels > 0)
     --options.levels;

@@ -113,7 +113,7 @@ Matrix jump_energy(const std::vector<const Matrix *> &schur, const std::vector<M
 
 Functionals adaptive_constraints(Matrix least_energy, Matrix jump,
                                  const std::vector<double> &magnitudes, const Functionals &given,
-                                 double threshold, std::size_t at_least)
+                                 double threshold, std::size_t at_least, ClassSpectrum *spectrum)
 {
   const std::size_t n = jump.rows();
   Matrix factor = jump;
@@ -148,8 +148,12 @@ Functionals adaptive_constraints(Matrix least_energy, Matrix jump,
     dense::add_outer(standard, 1, basis, basis);
   }
 
+  if (spectrum != nullptr)
+    spectrum->values = dense::eigenvalues(standard);
   const Matrix modes =
       factor * dense::eigenpairs_below(std::move(standard), 1 / threshold, at_least).vectors;
+  if (spectrum != nullptr)
+    spectrum->n_primal = modes.columns();
   for (std::size_t c = 0; c < modes.columns(); ++c)
     result.emplace_back(modes.column(c), modes.column(c) + n);
   return result;

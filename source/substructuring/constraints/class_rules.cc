@@ -99,7 +99,7 @@ void set_diagonal_weights(const std::vector<ClassData> &data, std::vector<PartRu
 
 void add_adaptive_constraints(std::vector<ClassData> &data,
                               const std::vector<const Matrix *> &schur,
-                              const std::vector<Matrix> &weights, double threshold,
+                              const std::vector<Matrix> &weights, const Options &options,
                               Constraints &constraints)
 {
   Matrix least = std::move(data[0].least_energy);
@@ -127,8 +127,10 @@ void add_adaptive_constraints(std::vector<ClassData> &data,
 
   reduce(constraints.rows, constraints.magnitudes);
   const bool needs_one = data.size() == 2 && constraints.rows.empty();
-  for (auto &row : adaptive_constraints(std::move(least), jump_energy(schur, weights), magnitudes,
-                                        constraints.rows, threshold, needs_one ? 1 : 0))
+  for (auto &row :
+       adaptive_constraints(std::move(least), jump_energy(schur, weights), magnitudes,
+                            constraints.rows, options.threshold, needs_one ? 1 : 0,
+                            options.keeps_eigenvalues ? &constraints.spectrum : nullptr))
     constraints.rows.push_back(std::move(row));
 }
 
@@ -171,7 +173,7 @@ std::vector<PartRule> decide(std::vector<ClassData> &data, Constraints constrain
       for (std::size_t i = 0; i < n; ++i)
         diagonal(i, i) = rules[m].weights[i];
     }
-    add_adaptive_constraints(data, schur, weights, options.threshold, constraints);
+    add_adaptive_constraints(data, schur, weights, options, constraints);
   }
 
   constraints.pivots = reduce(constraints.rows, constraints.magnitudes);

@@ -100,7 +100,8 @@ void ConstrainedProblem::transform(Matrix &s) const
 std::vector<unsigned> ConstrainedProblem::factor(const Interface &interface, std::size_t index,
                                                  const Subdomain &subdomain, LocalSchur &schur,
                                                  const std::vector<PartRule> &rules,
-                                                 double tolerance, dense::Arena &arena)
+                                                 double tolerance, bool holds_any_kernel,
+                                                 dense::Arena &arena)
 {
   assert(rules.size() == interface.boundary(index).parts.size());
   assert(schur.size() == interface.boundary(index).unknowns.size());
@@ -150,7 +151,7 @@ std::vector<unsigned> ConstrainedProblem::factor(const Interface &interface, std
           size += schur.magnitudes()[i] * z[i] * z[i];
         require_semidefinite(pivots[d], std::max(size, magnitudes[d]), schur.largest_magnitude());
       }
-      if (!(std::abs(pivots[d]) <= 10 * zero_pivot * magnitudes[d]) ||
+      if (holds_any_kernel || !(std::abs(pivots[d]) <= 10 * zero_pivot * magnitudes[d]) ||
           kernel_matters(z, magnitudes[d]))
         unheld.push_back(order[d]);
     }

@@ -93,6 +93,46 @@ void ConstrainedProblem::multiply(Number *x) const
 }
 
 template <typename Number>
+void ConstrainedProblem::change_basis(Number *x, bool transposed) const
+{
+  if (transposed)
+  {
+    thread_local std::vector<Number> primal;
+    primal.clear();
+    for (std::size_t i = n_dual; i < order.size(); ++i)
+      primal.push_back(x[order[i]]);
+    return add_coefficients(-1, primal.data(), x);
+  }
+  for (const ClassBasis &b : blocks)
+    for (unsigned c = 0; c < b.n_primal; ++c)
+      x[order[n_dual + b.first_primal + c]] -= times_coefficients(b, c, x);
+}
+
+template <typename Number>
+Number *ConstrainedProblem::substitute_forward(Number *rhs) const
+{
+  const std::size_t n = order.size();
+  thread_local std::vector<Number> ordered;
+  ordered.resize(padded(n));
+  change_basis(rhs, true);
+  for (std::size_t i = 0; i < padded(n); ++i)
+    ordered[i] = i < n ? rhs[order[i]] : Number{};
+  vector_kernels<Number>().forward(padded(n), n_dual, packed, ordered.data());
+  return ordered.data();
+}
+
+template <typename Number>
+void ConstrainedProblem::substitute_back(Number *ordered, Number *result) const
+{
+  const std::size_t n = order.size();
+  vector_kernels<Number>().backward(padded(n), n_dual, packed + dense::packed_size(n, n_dual),
+                                    ordered);
+  for (std::size_t i = 0; i < n; ++i)
+    result[order[i]] = ordered[i];
+  change_basis(result, false);
+}
+
+template <typename Number>
 void ConstrainedProblem::solve(Number *residual, Number *coarse_rhs) const
 {
   const std::size_t n = order.size();
@@ -100,32 +140,27 @@ void ConstrainedProblem::solve(Number *residual, Number *coarse_rhs) const
   if (is_prescribed)
     vector_kernels<Number>().product(padded(n), m, basis, padded(n), true, residual, coarse_rhs);
   scale(residual, true);
-  thread_local std::vector<Number> work;
-  work.resize(padded(n));
-  for (std::size_t c = 0; c < m; ++c)
-    work[c] = residual[order[n_dual + c]];
-  add_coefficients(-1, work.data(), residual);
-  for (std::size_t i = 0; i < padded(n); ++i)
-    work[i] = i < n ? residual[order[i]] : Number{};
-  vector_kernels<Number>().forward(padded(n), n_dual, packed, work.data());
+  Number *const ordered = substitute_forward(residual);
   if (!is_prescribed)
-    std::copy_n(work.data() + n_dual, m, coarse_rhs);
-  std::fill_n(work.data() + n_dual, m, Number{});
-  substitute_back(work.data(), residual);
+    std::copy_n(ordered + n_dual, m, coarse_rhs);
+  std::fill_n(ordered + n_dual, m, Number{});
+  substitute_back(ordered, residual);
   scale(residual, false);
 }
 
-template <typename Number>
-void ConstrainedProblem::substitute_back(Number *dual, Number *result) const
+void ConstrainedProblem::start_solve(double *x, double *coarse_rhs) const
 {
-  const std::size_t n = order.size();
-  vector_kernels<Number>().backward(padded(n), n_dual, packed + dense::packed_size(n, n_dual),
-                                    dual);
-  for (std::size_t i = 0; i < n; ++i)
-    result[order[i]] = dual[i];
-  for (const ClassBasis &b : blocks)
-    for (unsigned c = 0; c < b.n_primal; ++c)
-      result[order[n_dual + b.first_primal + c]] = -1.0 * times_coefficients(b, c, result);
+  assert(!is_prescribed);
+  std::copy_n(substitute_forward(x), padded(order.size()), x);
+  std::copy(x + n_dual, x + order.size(), coarse_rhs);
+}
+
+void ConstrainedProblem::finish_solve(const double *coarse_solution, double *x) const
+{
+  thread_local std::vector<double> ordered;
+  ordered.assign(x, x + padded(order.size()));
+  std::copy_n(coarse_solution, order.size() - n_dual, ordered.data() + n_dual);
+  substitute_back(ordered.data(), x);
 }
 
 template <typename Number>
@@ -140,6 +175,7 @@ void ConstrainedProblem::add_coarse_correction(const Number *coarse_solution, Nu
 }
 
 template void ConstrainedProblem::scale(double *, bool) const;
+template void ConstrainedProblem::change_basis(double *, bool) const;
 template void ConstrainedProblem::substitute_back(double *, double *) const;
 template void ConstrainedProblem::multiply(double *) const;
 template void ConstrainedProblem::multiply(Lanes *) const;

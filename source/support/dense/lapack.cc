@@ -14,6 +14,9 @@ extern "C"
               const int *ldb, int *info);
   void dsytd2_(const char *uplo, const int *n, double *a, const int *lda, double *d, double *e,
                double *tau, int *info, std::size_t);
+  void dsygv_(const int *itype, const char *jobz, const char *uplo, const int *n, double *a,
+              const int *lda, double *b, const int *ldb, double *w, double *work, const int *lwork,
+              int *info, std::size_t, std::size_t);
   void dsterf_(const int *n, double *d, double *e, int *info);
   void dstebz_(const char *range, const char *order, const int *n, const double *vl,
                const double *vu, const int *il, const int *iu, const double *abstol,
@@ -82,6 +85,23 @@ std::vector<double> eigenvalues(Matrix a)
 {
   const Tridiagonal t(a);
   return eigenvalues(t.diagonal, t.off_diagonal);
+}
+
+std::vector<double> eigenvalues_of_product(Matrix a, Matrix b)
+{
+  assert(a.rows() == b.rows());
+  const int n = static_cast<int>(a.rows());
+  const int ld = std::max(1, static_cast<int>(a.stride()));
+  // The second kind of problem is A B x = lambda x. The work has room for blocks of 64 columns.
+  const int kind = 2;
+  const int n_work = 66 * n + 1;
+  std::vector<double> values(a.rows());
+  std::vector<double> work(n_work);
+  int info = 0;
+  dsygv_(&kind, "N", "L", &n, a.column(0), &ld, b.column(0), &ld, values.data(), work.data(),
+         &n_work, &info, 1, 1);
+  expect_success(info, "dsygv");
+  return values;
 }
 
 Eigenpairs eigenpairs_below(Matrix a, double bound, std::size_t at_least)

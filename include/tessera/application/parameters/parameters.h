@@ -9,6 +9,8 @@ namespace tessera
 /// Everything that one simulation needs. Paths of input files are ready to be opened.
 struct Parameters : ModelSettings
 {
+  /// If not empty, the subdomain matrices in it take the place of the model.
+  std::string folder;
   SolverSettings solver;
   OutputSettings output;
 

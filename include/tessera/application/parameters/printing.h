@@ -6,8 +6,9 @@
 
 namespace tessera
 {
-/// Every entry with its value in @p set, as a valid .prm file.
-std::string parameter_file_text(const ParameterSet &set, bool with_explanations);
+/// The @p entries with their values in @p set, as a valid .prm file.
+std::string parameter_file_text(const ParameterSet &set, bool with_explanations,
+                                const std::vector<Entry> &entries = all_entries());
 
 /// The page docs/parameters.md.
 std::string parameter_reference();

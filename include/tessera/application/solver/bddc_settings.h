@@ -29,6 +29,8 @@ struct BddcSettings
   std::optional<unsigned> levels;
 
   void declare_parameters(dealii::ParameterHandler &prm);
+  /// Throws InputError if the entries do not go together.
+  void check() const;
 
   /// The variants that the entries name.
   std::vector<const papers::Variant *> variants() const;

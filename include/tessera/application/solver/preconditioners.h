@@ -3,6 +3,7 @@
 #include "tessera/application/model/discretization.h"
 #include "tessera/application/solver/settings.h"
 #include "tessera/discretization/hints.h"
+#include "tessera/output/settings.h"
 #include "tessera/substructuring/interface.h"
 #include "tessera/substructuring/preconditioner.h"
 
@@ -13,8 +14,7 @@ struct SolverContext
 {
   const Model &model;
   const SolverSettings &settings;
-  /// An entry that asks for a picture of the interface, or null.
-  const char *interface_output;
+  const OutputSettings &output;
   /// See strategy::Request::too_slow.
   const std::vector<strategy::Space> &too_slow;
 };
@@ -54,6 +54,8 @@ struct PreconditionerInfo
   std::string name, description, title;
   /// Collective. Throws parallel::SharedFailure. The discretization must outlive the result.
   PreconditionerChoice (*choose)(const SolverContext &, const Discretization &);
+  /// The same for subdomain matrices that come without a mesh; null if it needs one.
+  PreconditionerChoice (*choose_for_matrices)(const SolverSettings &, const strategy::Traits &);
   /// Null, or a low estimate of its bytes on so many cells.
   double (*memory)(const SolverContext &, double n_cells) = nullptr;
   /// Null, or throws InputError if the entries do not go together.
@@ -61,6 +63,8 @@ struct PreconditionerInfo
   /// Null, or whether it will sum the subdomains on so many cells.
   bool (*merges_subdomains)(const SolverContext &, double n_cells) = nullptr;
   bool iterates_on_interface = false;
+  /// Whether one set-up can precondition time steps of other lengths too.
+  bool serves_other_steps = true;
   SolverNeeds needs = {};
 };
 
@@ -68,6 +72,7 @@ struct PreconditionerInfo
 const std::vector<PreconditionerInfo> &preconditioners();
 const PreconditionerInfo &find_preconditioner(const std::string &name);
 
-/// Throws InputError if the `Solver` subsection does not go with itself or with the model.
+/// Throws InputError if the `Solver` subsection does not go with itself, or with the model too.
+void check_solver(const SolverSettings &settings);
 void check_solver(const SolverContext &context);
 } // namespace tessera

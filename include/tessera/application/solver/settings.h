@@ -10,9 +10,17 @@ namespace tessera
 /// The `Solver` subsection.
 struct SolverSettings : StoppingRule
 {
+  enum class Eigenvalues
+  {
+    estimate,
+    converged,
+    full
+  };
+  /// The most eigenvalues of a full spectrum. So many take 400 MB and about half a minute.
+  static constexpr unsigned most_eigenvalues = 5000;
+
   std::string preconditioner = "bddc";
-  /// `Spectrum = converged`.
-  bool converged_spectrum = false;
+  Eigenvalues spectrum = Eigenvalues::estimate;
   /// Threads on each rank; auto shares a machine's cores among its ranks.
   std::optional<unsigned> threads;
   BddcSettings bddc;

@@ -64,7 +64,7 @@ public:
   std::vector<Point<3>> nodes(unsigned cell);
 
 private:
-  /// The values on the first simplex of the mesh, or on one of its faces.
+  /// The values on the first straight simplex of the mesh, or on one of its faces.
   struct Model
   {
     NodalValues<dim> table;

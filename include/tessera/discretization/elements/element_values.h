@@ -10,11 +10,6 @@ namespace tessera
 {
 using namespace dealii;
 
-/// The linear mapping of a kind of cell, with each cell's first vertex as the origin. That keeps
-/// the digits of meshes in map coordinates, and gives congruent cells the same values.
-template <int dim>
-const Mapping<dim> &local_mapping(ReferenceCell shape);
-
 /// The entry of a cell's element in a collection that follows Mesh::shapes.
 inline unsigned fe_index(const Mesh &mesh, ReferenceCell shape)
 {
@@ -52,9 +47,10 @@ private:
   const hp::FECollection<dim> &fe;
   Rule rule;
   UpdateFlags flags;
-  std::array<std::unique_ptr<FEValues<dim>>, 2> on_cells;
-  std::array<std::unique_ptr<FEFaceValues<dim>>, 2> on_faces;
-  std::unique_ptr<FESubfaceValues<dim>> on_subfaces;
+  /// By the mapping, which tells the kind of cell too.
+  std::map<const Mapping<dim> *, std::unique_ptr<FEValues<dim>>> on_cells;
+  std::map<const Mapping<dim> *, std::unique_ptr<FEFaceValues<dim>>> on_faces;
+  std::map<const Mapping<dim> *, std::unique_ptr<FESubfaceValues<dim>>> on_subfaces;
   std::unique_ptr<FEFaceValues<dim>> on_overlaps;
   const FEValuesBase<dim> *present = nullptr;
   Signature<8> signature{};

@@ -17,19 +17,22 @@ struct GmshElementType
   unsigned dimension = 0;
   unsigned n_corners = 0;
   unsigned n_nodes = 0;
+  unsigned order = 1;
 };
 
 /// The mesh of a .msh file, with nodes and elements under the numbers that the file gives them.
 struct GmshFile
 {
-  /// Elements of one type that lie in the same physical groups.
+  /// Elements of one type that lie in the same physical groups and the same partition.
   struct Block
   {
     GmshElementType type;
     std::vector<int> groups;
+    /// Counted from 1, or 0 for none.
+    int partition;
     std::vector<std::size_t> elements;
-    /// `type.n_corners` entries of `nodes` for each element.
-    std::vector<unsigned> corners;
+    /// `type.n_nodes` entries of GmshFile::nodes for each element.
+    std::vector<unsigned> nodes;
   };
 
   std::string path;

@@ -21,13 +21,21 @@ dense::Matrix parallel_sum(const dense::Matrix &a, const dense::Matrix &b,
 dense::Matrix jump_energy(const std::vector<const dense::Matrix *> &schur,
                           const std::vector<dense::Matrix> &weights);
 
+/// All eigenvalues mu of a class, in increasing order, and how many of them became constraints.
+struct ClassSpectrum
+{
+  std::vector<double> values;
+  std::size_t n_primal = 0;
+};
+
 /// Solves T v = mu A v on the kernel of @p given, where A is the jump energy and T the parallel
 /// sum of the sharers' least energies, and returns A v for each mu < 1 / threshold and for the
 /// @p at_least smallest. Unknowns that hold the kernel of A are returned too;
-/// @p magnitudes bound the rounding errors in A.
+/// @p magnitudes bound the rounding errors in A. It fills @p spectrum unless that is null.
 Functionals adaptive_constraints(dense::Matrix least_energy, dense::Matrix jump,
                                  const std::vector<double> &magnitudes, const Functionals &given,
-                                 double threshold, std::size_t at_least);
+                                 double threshold, std::size_t at_least,
+                                 ClassSpectrum *spectrum = nullptr);
 
 /// Brings @p rows to reduced row echelon form and drops the dependent ones. Pivots are taken among
 /// the first `magnitudes.size()` entries, and chosen so that eliminating them keeps the energy

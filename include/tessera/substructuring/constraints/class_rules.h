@@ -18,6 +18,8 @@ struct Constraints
   std::vector<Key> outside;
   /// The magnitudes summed over the sharers.
   std::vector<double> magnitudes;
+  /// With Options::keeps_eigenvalues, on the rank that owns the class.
+  ClassSpectrum spectrum;
 };
 
 /// What one subdomain needs to know of one of its classes.

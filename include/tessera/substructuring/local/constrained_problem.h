@@ -4,7 +4,7 @@
 
 namespace tessera::substructuring
 {
-/// One subdomain's share of BDDC.
+/// One subdomain's share of a PartialAssembly.
 ///
 /// The change of basis u = T (u_D, u_P) makes each primal constraint an unknown. A partial Cholesky
 /// factorization of T^T S T eliminates the dual unknowns u_D and leaves the subdomain's coarse
@@ -15,11 +15,12 @@ class ConstrainedProblem
 public:
   /// Factors, or factors again after constraints were added. Returns the places in the boundary of
   /// the unknowns that must become primal because the constraints leave a kernel that matters.
-  /// @p tolerance is the relative size below which a pivot belongs to the kernel.
+  /// @p tolerance is the relative size below which a pivot belongs to the kernel. With
+  /// @p holds_any_kernel every kernel matters, and otherwise only one that the scaling leaves.
   std::vector<unsigned> factor(const Interface &interface, std::size_t index,
                                const Subdomain &subdomain, LocalSchur &schur,
                                const std::vector<PartRule> &rules, double tolerance,
-                               dense::Arena &arena);
+                               bool holds_any_kernel, dense::Arena &arena);
 
   /// Hands over this subdomain's share of the coarse problem. A coarse unknown's key is the
   /// interface number of its pivot.
@@ -40,6 +41,18 @@ public:
   /// Adds the weighted coarse basis functions with these coefficients.
   template <typename Number>
   void add_coarse_correction(const Number *coarse_solution, Number *result) const;
+
+  /// The two halves of a solve with the partially assembled matrix, without weights. The coarse
+  /// solve lies between them. @p x is padded to whole tiles, and is replaced by the solution.
+  void start_solve(double *x, double *coarse_rhs) const;
+  void finish_solve(const double *coarse_solution, double *x) const;
+
+  /// x := D x or D^T x for the scaling D.
+  template <typename Number>
+  void scale(Number *x, bool transposed) const;
+  /// x := T x or T^T x. Each constraint has the place of its pivot.
+  template <typename Number>
+  void change_basis(Number *x, bool transposed) const;
 
   /// The bytes outside the arena.
   std::size_t memory() const { return dense::memory_of(order, blocks, coefficients, primal_block); }
@@ -65,18 +78,21 @@ private:
   void store_factor(dense::Matrix &eliminated, const std::vector<double> &pivots,
                     const std::vector<double> &magnitudes, double tolerance);
   void store_weighted(dense::Matrix rows, dense::Arena &arena);
-  template <typename Number>
-  void scale(Number *x, bool transposed) const;
   /// The product of @p x with the coefficients of the class's constraint @p c.
   template <typename Number>
   Number times_coefficients(const ClassBasis &b, unsigned c, const Number *x) const;
   /// x += sign E primal.
   template <typename Number>
   void add_coefficients(double sign, const Number *primal, Number *x) const;
-  /// Backward substitution on @p dual, which it overwrites and whose primal entries are zero, and
-  /// the change back to the original basis.
+  /// The change to the new basis, which overwrites @p rhs, and forward substitution. The result is
+  /// in `order`, and ends with the coarse right-hand side. It is valid until this thread's next
+  /// call.
   template <typename Number>
-  void substitute_back(Number *dual, Number *result) const;
+  Number *substitute_forward(Number *rhs) const;
+  /// Backward substitution on @p ordered, which it overwrites and which ends with the values of the
+  /// constraints, and the change back to the original basis.
+  template <typename Number>
+  void substitute_back(Number *ordered, Number *result) const;
   /// The vector with a 1 at a zero pivot, whose entry in the factor is @p diagonal.
   std::vector<double> kernel_vector(std::size_t dual, double diagonal) const;
   bool kernel_matters(std::vector<double> z, double shift) const;

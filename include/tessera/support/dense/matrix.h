@@ -127,6 +127,8 @@ Eigenpairs eigenpairs_below(Matrix a, double bound, std::size_t at_least = 0);
 
 /// The eigenvalues of a symmetric matrix, in increasing order.
 std::vector<double> eigenvalues(Matrix a);
+/// The same for A B, where both are symmetric and B is positive definite.
+std::vector<double> eigenvalues_of_product(Matrix a, Matrix b);
 /// The same for a tridiagonal matrix.
 std::vector<double> eigenvalues(std::vector<double> diagonal, std::vector<double> off_diagonal);
 } // namespace tessera::dense

@@ -1,0 +1,1 @@
+tessera_pickup_tests()
