@@ -1,8 +1,8 @@
 """Measures Tessera: against its peers (compare), on ten times the unknowns (scaling), on more
 and more ranks with fixed work for each (ranks), on many loads for one matrix (loads), on time
 steps with wells (steps), against OPM's upscale_perm (upscale), on a coarse model (coarse), as a
-preconditioner in a deal.II program (library) or in SciPy (pyamg), or in a loop in Python
-(monte-carlo)."""
+preconditioner in a deal.II program (library) or in SciPy (pyamg), in a loop in Python (monte-carlo), or
+against PETSc's BDDC on the same subdomains (pcbddc)."""
 
 import argparse
 import json
@@ -17,6 +17,7 @@ from .cases import OUTPUT, Case, read_cases
 from .comparison import Comparison, compare
 from .launch import BenchmarkError, available_cores, describe_machine, progress
 from .library import library
+from .pcbddc import against_pcbddc
 from .plot import draw_comparisons
 from .programs import Peers, Tessera
 from .python import against_pyamg, monte_carlo
@@ -25,7 +26,7 @@ from .steps import time_steps
 from .upscaling import coarsen, upscale
 
 # These modes have their own cases.
-OWN_CASES = ["library", "pyamg", "monte-carlo"]
+OWN_CASES = ["library", "pyamg", "monte-carlo", "pcbddc"]
 
 
 def positive(text: str) -> int:
@@ -163,6 +164,8 @@ def main() -> int:
         report = against_pyamg(tessera.program, arguments.repeats)
     elif arguments.mode == "monte-carlo":
         report = monte_carlo(tessera.program)
+    elif arguments.mode == "pcbddc":
+        report = against_pcbddc(tessera, arguments.repeats)
     else:
         report = growth.weak_scaling(tessera, arguments.cases, arguments.ranks)
     print(write_report(arguments, report, notes))

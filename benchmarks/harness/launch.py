@@ -78,6 +78,8 @@ def environment(layout: Layout) -> dict[str, str]:
         "OMPI_MCA_hwloc_base_binding_policy": "none",
         "OMPI_MCA_orte_execute_quiet": "1",
     }
+    # Ranks that share a core must leave it to the others while they wait.
+    variables["OMPI_MCA_mpi_yield_when_idle"] = str(int(layout.cores > len(available_cores())))
     # Options meant for other PETSc programs would change the peers.
     variables.pop("PETSC_OPTIONS", None)
     if kernels := blas_kernels():

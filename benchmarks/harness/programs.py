@@ -126,11 +126,14 @@ class Peers:
                 Path(files[-1]).rename(path)
         return System(path)
 
-    def measure(self, peer: Peer, system: System, layout: Layout) -> Sample:
-        command = [str(self.build / "peer"), "-system", str(system.path), "-skip_petscrc"]
-        command += ["-ksp_rtol", str(TOLERANCE), *peer.options]
-        command += peer.options_on_ranks if layout.ranks > 1 else []
+    def run(self, options: list[str], layout: Layout) -> Any:
+        """Returns the figures that the peer prints."""
+        command = [str(self.build / "peer"), "-skip_petscrc", "-ksp_rtol", str(TOLERANCE), *options]
         lines = launch(HUGE_PAGES + command, layout).splitlines()
-        cost = json.loads(next(line for line in lines if line.startswith("{")))
-        del cost["cpu"]
+        return json.loads(next(line for line in lines if line.startswith("{")))
+
+    def measure(self, peer: Peer, system: System, layout: Layout) -> Sample:
+        options = ["-system", str(system.path), *peer.options]
+        cost = self.run(options + (peer.options_on_ranks if layout.ranks > 1 else []), layout)
+        del cost["cpu"], cost["condition"]
         return Sample(**cost)

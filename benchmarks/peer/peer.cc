@@ -14,6 +14,8 @@ namespace
 {
 constexpr const char *help =
     "Usage: peer -system FILE [PETSc's options, such as -pc_type hypre]\n"
+    "  -folder FOLDER    in place of -system: exported subdomains, one for each rank\n"
+    "  -condition        afterwards estimates the condition number from a random load\n"
     "  -storage TYPE     converts the matrix before the clock starts: hypre, sbaij, is, ...\n"
     "  -constant_mode    offers the vector of ones as the near null space\n"
     "  -loads N          solves N random loads in place of the system's own\n"
@@ -34,7 +36,7 @@ struct System
 
 struct Cost
 {
-  double setup = 0, solve = 0, cpu = 0, residual = 1;
+  double setup = 0, solve = 0, cpu = 0, residual = 1, condition = 0;
   PetscInt iterations = 0;
 };
 
@@ -49,6 +51,9 @@ PetscErrorCode get_text(const char *option, std::string &text)
 PetscErrorCode load(System &system)
 {
   std::string path;
+  PetscCall(get_text("-folder", path));
+  if (!path.empty())
+    return read_folder(path, &system.matrix, &system.rhs);
   PetscCall(get_text("-system", path));
   PetscCheck(!path.empty(), PETSC_COMM_WORLD, PETSC_ERR_USER, "%s", help);
   PetscViewer file = nullptr;
@@ -204,6 +209,23 @@ PetscErrorCode take_steps(const System &system, KSP solver, Cost &cost)
   return 0;
 }
 
+/// So small a tolerance lets the extreme eigenvalues of the Lanczos matrix converge.
+PetscErrorCode estimate_condition(const System &system, KSP solver, Cost &cost)
+{
+  Vec load = nullptr, solution = nullptr;
+  PetscCall(MatCreateVecs(system.matrix, &solution, &load));
+  PetscCall(VecSetRandom(load, nullptr));
+  PetscCall(VecShift(load, -0.5));
+  PetscCall(KSPSetInitialGuessNonzero(solver, PETSC_FALSE));
+  PetscCall(KSPSetTolerances(solver, 1e-40, 0, PETSC_DEFAULT, 100));
+  PetscCall(KSPSolve(solver, load, solution));
+  double largest = 0, smallest = 0;
+  PetscCall(KSPComputeExtremeSingularValues(solver, &largest, &smallest));
+  cost.condition = largest / smallest;
+  PetscCall(VecDestroy(&load));
+  return VecDestroy(&solution);
+}
+
 PetscErrorCode solve(const System &system, Cost &cost)
 {
   KSP solver = nullptr;
@@ -213,6 +235,9 @@ PetscErrorCode solve(const System &system, Cost &cost)
   PetscCall(KSPSetNormType(solver, KSP_NORM_UNPRECONDITIONED));
   PetscCall(KSPSetTolerances(solver, 1e-8, 0, PETSC_DEFAULT, 1000));
   PetscCall(KSPSetFromOptions(solver));
+  PetscBool wants_condition = PETSC_FALSE;
+  PetscCall(PetscOptionsGetBool(nullptr, nullptr, "-condition", &wants_condition, nullptr));
+  PetscCall(KSPSetComputeSingularValues(solver, wants_condition));
   PetscCall(timed(cost.setup, cost.cpu, [&] { return KSPSetUp(solver); }));
 
   PetscInt n_loads = 0;
@@ -222,6 +247,8 @@ PetscErrorCode solve(const System &system, Cost &cost)
   else
     PetscCall(n_loads > 0 ? solve_random_loads(system, solver, n_loads, cost)
                           : solve_own_load(system, solver, cost));
+  if (wants_condition)
+    PetscCall(estimate_condition(system, solver, cost));
   return KSPDestroy(&solver);
 }
 
@@ -245,10 +272,11 @@ PetscErrorCode print(const System &system, const Cost &cost, double idle_mb)
   PetscInt unknowns = 0;
   PetscCall(VecGetSize(system.rhs, &unknowns));
   if (PetscGlobalRank == 0)
-    std::printf("{\"unknowns\": %ld, \"setup\": %.6f, \"solve\": %.6f, \"cpu\": %.6f, "
-                "\"iterations\": %ld, \"residual\": %.9e, \"memory_mb\": %.1f}\n",
-                static_cast<long>(unknowns), cost.setup, cost.solve, sums[1],
-                static_cast<long>(cost.iterations), cost.residual, sums[0]);
+    std::printf(
+        "{\"unknowns\": %ld, \"setup\": %.6f, \"solve\": %.6f, \"cpu\": %.6f, "
+        "\"iterations\": %ld, \"residual\": %.9e, \"memory_mb\": %.1f, \"condition\": %.6f}\n",
+        static_cast<long>(unknowns), cost.setup, cost.solve, sums[1],
+        static_cast<long>(cost.iterations), cost.residual, sums[0], cost.condition);
   return 0;
 }
 } // namespace

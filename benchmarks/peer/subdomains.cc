@@ -1,6 +1,7 @@
 #include "subdomains.h"
 
 #include <algorithm>
+#include <fstream>
 #include <iterator>
 #include <vector>
 
@@ -86,6 +87,33 @@ PetscErrorCode find_subdomain(Mat matrix, Subdomain &subdomain)
     add_row(rows, row, first, end, subdomain);
   return MatDestroy(&whole);
 }
+
+/// Sums the ranks' @p local matrices, which it destroys.
+PetscErrorCode join_subdomains(const std::vector<PetscInt> &unknowns, Mat local, PetscInt n_owned,
+                               Mat *matrix)
+{
+  ISLocalToGlobalMapping mapping = nullptr;
+  PetscCall(ISLocalToGlobalMappingCreate(PETSC_COMM_WORLD, 1,
+                                         static_cast<PetscInt>(unknowns.size()), unknowns.data(),
+                                         PETSC_COPY_VALUES, &mapping));
+  PetscCall(MatCreateIS(PETSC_COMM_WORLD, 1, n_owned, n_owned, PETSC_DETERMINE, PETSC_DETERMINE,
+                        mapping, mapping, matrix));
+  PetscCall(MatISSetLocalMat(*matrix, local));
+  PetscCall(MatAssemblyBegin(*matrix, MAT_FINAL_ASSEMBLY));
+  PetscCall(MatAssemblyEnd(*matrix, MAT_FINAL_ASSEMBLY));
+  PetscCall(ISLocalToGlobalMappingDestroy(&mapping));
+  return MatDestroy(&local);
+}
+
+/// The numbers of a file, after its first line if it @p has_heading.
+template <typename Number>
+std::vector<Number> numbers_in(const std::string &path, bool has_heading)
+{
+  std::ifstream file(path);
+  if (std::string heading; has_heading)
+    getline(file, heading);
+  return {std::istream_iterator<Number>(file), {}};
+}
 } // namespace
 
 PetscErrorCode split_into_subdomains(Mat *matrix)
@@ -104,15 +132,41 @@ PetscErrorCode split_into_subdomains(Mat *matrix)
   PetscCall(MatCreateSeqAIJ(PETSC_COMM_SELF, size, size, 0, nullptr, &local));
   PetscCall(MatSeqAIJSetPreallocationCSR(local, subdomain.start.data(), subdomain.columns.data(),
                                          subdomain.values.data()));
+  return join_subdomains(unknowns, local, n_owned, matrix);
+}
 
-  ISLocalToGlobalMapping mapping = nullptr;
-  PetscCall(ISLocalToGlobalMappingCreate(PETSC_COMM_WORLD, 1, size, unknowns.data(),
-                                         PETSC_COPY_VALUES, &mapping));
-  PetscCall(MatCreateIS(PETSC_COMM_WORLD, 1, n_owned, n_owned, PETSC_DETERMINE, PETSC_DETERMINE,
-                        mapping, mapping, matrix));
-  PetscCall(MatISSetLocalMat(*matrix, local));
-  PetscCall(MatAssemblyBegin(*matrix, MAT_FINAL_ASSEMBLY));
-  PetscCall(MatAssemblyEnd(*matrix, MAT_FINAL_ASSEMBLY));
-  PetscCall(ISLocalToGlobalMappingDestroy(&mapping));
-  return MatDestroy(&local);
+PetscErrorCode read_folder(const std::string &folder, Mat *matrix, Vec *rhs)
+{
+  const std::string rank = std::to_string(PetscGlobalRank);
+  const auto unknowns = numbers_in<PetscInt>(folder + "/subdomains/dofs-" + rank + ".txt", false);
+  const auto entries = numbers_in<double>(folder + "/subdomains/matrix-" + rank + ".mtx", true);
+  const auto load = numbers_in<double>(folder + "/rhs.mtx", true);
+  PetscCheck(!unknowns.empty() && !load.empty(), PETSC_COMM_SELF, PETSC_ERR_FILE_READ,
+             "The folder has no subdomain for this rank.");
+
+  // The first three numbers are the sizes, and only the lower triangle follows.
+  const auto size = static_cast<PetscInt>(unknowns.size());
+  const auto index = [&](std::size_t place) { return static_cast<PetscInt>(entries[place]) - 1; };
+  std::vector<PetscInt> lengths(size, -1);
+  for (std::size_t e = 3; e < entries.size(); e += 3)
+    for (const PetscInt i : {index(e), index(e + 1)})
+      ++lengths[i];
+  Mat local = nullptr;
+  PetscCall(MatCreateSeqAIJ(PETSC_COMM_SELF, size, size, 0, lengths.data(), &local));
+  for (std::size_t e = 3; e < entries.size(); e += 3)
+  {
+    PetscCall(MatSetValue(local, index(e), index(e + 1), entries[e + 2], INSERT_VALUES));
+    PetscCall(MatSetValue(local, index(e + 1), index(e), entries[e + 2], INSERT_VALUES));
+  }
+  PetscCall(MatAssemblyBegin(local, MAT_FINAL_ASSEMBLY));
+  PetscCall(MatAssemblyEnd(local, MAT_FINAL_ASSEMBLY));
+
+  PetscInt first = 0, end = 0;
+  PetscCall(VecCreateMPI(PETSC_COMM_WORLD, PETSC_DECIDE, static_cast<PetscInt>(load[0]), rhs));
+  PetscCall(VecGetOwnershipRange(*rhs, &first, &end));
+  PetscScalar *values = nullptr;
+  PetscCall(VecGetArray(*rhs, &values));
+  std::copy_n(load.begin() + 2 + first, end - first, values);
+  PetscCall(VecRestoreArray(*rhs, &values));
+  return join_subdomains(unknowns, local, end - first, matrix);
 }

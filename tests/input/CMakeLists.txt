@@ -6,8 +6,9 @@ link_libraries(gmsh_library)
 tessera_pickup_tests()
 
 # The mutation test has its own copy of the parsers, compiled with the sanitizers.
+set(mesh_parsers "gmsh/|reservoir/deck/|subdivision|geometry|sorted|bulge|quadrature")
 tessera_select_sources(parsers
-  "(support/(text|machine|parallel/comm)|physics/|mesh/(gmsh/|reservoir/deck/|subdivision|geometry|sorted))")
+  "(support/(text|machine|parallel/comm)|physics/|mesh/(${mesh_parsers}))")
 list(FILTER parsers EXCLUDE REGEX /settings.cc)
 add_executable(input_mutation EXCLUDE_FROM_ALL mutation.cc ${parsers})
 set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)

@@ -229,7 +229,7 @@ void mutate_meshes(Mutator &mutator)
   const std::string &sample = format_4_sample;
   mutator.run("2D meshes", 4000,
               {sample, saved_by_gmsh(sample, 4.1, true), saved_by_gmsh(sample, 2.2, false),
-               saved_by_gmsh(sample, 2.2, true)},
+               saved_by_gmsh(sample, 2.2, true), saved_by_gmsh(sample, 2.2, false, 3)},
               reader(2));
   const std::string nodes =
       "1 0 0 0; 2 4 0 0; 3 4 4 0; 4 0 4 0; 5 0 0 4; 6 4 0 4; 7 4 4 4; 8 0 4 4; 9 1 1 1";

@@ -1,6 +1,6 @@
-// Draws problems at random and checks what BDDC promises with default settings. With no arguments
-// it runs a quick sample; `property FIRST COUNT` runs any range of seeds, and shows each case if
-// TESSERA_SHOW_VALUES is set.
+// Draws problems at random and checks what BDDC and FETI-DP promise with default settings. With no
+// arguments it runs a quick sample; `property FIRST COUNT` runs any range of seeds, and shows each
+// case if TESSERA_SHOW_VALUES is set.
 
 #include "support/dice.h"
 #include "support/trial.h"
@@ -138,7 +138,7 @@ try
                              (1e-8 * norm(cycle.load.start.residual) + 10 * norm(rounded));
   const double size = std::sqrt(dot(communicator, reference, reference));
 
-  return {asymmetry(cycle.preconditioner->iterated(), seed),
+  return {asymmetry(cycle.preconditioner->applied(), seed),
           cycle.preconditioner->spectrum().value_or(EigenvalueRange(1, 1)).first,
           report.converged ? report.iterations : 1e9,
           std::sqrt(dot(communicator, error, error)) / size, sensitivity / size};
@@ -156,9 +156,8 @@ int main(int argc, char **argv)
   const int rank = parallel::this_rank(MPI_COMM_WORLD);
   Figures worst;
   double worst_relative_error = 0;
-  const auto run = [&](unsigned seed, Dice &dice, MPI_Comm communicator)
+  const auto check = [&](const Entries &entries, unsigned seed, MPI_Comm communicator)
   {
-    const Entries entries = draw_case(dice);
     const Figures figures = measure(entries, seed, communicator);
 
     if (rank == 0 && std::getenv("TESSERA_SHOW_VALUES") != nullptr)
@@ -175,6 +174,12 @@ int main(int argc, char **argv)
              std::max(worst.iterations, figures.iterations), std::max(worst.error, figures.error),
              0};
     worst_relative_error = std::max(worst_relative_error, figures.error / figures.sensitivity);
+  };
+  const auto run = [&](unsigned seed, Dice &dice, MPI_Comm communicator)
+  {
+    const Entries entries = draw_case(dice);
+    for (const char *name : {"bddc", "feti-dp"})
+      check(entries.with("Solver/Preconditioner", name), seed, communicator);
   };
   for_each_seed(argc, argv, 30, run);
   expect_at_most("the asymmetry of the preconditioner", worst.asymmetry, 1e-8);
