@@ -1,8 +1,8 @@
 """Measures Tessera: against its peers (compare), on ten times the unknowns (scaling), on more
 and more ranks with fixed work for each (ranks), on many loads for one matrix (loads), on time
 steps with wells (steps), against OPM's upscale_perm (upscale), on a coarse model (coarse), as a
-preconditioner in a deal.II program (library) or in SciPy (pyamg), in a loop in Python (monte-carlo), or
-against PETSc's BDDC on the same subdomains (pcbddc)."""
+preconditioner in a deal.II program (library) or in SciPy (pyamg), in a loop in Python
+(monte-carlo), or against PETSc's BDDC on the same subdomains (pcbddc)."""
 
 import argparse
 import json

@@ -52,6 +52,14 @@ auto of_spectrum(std::optional<Spectrum> RunReport::*spectrum, Get get)
   { return report.*spectrum ? Value(std::invoke(get, *(report.*spectrum))) : std::nullopt; };
 }
 
+/// A folder of matrices has no mesh.
+template <typename Member>
+auto of_mesh(Member member)
+{
+  return [=](const RunReport &report)
+  { return report.cells > 0 ? Value(report.*member) : std::nullopt; };
+}
+
 std::vector<Column> columns(const std::vector<RunRecord> &runs)
 {
   using Report = const RunReport &;
@@ -60,10 +68,10 @@ std::vector<Column> columns(const std::vector<RunRecord> &runs)
   std::vector<Column> all{
       {"cycle", "cycle", "cycle", "%.0f",
        [=](Report r) { return adaptive ? Value(r.cycle) : std::nullopt; }},
-      {"cells", "", "", "%.0f", &RunReport::cells},
+      {"cells", "", "", "%.0f", of_mesh(&RunReport::cells)},
       {"dofs", "unknowns", "unknowns", "%.0f", &RunReport::dofs},
       {"subdomains", "subdomains", "subdomains", "%.0f", &RunReport::subdomains},
-      {"subdomain_width", "H/h", "$H/h$", "%.3g", &RunReport::subdomain_width},
+      {"subdomain_width", "H/h", "$H/h$", "%.3g", of_mesh(&RunReport::subdomain_width)},
       {"interface_dofs", "", "", "%.0f", &RunReport::interface_dofs},
       {"coarse_dofs", "coarse", "coarse", "%.0f",
        [](Report r)

@@ -23,7 +23,8 @@ bool has_rough_coefficient(const Traits &traits)
 std::string need_for_eigenproblems(const Traits &traits)
 {
   if (has_rough_coefficient(traits))
-    return "the coefficient jumps or is anisotropic in a subdomain";
+    return traits.n_cells > 0 ? "the coefficient jumps or is anisotropic in a subdomain"
+                              : "nothing is known of the coefficient";
   if (traits.has_misshapen_cells)
     return "some cells are flat or warped";
   if (traits.dimension == 2)

@@ -43,7 +43,8 @@ Draw draw_discretization(Dice &dice, unsigned dimension)
     return {model.with("Decomposition/Subdomains", dimension == 2 ? "3, 2" : "2, 2, 2"), {}};
 
   std::vector<std::string> solvers{"Decomposition/Partition=auto", "Decomposition/Partition=metis",
-                                   "Solver/BDDC/Levels=3", "Solver/Preconditioner=amg"};
+                                   "Solver/BDDC/Levels=3", "Solver/Preconditioner=amg",
+                                   "Solver/Preconditioner=feti-dp"};
   if (method == "sipg")
     solvers.insert(solvers.end(), 4, "Solver/BDDC/Space=cell-means");
   if (!is_dg && !is_raised && method != "mimetic")

@@ -20,11 +20,13 @@ def rough(dimension, n, seed=0, decades=6):
     return matrices * scales[:, None, None], dofs
 
 
-def assert_solves(A, M, most_iterations=30):
+def assert_solves(A, M, most_iterations=30, is_singular=False):
     exact = np.random.default_rng(1).random(A.shape[0])
     steps = []
     x, info = cg(A, A @ exact, M=M, tol=1e-13, atol=0, maxiter=200, callback=steps.append)
     error = x - exact
+    # The constant has no energy, but rounding in the product would give it some.
+    error -= error.mean() if is_singular else 0
     assert info == 0 and len(steps) <= most_iterations
     assert error @ (A @ error) < 1e-18 * (exact @ (A @ exact))
 
@@ -120,7 +122,7 @@ def test_cells_and_faces_of_dg():
 def test_a_singular_matrix():
     A = problems.finite_differences(2, 60).matrix
     A -= sparse.diags(A.sum(1).A1)
-    assert_solves(A, tessera.BDDC.from_matrix(A))
+    assert_solves(A, tessera.BDDC.from_matrix(A), is_singular=True)
 
 
 def test_rows_that_no_cell_has_are_the_identity():

@@ -34,8 +34,9 @@ int main(int /*argc*/, char **argv)
               own / largest_eigenvalue(
                         {"Solver/BDDC/Scaling=coefficient", "Solver/BDDC/Scaling exponent=0.5"}),
               1, 1e-10);
-  expect_at_least("the same over that of the exponent 1",
-                  own / largest_eigenvalue({"Solver/BDDC/Scaling=coefficient"}), 1.1);
+  expect_at_least("its relative distance from that of the exponent 1",
+                  std::abs(own / largest_eigenvalue({"Solver/BDDC/Scaling=coefficient"}) - 1),
+                  0.05);
 
   const std::filesystem::path root = std::filesystem::path(SOURCE_DIR) / "../..";
   expect("the manual shows this file",

@@ -1,7 +1,7 @@
 #include "tessera/mesh/coarse_mesh.h"
 #include "tessera/mesh/bulge.h"
 #include "tessera/mesh/gmsh/curves.h"
-#include "tessera/mesh/gmsh/file.h"
+#include "tessera/mesh/gmsh/elements.h"
 #include "tessera/mesh/gmsh/geometry.h"
 #include "tessera/mesh/gmsh/untangle.h"
 #include "tessera/support/errors.h"
@@ -19,67 +19,6 @@ namespace
 constexpr double tolerated_volume_change = 1e-3;
 
 using Cell = CoarseMesh::Cell;
-/// Numbers of physical groups. 0 stands for none.
-using GroupSet = std::set<int>;
-
-/// An element of the file, with the groups of all its copies: format 2 repeats it for each.
-struct Element
-{
-  dealii::ArrayView<const unsigned> corners() const { return {first_corner, n_corners}; }
-
-  bool has_corners_of(const Element &other) const
-  {
-    return n_corners == other.n_corners &&
-           std::is_permutation(first_corner, first_corner + n_corners, other.first_corner);
-  }
-
-  std::size_t number;
-  const unsigned *first_corner;
-  unsigned n_corners;
-  const GroupSet *groups;
-  const GmshFile::Block *block;
-};
-
-/// In the order of their numbers, which does not depend on the file's format. Their groups are
-/// entries of @p sets.
-std::vector<Element> distinct_elements(const GmshFile &file, unsigned dimension,
-                                       std::set<GroupSet> &sets)
-{
-  const auto with_groups = [&](GroupSet groups, const GmshFile::Block &block)
-  {
-    groups.insert(block.groups.begin(), block.groups.end());
-    groups.erase(0);
-    return &*sets.insert(std::move(groups)).first;
-  };
-  KeyMap by_corners;
-  std::vector<Element> elements;
-  for (const GmshFile::Block &block : file.blocks)
-  {
-    if (block.type.dimension != dimension)
-      continue;
-    const GroupSet *const groups = with_groups({}, block);
-    for (std::size_t i = 0; i < block.elements.size(); ++i)
-    {
-      const Element element{block.elements[i], &block.nodes[i * block.type.n_nodes],
-                            block.type.n_corners, groups, &block};
-      Key key = 0;
-      for (const unsigned corner : element.corners())
-        key += scramble(corner + 1);
-      // Should another element have that key by chance, this one takes the next.
-      unsigned first = by_corners.insert(key);
-      while (first < elements.size() && !elements[first].has_corners_of(element))
-        first = by_corners.insert(++key);
-      if (first < elements.size())
-        elements[first].groups = with_groups(*elements[first].groups, block);
-      else
-        elements.push_back(element);
-    }
-  }
-  const auto precedes = [](const Element &a, const Element &b) { return a.number < b.number; };
-  if (!std::is_sorted(elements.begin(), elements.end(), precedes))
-    std::sort(elements.begin(), elements.end(), precedes);
-  return elements;
-}
 
 /// Gmsh's number of each vertex. It numbers a quadrilateral's corners round its perimeter.
 const std::vector<unsigned> &corner_order(unsigned n_corners, unsigned dimension)
@@ -143,7 +82,7 @@ private:
   void add_vertices()
   {
     std::vector<bool> is_used(file.nodes.size());
-    for (const Element &element : elements)
+    for (const GmshElement &element : elements)
       for (const unsigned node : element.corners())
         is_used[node] = true;
     // In the order of their numbers, which does not depend on the file's format.
@@ -206,7 +145,7 @@ private:
     std::vector<HighOrderElement> candidates;
     for (unsigned e = 0; e < elements.size(); ++e)
     {
-      const Element &element = elements[e];
+      const GmshElement &element = elements[e];
       const GmshElementType &type = element.block->type;
       if (element.block->partition > 0)
         result.partitions.push_back(element.block->partition);
@@ -232,7 +171,7 @@ private:
   {
     std::vector<const GroupSet *> groups;
     mesh.cells.reserve(elements.size());
-    for (const Element &element : elements)
+    for (const GmshElement &element : elements)
     {
       const std::vector<unsigned> &order = corner_order(element.n_corners, dimension);
       Cell cell;
@@ -366,7 +305,7 @@ private:
   {
     std::vector<const GroupSet *> groups(boundary_faces.size(), &*group_sets.emplace().first);
     std::vector<std::pair<FaceKey, const GroupSet *>> off_boundary;
-    for (const Element &element : distinct_elements(file, dimension - 1, group_sets))
+    for (const GmshElement &element : distinct_elements(file, dimension - 1, group_sets))
     {
       FaceKey key;
       key.fill(std::numeric_limits<unsigned>::max());
@@ -507,7 +446,7 @@ private:
   std::array<unsigned, 2> plane{0, 1};
   CoarseMesh mesh;
   /// One for each cell.
-  std::vector<Element> elements;
+  std::vector<GmshElement> elements;
   /// Each set of groups that some element has.
   std::set<GroupSet> group_sets;
   /// A node that no cell uses has the number of vertices.
