@@ -26,10 +26,12 @@ SCALINGS = {
 }
 # Without its graph, PCBDDC keeps whole the classes whose unknowns are not neighbours.
 COMMON_OPTIONS = "-pc_type bddc -pc_bddc_use_local_mat_graph 0 -pc_bddc_use_faces"
+# A face element has no vertices, so only this makes a floating subdomain's matrix definite.
+CHANGE_OF_BASIS = "-pc_bddc_use_change_of_basis -pc_bddc_use_change_on_faces"
 # The solvers for the subdomains. The fastest counts.
 LOCAL_SOLVERS = {
-    "CHOLMOD": ["pc_factor_mat_solver_type cholmod", "mat_cholmod_nmethods 2"],
-    "CHOLMOD with AMD": ["pc_factor_mat_solver_type cholmod", "mat_cholmod_nmethods 1"],
+    "CHOLMOD": ["pc_factor_mat_solver_type cholmod"],
+    "CHOLMOD with AMD": ["pc_factor_mat_solver_type cholmod", "mat_cholmod_nmethods 2"],
     "MUMPS": ["pc_factor_mat_solver_type mumps"],
     "PETSc": ["pc_factor_mat_ordering_type nd"],
 }
@@ -52,7 +54,7 @@ class Problem:
         return {
             "Dimension": len(self.boxes),
             "Mesh/Cells": self.boxes[0] * self.width,
-            "Problem/Source term": "exp(x) * sin(9 * y + 5 * z)",
+            "Problem/Source term": f"exp(x) * sin(9 * y + 5 * {'xyz'[len(self.boxes) - 1]})",
             "Problem/Coefficient/Source": "checkerboard",
             "Problem/Coefficient/Values": f"1, {self.contrast}",
             "Discretization/Method": self.method,
@@ -68,7 +70,7 @@ class Problem:
 
 PROBLEMS = [
     Problem("raviart-thomas", (4, 4), 128, "multiplicity"),
-    Problem("continuous", (4, 4), 160, "stiffness", 1000),
+    Problem("continuous", (4, 4), 160, "multiplicity", 10),
     Problem("continuous", (4, 4), 160, "deluxe"),
     Problem("raviart-thomas", (3, 3, 3), 16, "stiffness", 1000),
     Problem("continuous", (3, 3, 3), 20, "multiplicity"),
@@ -88,6 +90,8 @@ def median_seconds(costs: list[Any]) -> float:
 
 def peer_options(problem: Problem, folder: Path, solver: str) -> list[str]:
     options = f"{COMMON_OPTIONS} {SCALINGS[problem.scaling]}"
+    if problem.method == "raviart-thomas":
+        options += f" {CHANGE_OF_BASIS}"
     for prefix in "dirichlet", "neumann":
         for option in ["pc_type cholesky", *LOCAL_SOLVERS[solver]]:
             options += f" -pc_bddc_{prefix}_{option}"
@@ -109,6 +113,7 @@ def measure(problem: Problem, tessera: Tessera, peers: Peers, repeats: int) -> d
                 trials[solver] = peers.run(peer_options(problem, folder, solver), Layout(ranks))
             except BenchmarkError as error:
                 progress(f"PCBDDC fails with {solver}: {str(error)[-200:]}")
+        trials = {key: cost for key, cost in trials.items() if cost["residual"] < 10 * TOLERANCE}
         if not trials:
             raise BenchmarkError(f"PCBDDC cannot solve {problem}.")
         solver = min(trials, key=lambda name: median_seconds([trials[name]]))

@@ -209,7 +209,8 @@ PetscErrorCode take_steps(const System &system, KSP solver, Cost &cost)
   return 0;
 }
 
-/// So small a tolerance lets the extreme eigenvalues of the Lanczos matrix converge.
+/// The small tolerance lets the extreme eigenvalues of the Lanczos matrix converge. With a still
+/// smaller one, rounding makes PCBDDC look indefinite.
 PetscErrorCode estimate_condition(const System &system, KSP solver, Cost &cost)
 {
   Vec load = nullptr, solution = nullptr;
@@ -217,7 +218,7 @@ PetscErrorCode estimate_condition(const System &system, KSP solver, Cost &cost)
   PetscCall(VecSetRandom(load, nullptr));
   PetscCall(VecShift(load, -0.5));
   PetscCall(KSPSetInitialGuessNonzero(solver, PETSC_FALSE));
-  PetscCall(KSPSetTolerances(solver, 1e-40, 0, PETSC_DEFAULT, 100));
+  PetscCall(KSPSetTolerances(solver, 1e-12, 0, PETSC_DEFAULT, 100));
   PetscCall(KSPSolve(solver, load, solution));
   double largest = 0, smallest = 0;
   PetscCall(KSPComputeExtremeSingularValues(solver, &largest, &smallest));
