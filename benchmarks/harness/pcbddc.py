@@ -28,12 +28,11 @@ SCALINGS = {
 COMMON_OPTIONS = "-pc_type bddc -pc_bddc_use_local_mat_graph 0 -pc_bddc_use_faces"
 # A face element has no vertices, so only this makes a floating subdomain's matrix definite.
 CHANGE_OF_BASIS = "-pc_bddc_use_change_of_basis -pc_bddc_use_change_on_faces"
-# The solvers for the subdomains. The fastest counts.
+# The solvers for the subdomains. The fastest counts. PETSc's own takes up to 15 times as long.
 LOCAL_SOLVERS = {
     "CHOLMOD": ["pc_factor_mat_solver_type cholmod"],
     "CHOLMOD with AMD": ["pc_factor_mat_solver_type cholmod", "mat_cholmod_nmethods 2"],
     "MUMPS": ["pc_factor_mat_solver_type mumps"],
-    "PETSc": ["pc_factor_mat_ordering_type nd"],
 }
 
 
@@ -69,11 +68,14 @@ class Problem:
 
 
 PROBLEMS = [
+    Problem("continuous", (2, 1), 256, "stiffness"),
     Problem("raviart-thomas", (4, 4), 128, "multiplicity"),
-    Problem("continuous", (4, 4), 160, "multiplicity", 10),
-    Problem("continuous", (4, 4), 160, "deluxe"),
-    Problem("raviart-thomas", (3, 3, 3), 16, "stiffness", 1000),
-    Problem("continuous", (3, 3, 3), 20, "multiplicity"),
+    Problem("continuous", (4, 4), 128, "multiplicity", 10),
+    Problem("continuous", (4, 4), 128, "deluxe"),
+    Problem("raviart-thomas", (3, 3, 3), 12, "stiffness", 1000),
+    Problem("continuous", (3, 3, 3), 8, "multiplicity"),
+    Problem("continuous", (3, 3, 3), 16, "multiplicity"),
+    Problem("continuous", (3, 3, 3), 16, "deluxe"),
 ]
 
 
@@ -92,6 +94,9 @@ def peer_options(problem: Problem, folder: Path, solver: str) -> list[str]:
     options = f"{COMMON_OPTIONS} {SCALINGS[problem.scaling]}"
     if problem.method == "raviart-thomas":
         options += f" {CHANGE_OF_BASIS}"
+    # With deluxe scaling, MUMPS would otherwise take the place of the subdomains' solver.
+    if problem.scaling == "deluxe" and solver != "MUMPS":
+        options += " -sub_schurs_mat_solver_type petsc"
     for prefix in "dirichlet", "neumann":
         for option in ["pc_type cholesky", *LOCAL_SOLVERS[solver]]:
             options += f" -pc_bddc_{prefix}_{option}"

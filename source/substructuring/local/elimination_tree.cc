@@ -170,10 +170,10 @@ Supernodes cheapest_supernodes(const SparseMatrix &matrix, const std::vector<uns
       tree = std::move(other);
   };
   // Minimum degree takes half a microsecond for each unknown, and saves about a third. METIS takes
-  // several, and saves much only on large matrices.
+  // four, and saves much only on large matrices that fill in as those of 3D meshes do.
   if (is_above(1500))
     try_by_degree(false);
-  if (is_above(3e5) || matrix.size() > 20000)
+  if (is_above(3e5) || (matrix.size() > 20000 && is_above(3000)))
     try_by_degree(true);
   return tree;
 }

@@ -23,7 +23,8 @@ static_assert(std::is_same_v<idx_t, int>, "METIS must have 32-bit indices");
 void dissect_recursively(const Graph &graph, const std::vector<int> &vertices,
                          std::vector<int> &set, int &next_set)
 {
-  constexpr std::size_t leaf_size = 24;
+  // Smaller pieces double the time of METIS, and save under a tenth of the factorization's.
+  const std::size_t leaf_size = std::max(24, graph.size() / 16);
   std::array<std::vector<int>, 3> sides;
   if (vertices.size() > leaf_size)
   {

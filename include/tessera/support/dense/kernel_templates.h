@@ -22,6 +22,8 @@ class KernelSet
   static constexpr Size width = Simd::width;
   /// Columns that are eliminated before the rest is updated, so that they stay in cache.
   static constexpr Size depth = 96;
+  /// The rows of those columns that one pass of the update reads, for the same reason.
+  static constexpr Size height = 240;
 
   static Size smaller(Size a, Size b) { return a < b ? a : b; }
 
@@ -188,19 +190,25 @@ class KernelSet
     for (Size first = 0; first < k; first += depth)
     {
       const Size last = smaller(k, first + depth);
-      for (Size j = first; j < n; j += tile)
+      const double *const left = a + first * lda;
+      Size rest = first;
+      for (; rest < last; rest += tile)
       {
-        const double *left = a + first * lda + j;
-        double *diagonal = a + j * lda + j;
-        multiply(n - j, tile, smaller(j, last) - first, -1, left, lda, left, lda, 1, diagonal, lda);
-        if (j < last)
-        {
-          Triangle l;
-          factor_tile(last - j, diagonal, lda,
-                      {rule.magnitude + j, rule.tolerance, rule.pivots + j}, l);
-          divide_rows(n - j - tile, l, diagonal + tile, lda);
-        }
+        double *diagonal = a + rest * lda + rest;
+        multiply(n - rest, tile, rest - first, -1, left + rest, lda, left + rest, lda, 1, diagonal,
+                 lda);
+        Triangle l;
+        factor_tile(last - rest, diagonal, lda,
+                    {rule.magnitude + rest, rule.tolerance, rule.pivots + rest}, l);
+        divide_rows(n - rest - tile, l, diagonal + tile, lda);
       }
+      for (Size top = rest; top < n; top += height)
+        for (Size j = rest, bottom = smaller(n, top + height); j < bottom; j += tile)
+        {
+          const Size i = j > top ? j : top;
+          multiply(bottom - i, tile, last - first, -1, left + i, lda, left + j, lda, 1,
+                   a + j * lda + i, lda);
+        }
     }
   }
 
