@@ -176,8 +176,8 @@ Study::Study(const ParameterSet &given) : entries(given)
     n_cases *= axis.rows.size();
     for (const Entry *entry : axis.entries)
       if (const Origin *other = given.origin(*entry); other != nullptr && other->is_override)
-        entries.notes.push_back(idle_override =
-            other->place + " has no effect, because Study/Vary varies that entry.");
+        entries.notes.push_back(
+            idle_override = other->place + " has no effect, because Study/Vary varies that entry.");
   }
   for (std::size_t number = 0; number < n_cases; ++number)
     cases.push_back(

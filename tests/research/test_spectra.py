@@ -143,7 +143,8 @@ class Spectra(ProgramTest):
             # Each subdomain has at most four faces.
             self.assertLessEqual(run["lambda_max"], 16 * left)
         self.assertEqual(*tables)
-        self.assertEqual({row[1] for row in tables[0] if "4" in row[1]}, {"1 4", "3 4", "4 5", "4 7"})
+        around_centre = {row[1] for row in tables[0] if "4" in row[1]}
+        self.assertEqual(around_centre, {"1 4", "3 4", "4 5", "4 7"})
 
 
 if __name__ == "__main__":

@@ -48,9 +48,11 @@ std::string exported_settings(const ParameterSet &entries)
 ParameterSet entries_of_folder(const std::string &folder, const std::vector<std::string> &overrides)
 {
   const std::string settings = FolderLayout(resolve_input_path(folder, {})).settings();
-  ParameterSet entries = std::filesystem::exists(settings) ? read_parameter_file(settings)
-                                                           : ParameterSet("tessera solve");
   const Origin command{"tessera solve", {}};
+  ParameterSet entries =
+      std::filesystem::exists(settings) ? read_parameter_file(settings) : ParameterSet("");
+  // A fault in a matrix is none of solver.prm.
+  entries.name = command.place;
   entries.set(get_entry("Folder"), folder, command);
   for (const std::string &assignment : overrides)
     entries.override(assignment);

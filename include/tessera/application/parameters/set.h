@@ -25,7 +25,6 @@ struct Origin
 class ParameterSet
 {
 public:
-  /// @p name stands for the whole set in messages.
   explicit ParameterSet(std::string name) : name(std::move(name)) {}
 
   /// Stores a value; parameters() checks it. The path of an input file is made absolute.
@@ -48,6 +47,8 @@ public:
   /// else the name of the set.
   std::string located(const std::string &message) const;
 
+  /// Stands for the whole set in messages.
+  std::string name;
   /// What the user should be told about how the input was understood, in full sentences.
   std::vector<std::string> notes;
 
@@ -58,7 +59,6 @@ private:
     Origin origin;
   };
 
-  std::string name;
   std::map<std::string, Given> given;
 };
 
