@@ -36,7 +36,8 @@ void for_each_shared_entry(const SparseRows<float> &lower, unsigned n_interior, 
 } // namespace
 
 GaussSeidel::GaussSeidel(const Level &level)
-    : layout(level.layout), lower(level.parts.size()), factors(layout->part_vectors<float>()),
+    : layout(level.layout), lower(level.parts.size()), subdiagonal(level.parts.size()),
+      factors(layout->part_vectors<float>()),
       weights(level.parts.size()), vectors{layout->part_vectors<double>(),
                                            layout->part_vectors<double>(),
                                            layout->part_vectors<double>()}
@@ -60,12 +61,26 @@ GaussSeidel::GaussSeidel(const Level &level)
     std::vector<double> &scale = diagonal[p];
     for (unsigned i = 0; i < part.size(); ++i)
       factors[p][i] = static_cast<float>(scale[i] = std::sqrt(largest / scale[i]));
-    lower[p] = {part.lower.row_start, part.lower.columns, {}};
-    lower[p].values.resize(part.lower.values.size());
-    part.lower.for_each_entry(
-        [&, next = lower[p].values.data(), inverse = 1 / largest](unsigned i, unsigned j,
-                                                                  double entry) mutable
-        { *next++ = static_cast<float>(entry * inverse * scale[i] * scale[j]); });
+    SparseRows<float> &rows = lower[p] = {part.lower.row_start, part.lower.columns, {}};
+    rows.values.resize(rows.columns.size());
+    subdiagonal[p].resize(part.n_interior);
+    unsigned n = 0;
+    for (unsigned i = 0; i < part.size(); rows.row_start[++i] = n)
+      part.lower.for_each_in_row(i,
+                                 [&, factor = scale[i] / largest](unsigned j, double entry)
+                                 {
+                                   const auto scaled =
+                                       static_cast<float>(entry * factor * scale[j]);
+                                   if (j + 1 == i && i < part.n_interior)
+                                     subdiagonal[p][i] = scaled;
+                                   else
+                                   {
+                                     rows.columns[n] = j;
+                                     rows.values[n++] = scaled;
+                                   }
+                                 });
+    rows.columns.resize(n);
+    rows.values.resize(n);
     weights[p].resize(part.size() - part.n_interior);
     for_each_shared_entry(lower[p], part.n_interior,
                           [&](unsigned i, unsigned j, float entry)
@@ -101,12 +116,16 @@ GaussSeidel::Iterate &GaussSeidel::start(const double *rhs) const
     double *const b = vectors.rhs[p].data();
     double *const x = vectors.solution[p].data();
     double *const r = vectors.residual[p].data();
+    const float *const link = subdiagonal[p].data();
     std::transform(rhs + part.start, rhs + part.start + part.n_owned, factors[p].begin(), b,
                    std::multiplies<>());
+    double last = 0;
     for (unsigned i = 0; i < part.n_interior; ++i)
     {
+      x[i] = last = minus_row(b[i], lower[p], i, x) - link[i] * last;
       r[i] = 0;
-      subtract_column(x[i] = minus_row(b[i], lower[p], i, x), lower[p], i, r);
+      r[i > 0 ? i - 1 : 0] = -link[i] * last;
+      subtract_column(last, lower[p], i, r);
     }
     for (unsigned i = part.n_interior; i < part.size; ++i)
     {
@@ -158,9 +177,15 @@ void GaussSeidel::finish(Iterate &iterate, double *solution) const
     for (unsigned i = part.n_interior; i < part.size; ++i)
       subtract_column(x[i], lower[p], i, b);
     std::fill(b + part.n_owned, b + part.size, 0.0);
-    // Only b_i waits for the row before, so it is added last.
+    const float *const link = subdiagonal[p].data();
+    double from_next = 0;
     for (unsigned i = part.n_interior; i-- > 0;)
-      subtract_column(x[i] = minus_row(0, lower[p], i, x) + b[i], lower[p], i, b);
+    {
+      const double value = x[i] =
+          minus_row(b[i] - link[i] * x[i > 0 ? i - 1 : 0], lower[p], i, x) - from_next;
+      from_next = link[i] * value;
+      subtract_column(value, lower[p], i, b);
+    }
     std::transform(x, x + part.n_owned, factors[p].begin(), solution + part.start,
                    [inverse = 1 / largest](double value, float factor)
                    { return inverse * value * factor; });
@@ -172,8 +197,9 @@ std::size_t GaussSeidel::memory() const
 {
   std::size_t bytes = 0;
   for (std::size_t p = 0; p < lower.size(); ++p)
-    bytes += dense::memory_of(lower[p].row_start, lower[p].columns, lower[p].values, factors[p],
-                              weights[p], vectors.rhs[p], vectors.solution[p], vectors.residual[p]);
+    bytes += dense::memory_of(lower[p].row_start, lower[p].columns, lower[p].values, subdiagonal[p],
+                              factors[p], weights[p], vectors.rhs[p], vectors.solution[p],
+                              vectors.residual[p]);
   return bytes;
 }
 } // namespace tessera::multilevel

@@ -38,8 +38,10 @@ private:
 
   std::shared_ptr<const Layout> layout;
   double largest = 0;
+  /// The interior rows of `lower` lack the entry beside the diagonal. Each row of a sweep waits for
+  /// that product, and with the entry apart, its other factor need not pass through memory.
   std::vector<SparseRows<float>> lower;
-  std::vector<std::vector<float>> factors;
+  std::vector<std::vector<float>> subdiagonal, factors;
   /// The damping of each shared unknown.
   std::vector<std::vector<double>> weights;
   mutable Iterate vectors;
