@@ -51,7 +51,7 @@ ParameterSet entries_of_folder(const std::string &folder, const std::vector<std:
   const Origin command{"tessera solve", {}};
   ParameterSet entries =
       std::filesystem::exists(settings) ? read_parameter_file(settings) : ParameterSet("");
-  // A fault in a matrix is none of solver.prm.
+  // A message about a matrix must not name solver.prm as its cause.
   entries.name = command.place;
   entries.set(get_entry("Folder"), folder, command);
   for (const std::string &assignment : overrides)

@@ -38,8 +38,8 @@ private:
 
   std::shared_ptr<const Layout> layout;
   double largest = 0;
-  /// The interior rows of `lower` lack the entry beside the diagonal. Each row of a sweep waits for
-  /// that product, and with the entry apart, its other factor need not pass through memory.
+  /// In the interior rows, the entry beside the diagonal is in `subdiagonal` and not in `lower`. A
+  /// sweep multiplies it by the result of the row before, which can then stay in a register.
   std::vector<SparseRows<float>> lower;
   std::vector<std::vector<float>> subdiagonal, factors;
   /// The damping of each shared unknown.
