@@ -1,6 +1,5 @@
 #include "tessera/algebra/sparse_matrix.h"
 
-#include "tessera/algebra/counting_sort.h"
 #include "tessera/algebra/key_map.h"
 
 #include <cassert>
@@ -24,37 +23,37 @@ void SparseMatrix::multiply_add(const double *x, double *y) const
   }
 }
 
+/// Counting sorts by column and then by row put the entries in order, with no branch that depends
+/// on them.
 void MatrixBuilder::find_pattern(unsigned size)
 {
-  std::vector<std::size_t> start;
-  std::vector<unsigned> by_row;
   const auto for_each_entry = [&](auto emit)
   {
     for (unsigned e = 0; e < entries.size(); ++e)
-      emit(entries[e].row, e);
+      emit(entries[e].column, entries[e].row, e);
   };
-  counting_sort(size, for_each_entry, start, by_row);
+  const auto by_column = SparseRows<unsigned>::from_entries(size, for_each_entry);
+  const auto for_each_in_order = [&](auto emit)
+  { by_column.for_each_entry([&](unsigned j, unsigned i, unsigned e) { emit(i, j, e); }); };
+  const auto by_row = SparseRows<unsigned>::from_entries(size, for_each_in_order);
 
-  pattern = {};
   target.resize(entries.size());
-  std::vector<unsigned> last_row(size, KeyMap::absent);
-  std::vector<unsigned> position(size);
-  auto &columns = pattern.columns;
-  for (unsigned i = 0; i < size; ++i)
+  pattern.row_start.resize(size + 1);
+  pattern.columns.resize(entries.size() + size);
+  unsigned *const columns = pattern.columns.data();
+  for (unsigned i = 0, n = 0; i < size; pattern.row_start[++i] = n)
   {
-    const unsigned first = pattern.row_start.back();
-    last_row[i] = i;
-    for (std::size_t e = start[i]; e < start[i + 1]; ++e)
-      if (const unsigned j = entries[by_row[e]].column; std::exchange(last_row[j], i) != i)
-        columns.push_back(j);
-    columns.push_back(i);
-    std::sort(columns.begin() + first, columns.end());
-    for (unsigned e = first; e < columns.size(); ++e)
-      position[columns[e]] = e;
-    for (std::size_t e = start[i]; e < start[i + 1]; ++e)
-      target[by_row[e]] = position[entries[by_row[e]].column];
-    pattern.row_start.push_back(static_cast<unsigned>(columns.size()));
+    unsigned last = KeyMap::absent;
+    const auto place = [&](unsigned j)
+    {
+      n += std::exchange(last, j) != j ? 1 : 0;
+      columns[n - 1] = j;
+      return n - 1;
+    };
+    by_row.for_each_in_row(i, [&](unsigned j, unsigned e) { target[e] = place(j); });
+    place(i);
   }
+  pattern.columns.resize(pattern.row_start.back());
 }
 
 SparseMatrix MatrixBuilder::finish(unsigned size)

@@ -91,20 +91,27 @@ Share balance_subdomain(const SparseMatrix &matrix, const Elimination &eliminate
                         const std::function<void(RowBalance *, Share &)> &add_storage)
 {
   const std::vector<Elimination::Value> &values = eliminated.values;
-  thread_local std::vector<RowBalance> rows;
-  rows.clear();
+  thread_local std::vector<RowBalance> storage;
+  storage.resize(std::max(storage.size(), matrix.size() + values.size()));
+  RowBalance *const rows = storage.data();
+  SignedSums loads;
+  const auto start_row = [&](std::size_t i, Unknowns::Value value, double diagonal, double rhs)
+  {
+    rows[i] = {value, std::sqrt(std::abs(diagonal)), rhs};
+    loads.add(rhs);
+  };
   for (unsigned i = 0; i < matrix.size(); ++i)
-    rows.push_back({u[first + i], std::sqrt(std::abs(matrix.diagonal(i))), load.rhs[i]});
+    start_row(i, u[first + i], matrix.diagonal(i), load.rhs[i]);
   for (std::size_t v = 0; v < values.size(); ++v)
-    rows.push_back({(values[v].base ? u[first + *values[v].base] : Unknowns::Value()) +
-                        load.dirichlet[v].value,
-                    std::sqrt(std::abs(values[v].diagonal)), load.dirichlet[v].rhs});
-  Share share;
-  for (const RowBalance &row : rows)
-    share.loads.add(row.residual);
+    start_row(matrix.size() + v,
+              (values[v].base ? u[first + *values[v].base] : Unknowns::Value()) +
+                  load.dirichlet[v].value,
+              values[v].diagonal, load.dirichlet[v].rhs);
 
-  add_storage(rows.data(), share);
-  subtract_differences(matrix, eliminated, rows.data(), share);
+  Share share;
+  share.loads = loads;
+  add_storage(rows, share);
+  subtract_differences(matrix, eliminated, rows, share);
 
   for (unsigned i = 0; i < matrix.size(); ++i)
     residual[first + i] = rows[i].residual;

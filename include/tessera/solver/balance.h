@@ -12,10 +12,11 @@ struct Load;
 /// The sizes of the positive and of the negative terms of a sum.
 struct SignedSums
 {
+  /// The halves are exact. They need no branch on the sign, which could not be predicted.
   void add(double term)
   {
-    positive += std::max(term, 0.0);
-    negative += std::max(-term, 0.0);
+    positive += (std::abs(term) + term) / 2;
+    negative += (std::abs(term) - term) / 2;
   }
 
   void add(const SignedSums &more)

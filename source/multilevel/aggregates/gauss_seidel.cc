@@ -21,6 +21,16 @@ void subtract_column(double value, const SparseRows<float> &lower, unsigned i, d
   lower.for_each_in_row(i, [&](unsigned j, float entry) { y[j] -= entry * value; });
 }
 
+/// Processors do not foresee a sweep that takes the rows backwards, and each row forwards. On rows
+/// of changing length, this request saved a third of such a sweep.
+void request_earlier_rows(const SparseRows<float> &lower, unsigned i)
+{
+  constexpr unsigned distance = 256;
+  const unsigned e = std::max(lower.row_start[i], distance) - distance;
+  __builtin_prefetch(lower.columns.data() + e);
+  __builtin_prefetch(lower.values.data() + e);
+}
+
 /// Calls `visit(row, column, entry)` for the entries that couple two shared unknowns.
 template <typename Visitor>
 void for_each_shared_entry(const SparseRows<float> &lower, unsigned n_interior, Visitor visit)
@@ -32,6 +42,37 @@ void for_each_shared_entry(const SparseRows<float> &lower, unsigned n_interior, 
                             if (j >= n_interior)
                               visit(i, j, entry);
                           });
+}
+
+/// Returns the entries of @p part times `scale[i] * scale[j] / largest`, but for those that go to
+/// @p subdiagonal.
+SparseRows<float> scaled_rows(const Part &part, const std::vector<double> &scale, double largest,
+                              std::vector<float> &subdiagonal)
+{
+  const auto is_subdiagonal = [&](unsigned i, unsigned j)
+  { return j + 1 == i && i < part.n_interior; };
+  std::size_t n_entries = 0;
+  part.lower.for_each_entry([&](unsigned i, unsigned j, double /*entry*/)
+                            { n_entries += is_subdiagonal(i, j) ? 0 : 1; });
+  SparseRows<float> rows{std::vector<unsigned>(part.size() + 1), std::vector<unsigned>(n_entries),
+                         std::vector<float>(n_entries)};
+  subdiagonal.assign(part.n_interior, 0);
+  for (unsigned i = 0, n = 0; i < part.size(); rows.row_start[++i] = n)
+  {
+    const auto store = [&, factor = scale[i] / largest](unsigned j, double entry)
+    {
+      const auto scaled = static_cast<float>(entry * factor * scale[j]);
+      if (is_subdiagonal(i, j))
+        subdiagonal[i] = scaled;
+      else
+      {
+        rows.columns[n] = j;
+        rows.values[n++] = scaled;
+      }
+    };
+    part.lower.for_each_in_row(i, store);
+  }
+  return rows;
 }
 } // namespace
 
@@ -61,26 +102,7 @@ GaussSeidel::GaussSeidel(const Level &level)
     std::vector<double> &scale = diagonal[p];
     for (unsigned i = 0; i < part.size(); ++i)
       factors[p][i] = static_cast<float>(scale[i] = std::sqrt(largest / scale[i]));
-    SparseRows<float> &rows = lower[p] = {part.lower.row_start, part.lower.columns, {}};
-    rows.values.resize(rows.columns.size());
-    subdiagonal[p].resize(part.n_interior);
-    unsigned n = 0;
-    for (unsigned i = 0; i < part.size(); rows.row_start[++i] = n)
-      part.lower.for_each_in_row(i,
-                                 [&, factor = scale[i] / largest](unsigned j, double entry)
-                                 {
-                                   const auto scaled =
-                                       static_cast<float>(entry * factor * scale[j]);
-                                   if (j + 1 == i && i < part.n_interior)
-                                     subdiagonal[p][i] = scaled;
-                                   else
-                                   {
-                                     rows.columns[n] = j;
-                                     rows.values[n++] = scaled;
-                                   }
-                                 });
-    rows.columns.resize(n);
-    rows.values.resize(n);
+    lower[p] = scaled_rows(part, scale, largest, subdiagonal[p]);
     weights[p].resize(part.size() - part.n_interior);
     for_each_shared_entry(lower[p], part.n_interior,
                           [&](unsigned i, unsigned j, float entry)
@@ -117,11 +139,12 @@ GaussSeidel::Iterate &GaussSeidel::start(const double *rhs) const
     double *const x = vectors.solution[p].data();
     double *const r = vectors.residual[p].data();
     const float *const link = subdiagonal[p].data();
-    std::transform(rhs + part.start, rhs + part.start + part.n_owned, factors[p].begin(), b,
-                   std::multiplies<>());
+    const auto scaled_rhs = [given = rhs + part.start, factor = factors[p].data()](unsigned i)
+    { return given[i] * factor[i]; };
     double last = 0;
     for (unsigned i = 0; i < part.n_interior; ++i)
     {
+      b[i] = scaled_rhs(i);
       x[i] = last = minus_row(b[i], lower[p], i, x) - link[i] * last;
       r[i] = 0;
       r[i > 0 ? i - 1 : 0] = -link[i] * last;
@@ -129,6 +152,7 @@ GaussSeidel::Iterate &GaussSeidel::start(const double *rhs) const
     }
     for (unsigned i = part.n_interior; i < part.size; ++i)
     {
+      b[i] = i < part.n_owned ? scaled_rhs(i) : 0;
       x[i] = 0;
       r[i] = minus_row(b[i], lower[p], i, x);
     }
@@ -173,22 +197,26 @@ void GaussSeidel::finish(Iterate &iterate, double *solution) const
   {
     const Layout::Extent part = layout->parts()[p];
     double *const b = iterate.rhs[p].data();
-    double *const x = iterate.solution[p].data();
+    const double *const x = iterate.solution[p].data();
+    const auto write = [inverse = 1 / largest, out = solution + part.start,
+                        factor = factors[p].data()](unsigned i, double value)
+    { out[i] = inverse * value * factor[i]; };
     for (unsigned i = part.n_interior; i < part.size; ++i)
       subtract_column(x[i], lower[p], i, b);
-    std::fill(b + part.n_owned, b + part.size, 0.0);
+    for (unsigned i = part.n_interior; i < part.n_owned; ++i)
+      write(i, x[i]);
     const float *const link = subdiagonal[p].data();
     double from_next = 0;
     for (unsigned i = part.n_interior; i-- > 0;)
     {
-      const double value = x[i] =
-          minus_row(b[i] - link[i] * x[i > 0 ? i - 1 : 0], lower[p], i, x) - from_next;
+      request_earlier_rows(lower[p], i);
+      // The terms that wait for the rows before come last.
+      const double value =
+          minus_row(-link[i] * x[i > 0 ? i - 1 : 0], lower[p], i, x) + b[i] - from_next;
       from_next = link[i] * value;
       subtract_column(value, lower[p], i, b);
+      write(i, value);
     }
-    std::transform(x, x + part.n_owned, factors[p].begin(), solution + part.start,
-                   [inverse = 1 / largest](double value, float factor)
-                   { return inverse * value * factor; });
   };
   parallel::for_each(lower.size(), sweep);
 }

@@ -1,16 +1,55 @@
 #include "tessera/multilevel/aggregates/prolongation.h"
 
 #include "tessera/algebra/lists.h"
-#include "tessera/algebra/row_builder.h"
 #include "tessera/multilevel/with_size.h"
 
 namespace tessera::multilevel
 {
 namespace
 {
-/// With A = H + H^T for a lower triangle H, this is P^T H P. H P would be larger than the matrix,
-/// so only those of its rows are held that one batch of coarse rows needs.
-SparseRows<double> half_product(const Part &fine, const Interpolation &p, unsigned n_coarse)
+/// Sums terms into the entries of a sparse row.
+class RowSum
+{
+public:
+  explicit RowSum(unsigned n_columns) : slots(n_columns), touched(n_columns + 1) {}
+
+  /// `for_each(add)` calls `add(column, term)` for the terms of a row. Then this calls
+  /// `visit(column, sum)` for its entries.
+  template <typename ForEach, typename Visitor>
+  void sum(ForEach for_each, Visitor visit)
+  {
+    std::size_t n = 0;
+    Slot *const slot = slots.data();
+    unsigned *const list = touched.data();
+    // No branch asks whether a column is new, since none could be predicted.
+    for_each(
+        [&n, row = n_rows++, slot, list](unsigned j, double term)
+        {
+          list[n] = j;
+          n += std::exchange(slot[j].row, row) != row ? 1 : 0;
+          slot[j].sum += term;
+        });
+    for (std::size_t k = 0; k < n; ++k)
+      visit(list[k], std::exchange(slot[list[k]].sum, 0));
+  }
+
+private:
+  struct Slot
+  {
+    double sum = 0;
+    unsigned row = none;
+  };
+
+  std::vector<Slot> slots;
+  std::vector<unsigned> touched;
+  unsigned n_rows = 0;
+};
+
+/// With A = H + H^T for a lower triangle H, this is (P^T H) P. Each row of P^T H is used as soon as
+/// it is summed, because all of them together would be larger than the matrix.
+template <typename Width>
+SparseRows<double> half_product(const Part &fine, const Interpolation &p, Width width,
+                                unsigned n_coarse)
 {
   const auto for_each_weight = [&](auto emit)
   {
@@ -21,54 +60,42 @@ SparseRows<double> half_product(const Part &fine, const Interpolation &p, unsign
   };
   const auto transpose = SparseRows<float>::from_entries(n_coarse, for_each_weight);
 
-  // Rows on the border between two batches are computed twice, so batches must not be thin.
-  const unsigned batch = std::max(n_coarse / 16, 1U << 14);
-  RowBuilder product(n_coarse, n_coarse, 2 * p.entries.size());
-  RowBuilder right(n_coarse, 0, 0);
-  std::vector<unsigned> places(fine.size(), none);
-  const auto multiply_row = [&](unsigned i, auto width)
+  SparseRows<double> product;
+  product.row_start.reserve(n_coarse + 1);
+  product.columns.reserve(2 * p.entries.size());
+  product.values.reserve(2 * p.entries.size());
+  const auto store = [&](unsigned column, double value)
   {
-    places[i] = right.rows.size();
-    right.add_row(
-        [&](auto add)
-        {
-          const auto add_multiple = [&](unsigned j, double entry)
-          {
-            for (std::size_t k = 0; k < width; ++k)
-              add(p.row(j)[k].column, entry * p.row(j)[k].weight);
-          };
-          add_multiple(i, fine.diagonal[i] / 2);
-          fine.lower.for_each_in_row(i, add_multiple);
-        });
+    product.columns.push_back(column);
+    product.values.push_back(value);
   };
-  for (unsigned first = 0; first < n_coarse; first += batch)
+  RowSum left(fine.size());
+  RowSum whole(n_coarse);
+  for (unsigned c = 0; c < n_coarse; ++c)
   {
-    const unsigned end = std::min(first + batch, n_coarse);
-    const unsigned *const needed = transpose.columns.data() + transpose.row_start[first];
-    const unsigned *const needed_end = transpose.columns.data() + transpose.row_start[end];
-    with_size(p.width,
-              [&](auto width)
-              {
-                for (const unsigned *i = needed; i != needed_end; ++i)
-                  if (places[*i] == none)
-                    multiply_row(*i, width);
-              });
-    for (unsigned c = first; c < end; ++c)
-      product.add_row(
-          [&](auto add)
-          {
-            transpose.for_each_in_row(c,
-                                      [&](unsigned i, float weight)
-                                      {
-                                        right.rows.for_each_in_row(places[i],
-                                                                   [&](unsigned j, double entry)
-                                                                   { add(j, weight * entry); });
-                                      });
-          });
-    std::for_each(needed, needed_end, [&](unsigned i) { places[i] = none; });
-    right.clear();
+    const auto terms_of_left = [&](auto add)
+    {
+      transpose.for_each_in_row(c,
+                                [&](unsigned i, double weight)
+                                {
+                                  add(i, weight * fine.diagonal[i] / 2);
+                                  fine.lower.for_each_in_row(i, [&](unsigned j, double entry)
+                                                             { add(j, weight * entry); });
+                                });
+    };
+    const auto terms_of_whole = [&](auto add)
+    {
+      left.sum(terms_of_left,
+               [&, rows = p.entries.data()](std::size_t j, double entry)
+               {
+                 for (std::size_t k = 0; k < width; ++k)
+                   add(rows[j * width + k].column, entry * rows[j * width + k].weight);
+               });
+    };
+    whole.sum(terms_of_whole, store);
+    product.row_start.push_back(static_cast<unsigned>(product.columns.size()));
   }
-  return std::move(product.rows);
+  return product;
 }
 } // namespace
 
@@ -77,8 +104,10 @@ Level galerkin_level(const Level &fine, Aggregates &aggregates)
   const auto multiply = [&](std::size_t p)
   {
     Part &coarse = aggregates.parts[p];
-    const SparseRows<double> half =
-        half_product(fine.parts[p], aggregates.interpolations[p], coarse.size());
+    const Interpolation &rows = aggregates.interpolations[p];
+    SparseRows<double> half;
+    with_size(rows.width,
+              [&](auto width) { half = half_product(fine.parts[p], rows, width, coarse.size()); });
     coarse.sum_entries([&](auto emit) { half.for_each_entry(emit); });
     for (double &entry : coarse.diagonal)
       entry *= 2;
