@@ -428,10 +428,8 @@ std::vector<SolveResult> solve(const System &system, const std::vector<const Loa
                                const Preconditioner &preconditioner, const StoppingRule &rule,
                                const std::function<void(unsigned, double)> &progress)
 {
-  // The other preconditioners take one load at a time, so a block would only cost memory.
-  const std::size_t block_size =
-      preconditioner.on_interface() != nullptr && preconditioner.dual() == nullptr ? loads.size()
-                                                                                   : 1;
+  // Where a block saves no time, it would only cost memory.
+  const std::size_t block_size = preconditioner.takes_blocks() ? loads.size() : 1;
   std::vector<SolveResult> results;
   while (results.size() < loads.size())
   {

@@ -40,10 +40,7 @@ void Bddc::precondition(const ConstBlock &interface_in, const Block &interface_o
 
 void Bddc::solve_block(const Block &locals) const
 {
-  const Block vectors = block_in(owned, interface.halo().n_owned(), locals.size());
-  condense(locals, vectors);
-  precondition(as_const(vectors), vectors);
-  extend(as_const(vectors), locals);
+  solve_around(locals, [this](const Block &x) { precondition(as_const(x), x); });
 }
 
 std::vector<std::uint64_t> Bddc::coarse_sizes() const

@@ -10,31 +10,15 @@
 
 namespace tessera::substructuring
 {
-namespace
-{
-Slice local_slice(const Interface &interface, const Block &locals, std::size_t s)
-{
-  return {locals, interface.offsets()[s], interface.offsets()[s + 1] - interface.offsets()[s]};
-}
-} // namespace
-
 PartialAssembly::PartialAssembly(const Interface &interface,
                                  const std::vector<Subdomain> &subdomains, const Options &options,
                                  const double *only_load)
-    : interface(interface), constrained(subdomains.size()), schur(subdomains.size())
+    : Condensation(interface, subdomains, options, only_load), constrained(subdomains.size())
 {
-  assert(interface.offsets() == local_offsets(subdomains));
   assert(options.dimension == 2 || options.dimension == 3);
-  const auto announce = [&](const std::string &phase)
-  {
-    if (options.progress)
-      options.progress(phase);
-  };
-  announce("local Schur complements");
-  factor_interiors(subdomains, only_load);
-  announce(options.threshold > 0 ? "scaling and eigenproblems" : "scaling and constraints");
+  options.announce(options.threshold > 0 ? "scaling and eigenproblems" : "scaling and constraints");
   rules.emplace(interface, subdomains, schur, options);
-  announce("constrained problems");
+  options.announce("constrained problems");
   factor_constrained_problems(subdomains, options);
 
   std::vector<Subdomain> coarse;
@@ -50,31 +34,9 @@ PartialAssembly::PartialAssembly(const Interface &interface,
   }
   n_coarse = parallel::sum(interface.communicator(), n_coarse);
 
-  announce("coarse problem of " + std::to_string(n_coarse) + " unknowns");
+  options.announce("coarse problem of " + std::to_string(n_coarse) + " unknowns");
   coarse_solver = make_coarse_solver(interface.communicator(), interface.interface_range(), coarse,
                                      n_coarse, options);
-}
-
-void PartialAssembly::factor_interiors(const std::vector<Subdomain> &subdomains,
-                                       const double *only_load)
-{
-  std::vector<const std::vector<unsigned> *> boundaries;
-  for (std::size_t s = 0; s < subdomains.size(); ++s)
-    boundaries.push_back(&interface.boundary(s).unknowns);
-  parallel::collectively(interface.communicator(),
-                         [&]
-                         {
-                           const auto trees = analyze(subdomains, boundaries);
-                           parallel::for_each(
-                               subdomains.size(),
-                               [&](std::size_t s)
-                               {
-                                 const double *load = only_load != nullptr
-                                                          ? only_load + interface.offsets()[s]
-                                                          : nullptr;
-                                 schur[s] = LocalSchur(subdomains[s], trees[s], load, arena);
-                               });
-                         });
 }
 
 void PartialAssembly::factor_constrained_problems(const std::vector<Subdomain> &subdomains,
@@ -103,71 +65,6 @@ void PartialAssembly::factor_constrained_problems(const std::vector<Subdomain> &
   }
 }
 
-ConstBlock PartialAssembly::with_copies(const ConstBlock &interface_in) const
-{
-  if (parallel::n_ranks(interface.communicator()) == 1)
-    return interface_in;
-  const parallel::Halo &halo = interface.halo();
-  const Block values = block_in(ghosted, halo.size(), interface_in.size());
-  for (std::size_t k = 0; k < values.size(); ++k)
-  {
-    std::copy_n(interface_in[k], halo.n_owned(), values[k]);
-    halo.update_copies(values[k]);
-  }
-  return as_const(values);
-}
-
-void PartialAssembly::export_shares(const Block &shares, const Block &interface_out) const
-{
-  const parallel::Halo &halo = interface.halo();
-  const bool has_copies = halo.size() > halo.n_owned();
-  for (std::size_t k = 0; k < shares.size(); ++k)
-  {
-    double *const sum = has_copies ? block_in(ghosted, halo.size(), 1)[0] : interface_out[k];
-    interface.sum_shares(shares[k], sum);
-    if (has_copies)
-      std::copy_n(sum, halo.n_owned(), interface_out[k]);
-  }
-}
-
-std::vector<double> PartialAssembly::condense(const Block &locals, const Block &interface_rhs) const
-{
-  std::vector<double> storage;
-  const Block energies = block_in(storage, schur.size(), locals.size());
-  const Block shares = interface.shares_for(locals.size());
-  const auto condense_subdomain = [&](std::size_t s)
-  {
-    const Slice local = local_slice(interface, locals, s);
-    for_each_load(local, {energies, s, 1},
-                  [&](auto *x, auto *energy) { *energy = schur[s].condense(x); });
-    const std::vector<unsigned> &unknowns = interface.boundary(s).unknowns;
-    for (std::size_t k = 0; k < locals.size(); ++k)
-      std::transform(unknowns.begin(), unknowns.end(), shares[k] + interface.share(shares, s).start,
-                     [x = locals[k] + local.start](unsigned i) { return x[i]; });
-  };
-  parallel::for_each(schur.size(), condense_subdomain);
-  export_shares(shares, interface_rhs);
-  std::vector<double> sums;
-  for (const double *of_load : energies)
-    sums.push_back(std::accumulate(of_load, of_load + schur.size(), 0.0));
-  return sums;
-}
-
-void PartialAssembly::extend(const ConstBlock &interface_solutions, const Block &locals) const
-{
-  distribute(interface_solutions,
-             [&](std::size_t s, const Slice &share)
-             {
-               for_each_load(local_slice(interface, locals, s), share,
-                             [&](auto *x, const auto *value)
-                             {
-                               for (const unsigned i : interface.boundary(s).unknowns)
-                                 x[i] = *value++;
-                               schur[s].extend(x);
-                             });
-             });
-}
-
 void PartialAssembly::multiply(const ConstBlock &interface_in, const Block &interface_out) const
 {
   const auto multiply_subdomain = [&](std::size_t s, const Slice &share)
@@ -194,11 +91,10 @@ void PartialAssembly::solve_shares(double *shares) const
 
 std::size_t PartialAssembly::memory_of_factors() const
 {
-  std::size_t bytes = arena.memory() + interface.memory() + rules->memory() +
-                      coarse_solver->memory() +
-                      dense::memory_of(schur, constrained, coarse_keys, ghosted, coarse_vector);
-  for (std::size_t s = 0; s < schur.size(); ++s)
-    bytes += schur[s].memory() + constrained[s].memory();
+  std::size_t bytes = memory_of_interiors() + rules->memory() + coarse_solver->memory() +
+                      dense::memory_of(constrained, coarse_keys, coarse_vector);
+  for (const ConstrainedProblem &problem : constrained)
+    bytes += problem.memory();
   return bytes;
 }
 } // namespace tessera::substructuring

@@ -107,7 +107,8 @@ void test_factorization(const Kernels &kernels, std::size_t n, std::size_t k)
 {
   // The Schur complement of L L^T is the identity, so elimination gives L back.
   const Matrix l = random_factor(n, k);
-  Matrix a = plain_product(l, l.transposed());
+  const Matrix symmetric = plain_product(l, l.transposed());
+  Matrix a = symmetric;
   const std::vector<double> magnitudes(n, 1.0);
   std::vector<double> pivots(n);
   kernels.cholesky(padded(n), k, a.column(0), a.stride(),
@@ -131,6 +132,14 @@ void test_factorization(const Kernels &kernels, std::size_t n, std::size_t k)
                   [&](const auto &on, const auto *in, auto *out)
                   { on.factored_product(padded(n), k, packed.data(), in, out); });
 
+  Matrix lower = symmetric;
+  keep_lower_triangle(lower);
+  packed.resize(packed_size(n, padded(n)));
+  kernels.pack(padded(n), padded(n), lower.column(0), lower.stride(), packed.data());
+  test_on_vectors("symmetric_product", kernels, x, x, plain_product(symmetric, x),
+                  [&](const auto &on, const auto *in, auto *out)
+                  { on.symmetric_product(padded(n), packed.data(), in, out); });
+
   const Matrix rows = random_matrix(13, k);
   Matrix product = plain_product(rows, l.block(0, 0, k, k).transposed());
   kernels.divide(padded(13), k, a.column(0), a.stride(), product.column(0), product.stride());
@@ -144,11 +153,9 @@ void test_factorization(const Kernels &kernels, std::size_t n, std::size_t k)
 void test_extend_add(const Kernels &kernels, std::size_t n)
 {
   std::vector<unsigned> position(n);
-  std::vector<unsigned> run(n, 1);
   for (std::size_t i = 1; i < n; ++i)
     position[i] = position[i - 1] + (engine() % 6 == 0 ? 2 : 1);
-  for (std::size_t i = n - 1; i > 0; --i)
-    run[i - 1] += position[i - 1] + 1 == position[i] ? run[i] : 0;
+  const std::vector<unsigned> run = runs_of(position);
   const Matrix a = random_matrix(n, n);
   Matrix c = random_matrix(2 * n, 2 * n);
   Matrix expected = c;

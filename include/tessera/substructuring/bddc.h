@@ -21,7 +21,7 @@ public:
   void solve(double *local) const override { solve_block({local}); }
 
   std::vector<std::uint64_t> coarse_sizes() const override;
-  std::size_t memory() const override { return memory_of_factors() + dense::memory_of(owned); }
+  std::size_t memory() const override { return memory_of_factors(); }
 
   /// The averaged coarse basis function @p number, as a local vector.
   std::vector<double> coarse_basis_function(std::uint64_t number) const;
@@ -31,7 +31,5 @@ private:
   Block solve_constrained(const ConstBlock &interface_in, const Block &coarse) const;
   void add_coarse_correction(const Block &coarse, const Block &shares,
                              const Block &interface_out) const;
-
-  mutable std::vector<double> owned;
 };
 } // namespace tessera::substructuring

@@ -60,5 +60,11 @@ struct Options
   BoxOrder::Index grid{1, 1, 1};
   /// Told of each phase of the set-up as it starts. May be empty.
   std::function<void(const std::string &)> progress;
+
+  void announce(const std::string &phase) const
+  {
+    if (progress)
+      progress(phase);
+  }
 };
 } // namespace tessera::substructuring

@@ -30,6 +30,8 @@ public:
   /// vmult() and multiply() for several loads.
   virtual void vmult_block(const Block &out, const ConstBlock &in) const;
   virtual void multiply_block(const Block &out, const ConstBlock &in) const;
+  /// Whether those two are faster than a call for each load.
+  virtual bool takes_blocks() const { return false; }
 
   /// Writes the right-hand sides to iterate on, and prepares the local ones in place for extend().
   /// Returns the energies of what is solved for without iteration.
@@ -45,7 +47,7 @@ public:
   virtual double eigenvalue_limit() const { return 1; }
   /// The extreme eigenvalues of a BDDC that is only one part of the preconditioner.
   virtual std::optional<EigenvalueRange> inner_spectrum() const { return {}; }
-  /// Null unless PCG iterates on the interface.
+  /// Null unless this is BDDC on all unknowns.
   virtual const substructuring::Bddc *on_interface() const { return nullptr; }
   /// If not null, PCG iterates on its multipliers in place of range(), and vmult() only estimates
   /// errors.

@@ -215,15 +215,10 @@ void locate_entries(const SparseMatrix &matrix, const std::vector<unsigned> &pos
 /// @p position has the row in the parent of each of the parent's unknowns.
 void locate_in_parent(const std::vector<unsigned> &position, EliminationTree::Front &child)
 {
-  const std::size_t u = child.rows.size() - child.n_pivots;
-  child.position.resize(u);
-  child.run.assign(u, 1);
-  for (std::size_t r = u; r-- > 0;)
-  {
+  child.position.resize(child.rows.size() - child.n_pivots);
+  for (std::size_t r = 0; r < child.position.size(); ++r)
     child.position[r] = position[child.rows[child.n_pivots + r]];
-    if (r + 1 < u && child.position[r] + 1 == child.position[r + 1])
-      child.run[r] += child.run[r + 1];
-  }
+  child.run = dense::runs_of(child.position);
 }
 
 /// Places the fronts in the factor and in the workspace. A front lies behind its parent in the

@@ -235,8 +235,21 @@ void LocalSchur::extend(Number *x) const
   solve_interior(factor, x);
 }
 
+template <typename Number>
+void LocalSchur::multiply(Number *x) const
+{
+  assert(has_complement);
+  thread_local std::vector<Number> given;
+  given.assign(x, x + size());
+  given.resize(padded(size()));
+  dense::vector_kernels<Number>().symmetric_product(given.size(), schur_complement, given.data(),
+                                                    x);
+}
+
 template void LocalSchur::extend(double *) const;
 template void LocalSchur::extend(dense::Lanes *) const;
+template void LocalSchur::multiply(double *) const;
+template void LocalSchur::multiply(dense::Lanes *) const;
 
 void LocalSchur::extract(std::size_t begin, dense::Matrix &block) const
 {

@@ -7,6 +7,15 @@
 
 namespace tessera::dense
 {
+std::vector<unsigned> runs_of(const std::vector<unsigned> &position)
+{
+  std::vector<unsigned> run(position.size(), 1);
+  for (std::size_t r = position.size(); r-- > 1;)
+    if (position[r - 1] + 1 == position[r])
+      run[r - 1] += run[r];
+  return run;
+}
+
 std::vector<const Kernels *> available_kernels()
 {
   std::vector<const Kernels *> sets{&portable_kernels};

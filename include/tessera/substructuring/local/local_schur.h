@@ -43,6 +43,10 @@ public:
   template <typename Number>
   void extend(Number *x) const;
 
+  /// x := S x on a vector of the interface that is padded to whole tiles.
+  template <typename Number>
+  void multiply(Number *x) const;
+
   /// Writes the lower triangle of the diagonal block of S from @p begin on, of the size of
   /// @p block.
   void extract(std::size_t begin, dense::Matrix &block) const;

@@ -400,6 +400,38 @@ class KernelSet
       panels[smaller(tile, k - j) - 1](n - j, packed, x + j, y + j);
   }
 
+  static void symmetric_panel(Size n, const double *a, const double *x, double *y)
+  {
+    Vector sum[tile] = {};
+    for (Size i = tile; i < n; i += width)
+    {
+      const double *block = a + (i / tile) * tile * tile + i % tile;
+      Vector v = load(y + i);
+#pragma GCC unroll 8
+      for (Size c = 0; c < tile; ++c)
+      {
+        __builtin_prefetch(block + c * tile + lookahead, 0, 2);
+        sum[c] += load(block + c * tile) * load(x + i);
+        v += load(block + c * tile) * x[c];
+      }
+      store(y + i, v);
+    }
+    for (Size c = 0; c < tile; ++c)
+    {
+      y[c] += total(sum[c]);
+      for (Size r = 0; r < tile; ++r)
+        y[c] += (r > c ? a[c * tile + r] : a[r * tile + c]) * x[r];
+    }
+  }
+
+  static void symmetric_product(Size n, const double *packed, const double *x, double *y)
+  {
+    for (Size i = 0; i < n; i += width)
+      store(y + i, Vector{});
+    for (Size j = 0; j < n; packed += (n - j) * tile, j += tile)
+      symmetric_panel(n - j, packed, x + j, y + j);
+  }
+
   template <Size columns>
   static void product_strip(Size m, const double *a, Size lda, bool transposed, const double *x,
                             double *y)
@@ -481,7 +513,7 @@ class KernelSet
 public:
   static constexpr Kernels table(const char *name)
   {
-    return {{forward, backward, factored_product, product},
+    return {{forward, backward, factored_product, symmetric_product, product},
             LaneKernelSet<Simd>::table,
             name,
             multiply,

@@ -37,6 +37,9 @@ struct VectorKernels
   void (*factored_product)(std::size_t n, std::size_t k, const double *packed, const Number *x,
                            Number *y);
 
+  /// y := A x for a symmetric matrix whose n columns are packed.
+  void (*symmetric_product)(std::size_t n, const double *packed, const Number *x, Number *y);
+
   /// y := A x or A^T x for a matrix with padded m rows and n columns.
   void (*product)(std::size_t m, std::size_t n, const double *a, std::size_t lda, bool transposed,
                   const Number *x, Number *y);

@@ -128,6 +128,26 @@ class LaneKernelSet
     }
   }
 
+  static void symmetric_product(Size n, const double *packed, const Lanes *in, Lanes *out)
+  {
+    __builtin_memset(out, 0, n * sizeof(Lanes));
+    for (Size j = 0; j < n; packed += (n - j) * tile, j += tile)
+    {
+      const Panel below = below_diagonal(packed_panel(n, n, j, packed));
+      const Vector *const x = vectors(in) + j;
+      Vector *const y = vectors(out) + j;
+      Vector sum[tile];
+      transposed_product(below, x + tile, sum);
+      add_product(below, x, y + tile);
+      for (Size c = 0; c < tile; ++c)
+      {
+        for (Size r = 0; r < tile; ++r)
+          sum[c] += (r > c ? packed[c * tile + r] : packed[r * tile + c]) * x[r];
+        y[c] += sum[c];
+      }
+    }
+  }
+
   static void product(Size m, Size n, const double *a, Size lda, bool transposed, const Lanes *x,
                       Lanes *y)
   {
@@ -144,6 +164,7 @@ class LaneKernelSet
   }
 
 public:
-  static constexpr VectorKernels<Lanes> table{forward, backward, factored_product, product};
+  static constexpr VectorKernels<Lanes> table{forward, backward, factored_product,
+                                              symmetric_product, product};
 };
 } // namespace tessera::dense

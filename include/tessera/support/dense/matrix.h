@@ -32,6 +32,9 @@ constexpr std::size_t packed_size(std::size_t n, std::size_t k)
   return k * padded(n) - whole * (whole + tile) / 2 + whole * tile - (k - whole) * whole;
 }
 
+/// What Kernels::extend_add takes as `run` for these positions.
+std::vector<unsigned> runs_of(const std::vector<unsigned> &position);
+
 /// The kernel sets that this processor can run, from the portable one to the fastest.
 std::vector<const Kernels *> available_kernels();
 const Kernels &kernels();
