@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 import sys
 import threading
 import warnings
@@ -99,12 +100,17 @@ class Case:
         pieces = []
 
         def write(piece: bytes) -> None:
-            pieces.append(piece.decode(errors="replace"))
+            pieces.append(_with_arrays_named(piece.decode(errors="replace")))
             if verbose and piece:
                 print(pieces[-1], end="", file=sys.stdout, flush=True)
 
-        with _LOCK:
-            runs = self._program.run(self._name, self._is_file, self._entries, self._arrays, write)
+        try:
+            with _LOCK:
+                runs = self._program.run(
+                    self._name, self._is_file, self._entries, self._arrays, write
+                )
+        except ValueError as error:
+            raise ValueError(_with_arrays_named(str(error))) from None
         log = "".join(pieces)
         for line in log.splitlines():
             if line.startswith("Warning: "):
@@ -112,8 +118,17 @@ class Case:
         return [_result(*run, log) for run in runs]
 
 
-# What messages call an array. It is absolute, so that no folder is put before it.
+# The path that the program gets for an array. It is absolute, so that no folder is put before it.
 _STAND_IN = "/(array)"
+
+
+def _with_arrays_named(message: str) -> str:
+    """The program takes an array for a file, and its messages say so."""
+    return re.sub(
+        f'(?:([Tt]he) file )?"{re.escape(_STAND_IN)}"',
+        lambda match: f"{match[1] or 'the'} array",
+        message,
+    )
 
 
 def to_text(value: object) -> str:

@@ -199,6 +199,9 @@ WRONG = {
     "real numbers": lambda: tessera.solve("k.npy"),
     "source must have the shape": lambda: tessera.solve(K, source=K[1:]),
     "source: .*no-data": lambda: tessera.solve(K, dirichlet=DROP, source=np.nan * K),
+    "the array has several values": lambda: tessera.solve(
+        K, entries={"Problem/Reaction": np.ones((4, 4, 1, 3))}
+    ),
     "dirichlet: .*zmin": lambda: tessera.solve(K, dirichlet={"zmin": 1}),
     "dirichlet: .*xmin": lambda: tessera.solve(K, dirichlet={"xmin": np.nan}),
     "must be a dict": lambda: tessera.solve(K, dirichlet=0),
