@@ -30,6 +30,10 @@ endif()
 
 function(tessera_set_test_options target flavour)
   tessera_set_options(${target} ${flavour})
+  if(flavour STREQUAL "RELEASE")
+    # A test spends its time in the libraries, and its own code compiles faster like this.
+    target_compile_options(${target} PRIVATE -O1)
+  endif()
   target_precompile_headers(${target} REUSE_FROM ${TESSERA_LIBRARY_${flavour}})
 endfunction()
 
