@@ -18,12 +18,15 @@ TARGET = 0.25
 # An iterative peer takes one load after the other, so a few of them tell the time for all.
 LOADS_OF_ITERATIVE_PEER = 2
 SECONDS_ALLOWED = 1200
-# The automatic choices are for one load. Many loads repay a longer set-up.
-ENTRIES = {"Solver/BDDC/Space": "full", "Solver/BDDC/Adaptive threshold": "1.25"}
+# The automatic choices are for one load. Many loads repay a longer set-up. By the dimension:
+ENTRIES = {
+    2: {"Solver/BDDC/Space": "exact"},
+    3: {"Solver/BDDC/Space": "full", "Solver/BDDC/Adaptive threshold": "1.25"},
+}
 
 
 def measure_tessera(tessera: Tessera, case: Case) -> Sample:
-    entries = {**ENTRIES, **tessera.entries}
+    entries = {**ENTRIES[case.dimension], **tessera.entries}
     command = [str(tessera.program.with_name("loads_benchmark")), str(LOADS)]
     command += [str(case.parameter_file), *tessera.assignments(case, Layout(), entries)]
     return Sample(**json.loads(launch(command, seconds=SECONDS_ALLOWED)))

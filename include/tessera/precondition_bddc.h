@@ -51,6 +51,10 @@ public:
     ///
     /// `cell_means`, for a scalar DG method, applies BDDC to the cells' means alone, and a smoother
     /// to the rest. Where the coefficient jumps, the penalty needs harmonic weights.
+    /// `cell_aggregates` is the same with a cycle over aggregates in the place of BDDC.
+    ///
+    /// `exact` factors the whole matrix, so that a solve needs one iteration. That pays for many
+    /// loads in 2D. The last two take no `levels`, and need no `adaptive_threshold`.
     Space space = Space::automatic;
   };
 

@@ -31,7 +31,7 @@ struct TesseraBddc
 
   MPI_Comm communicator = MPI_COMM_SELF;
   Engine::Settings settings{0, 4, 0};
-  Engine::Space space = Engine::Space::automatic;
+  bool tries_aggregates = true, is_exact = false;
   unsigned n_threads = 0;
 
   Parts parts;
@@ -44,6 +44,13 @@ struct TesseraBddc
 
 namespace
 {
+Engine::Space space_of(const TesseraBddc &bddc)
+{
+  if (bddc.is_exact)
+    return Engine::Space::exact;
+  return bddc.tries_aggregates ? Engine::Space::automatic : Engine::Space::full;
+}
+
 /// Runs @p work, and turns what it throws into a status and a message.
 template <typename Work>
 TesseraStatus guarded(TesseraBddc *bddc, Work work) noexcept
@@ -136,6 +143,34 @@ TesseraStatus set_up(TesseraBddc *bddc, std::int64_t n_rows, Work work) noexcept
       });
 }
 
+void set_option(TesseraBddc &bddc, const std::string &option, double value)
+{
+  const auto checked = [&](bool is_valid, const std::string &values)
+  {
+    require(is_valid, "The option " + option + " takes " + values + ".");
+    return value;
+  };
+  const auto is_count = [&](double most)
+  { return value >= 0 && value <= most && value == std::floor(value); };
+  if (option == "adaptive_threshold")
+    bddc.settings.adaptive_threshold =
+        checked(value == 0 || (value > 1 && std::isfinite(value)), "0, or a number above 1");
+  else if (option == "cells_per_subdomain")
+    bddc.settings.cells_per_subdomain = checked(is_count(INT_MAX), "a whole number of at least 0");
+  else if (option == "levels")
+    bddc.settings.levels = checked(is_count(32) && value != 1, "0, or a whole number from 2 to 32");
+  else if (option == "aggregates")
+    bddc.tries_aggregates = checked(is_count(1), "0 or 1") == 1;
+  else if (option == "exact")
+    bddc.is_exact = checked(is_count(1), "0 or 1") == 1;
+  else if (option == "threads")
+    bddc.n_threads = checked(is_count(4096), "a whole number from 0 to 4096");
+  else
+    throw std::invalid_argument("There is no option \"" + option +
+                                "\". The options are adaptive_threshold, cells_per_subdomain, "
+                                "levels, aggregates, exact and threads.");
+}
+
 void add_cell(TesseraBddc::Parts &parts, unsigned m, const std::int64_t *dofs, const double *matrix,
               std::vector<Engine::Term> &terms)
 {
@@ -192,37 +227,7 @@ const char *tessera_message(const TesseraBddc *bddc)
 
 TesseraStatus tessera_set_option(TesseraBddc *bddc, const char *name, double value)
 {
-  return guarded(
-      bddc,
-      [&]
-      {
-        const std::string option = name != nullptr ? name : "";
-        const auto checked = [&](bool is_valid, const std::string &values)
-        {
-          require(is_valid, "The option " + option + " takes " + values + ".");
-          return value;
-        };
-        const auto is_count = [&](double most)
-        { return value >= 0 && value <= most && value == std::floor(value); };
-        if (option == "adaptive_threshold")
-          bddc->settings.adaptive_threshold =
-              checked(value == 0 || (value > 1 && std::isfinite(value)), "0, or a number above 1");
-        else if (option == "cells_per_subdomain")
-          bddc->settings.cells_per_subdomain =
-              checked(is_count(INT_MAX), "a whole number of at least 0");
-        else if (option == "levels")
-          bddc->settings.levels =
-              checked(is_count(32) && value != 1, "0, or a whole number from 2 to 32");
-        else if (option == "aggregates")
-          bddc->space =
-              checked(is_count(1), "0 or 1") == 1 ? Engine::Space::automatic : Engine::Space::full;
-        else if (option == "threads")
-          bddc->n_threads = checked(is_count(4096), "a whole number from 0 to 4096");
-        else
-          throw std::invalid_argument("There is no option \"" + option +
-                                      "\". The options are adaptive_threshold, "
-                                      "cells_per_subdomain, levels, aggregates and threads.");
-      });
+  return guarded(bddc, [&] { set_option(*bddc, name != nullptr ? name : "", value); });
 }
 
 TesseraStatus tessera_add_cells(TesseraBddc *bddc, int64_t n_cells, int64_t m, const int64_t *dofs,
@@ -269,14 +274,14 @@ TesseraStatus tessera_set_up(TesseraBddc *bddc, int64_t n_rows)
   {
     if (!parallel::any(matrix.communicator, !parts.subdomains.empty()))
     {
-      bddc->preconditioner.emplace(matrix, std::move(parts.cells), bddc->settings, bddc->space);
+      bddc->preconditioner.emplace(matrix, std::move(parts.cells), bddc->settings, space_of(*bddc));
       return;
     }
     require(!parallel::any(matrix.communicator,
                            parts.n_cells > 0 || bddc->settings.cells_per_subdomain > 0),
             "Given subdomains go neither with cells nor with cells_per_subdomain.");
     const RowPreconditioner::Subdomains given{{}, [&] { return std::move(parts.subdomains); }};
-    bddc->preconditioner.emplace(matrix, given, bddc->settings, bddc->space);
+    bddc->preconditioner.emplace(matrix, given, bddc->settings, space_of(*bddc));
   };
   return set_up(bddc, n_rows, work);
 }
@@ -294,7 +299,7 @@ TesseraStatus tessera_set_up_from_rows(TesseraBddc *bddc, int64_t n_rows, const 
     const RowPreconditioner::Subdomains split{
         [&] { return dominant.large_subdomains(); },
         [&] { return dominant.small_subdomains(bddc->settings.cells_per_subdomain); }};
-    bddc->preconditioner.emplace(matrix, split, bddc->settings, bddc->space);
+    bddc->preconditioner.emplace(matrix, split, bddc->settings, space_of(*bddc));
   };
   return set_up(bddc, n_rows, work);
 }

@@ -16,6 +16,16 @@ namespace
 const std::string likely_causes = "Likely causes are a DG penalty that is too small, a negative "
                                   "coefficient or mass term, and a saddle point system.";
 
+/// The space that is left once the aggregates are ruled out.
+strategy::Space strategy_space(internal::Engine::Space space)
+{
+  // In the order of Engine::Space.
+  constexpr std::array spaces{strategy::Space::full, strategy::Space::full,
+                              strategy::Space::cell_means, strategy::Space::cell_aggregates,
+                              strategy::Space::exact};
+  return spaces.at(static_cast<std::size_t>(space));
+}
+
 strategy::Plan plan_for(const internal::Engine::Settings &settings, strategy::Space space,
                         std::uint64_t n_subdomains)
 {
@@ -23,6 +33,10 @@ strategy::Plan plan_for(const internal::Engine::Settings &settings, strategy::Sp
       !(settings.adaptive_threshold == 0 || settings.adaptive_threshold > 1))
     throw std::invalid_argument("PreconditionBDDC needs levels of 0 or at least 2, and an "
                                 "adaptive_threshold of 0 or above 1.");
+  if (settings.levels != 0 && space != strategy::Space::full &&
+      space != strategy::Space::cell_means)
+    throw std::invalid_argument(std::string("The space ") + name_of(space) +
+                                " has no levels to choose. Leave levels at 0.");
   strategy::Request request;
   request.space = space;
   request.threshold = settings.adaptive_threshold;
@@ -47,10 +61,7 @@ RowPreconditioner::RowPreconditioner(const Matrix &matrix, CellStore cells,
     try_cycle(matrix, made_by([&] { return sum_by_threads(rows, cells); }), *plan,
               settings.adaptive_threshold);
   if (!bddc)
-    set_up_on_small_subdomains(matrix, std::move(cells), settings,
-                               space == internal::Engine::Space::cell_means
-                                   ? strategy::Space::cell_means
-                                   : strategy::Space::full);
+    set_up_on_small_subdomains(matrix, std::move(cells), settings, strategy_space(space));
   finish();
 }
 
@@ -63,7 +74,7 @@ RowPreconditioner::RowPreconditioner(const Matrix &matrix, const Subdomains &sub
       plan && subdomains.for_aggregates)
     try_cycle(matrix, made_by(subdomains.for_aggregates), *plan, settings.adaptive_threshold);
   if (!bddc)
-    set_up_bddc(matrix, made_by(subdomains.for_bddc), settings, nullptr, {});
+    set_up_bddc(matrix, made_by(subdomains.for_bddc), settings, strategy_space(space), {}, {});
   finish();
 }
 
@@ -129,6 +140,20 @@ void RowPreconditioner::try_cycle(const Matrix &matrix, std::vector<Subdomain> s
 {
   take_subdomains(std::move(subdomains), matrix);
   bddc = strategy::try_cycle(system, interface.emplace(system), plan, largest_condition);
+  if (!bddc)
+    return;
+  // The copies of an unknown add equal shares of their key.
+  std::vector<double> keys = on_rows->local_shares();
+  auto next = keys.begin();
+  for (const Subdomain &subdomain : system.subdomains)
+    for (const Key key : subdomain.keys)
+      *next++ *= static_cast<double>(key);
+  on_rows.reset();
+  std::vector<std::uint64_t> numbers;
+  numbers.reserve(bddc->range().local_size());
+  for (const double key : bddc->restricted(keys.data()))
+    numbers.push_back(std::llround(key));
+  rows_of_cycle.emplace(communicator.handle, rows.ranges(), std::move(numbers));
 }
 
 void RowPreconditioner::set_up_on_small_subdomains(const Matrix &matrix, CellStore cells,
@@ -141,26 +166,25 @@ void RowPreconditioner::set_up_on_small_subdomains(const Matrix &matrix, CellSto
 
   // Only the full space needs each subdomain to be semidefinite, and only faces can spoil that.
   // Otherwise the factors can use the cells' memory.
-  const bool on_cell_means = space == strategy::Space::cell_means;
+  const bool on_cell_means = strategy::has_cell_means(space);
   const Lists cell_rows = on_cell_means ? builder->cells() : Lists();
   if (on_cell_means || !builder->has_faces())
     builder.reset();
 
-  set_up_bddc(matrix, std::move(subdomains), settings, on_cell_means ? &cell_rows : nullptr,
-              std::move(builder));
+  set_up_bddc(matrix, std::move(subdomains), settings, space, cell_rows, std::move(builder));
 }
 
 void RowPreconditioner::set_up_bddc(const Matrix &matrix, std::vector<Subdomain> subdomains,
                                     const internal::Engine::Settings &settings,
-                                    const Lists *cell_rows, std::optional<SubdomainBuilder> builder)
+                                    strategy::Space space, const Lists &cell_rows,
+                                    std::optional<SubdomainBuilder> builder)
 {
   std::vector<double> diagonal = take_subdomains(std::move(subdomains), matrix);
-  const auto space = cell_rows != nullptr ? strategy::Space::cell_means : strategy::Space::full;
   strategy::Plan plan;
   parallel::collectively(communicator.handle,
                          [&] { plan = plan_for(settings, space, subdomain_count); });
-  if (cell_rows != nullptr)
-    name_keys_by_cells(*cell_rows, system);
+  if (strategy::has_cell_means(space))
+    name_keys_by_cells(cell_rows, system);
   interface.emplace(system);
   factor(plan, builder);
   treat_kernel(matrix, std::move(diagonal), plan);
@@ -187,10 +211,18 @@ catch (const SharedFailure &failure)
   if (failure.cause != SharedFailure::Cause::indefinite)
     throw;
   const std::string finding =
-      plan.space == strategy::Space::full
+      !strategy::has_cell_means(plan.space)
           ? "The cells of a subdomain do not sum to a positive semidefinite matrix."
           : failure.what();
   throw SharedFailure(failure.cause, finding + " " + likely_causes);
+}
+
+void RowPreconditioner::apply_cycle(double *x) const
+{
+  const Block vectors = block_in(workspace, rows_of_cycle->local_size(), 2);
+  rows_of_cycle->spread(x, vectors[0]);
+  bddc->vmult(vectors[1], vectors[0]);
+  rows_of_cycle->gather(vectors[1], x);
 }
 
 void RowPreconditioner::precondition(const Block &vectors) const
@@ -199,7 +231,11 @@ void RowPreconditioner::precondition(const Block &vectors) const
   for (const double *x : vectors)
     for (const auto &[row, inverse] : jacobi)
       divided.push_back(inverse * x[row]);
-  on_rows->apply(*bddc, as_const(vectors), vectors);
+  if (rows_of_cycle)
+    for (double *x : vectors)
+      apply_cycle(x);
+  else
+    on_rows->apply(*bddc, as_const(vectors), vectors);
   auto next = divided.begin();
   for (double *x : vectors)
     for (const auto &[row, inverse] : jacobi)
@@ -285,7 +321,7 @@ std::vector<double> RowPreconditioner::compare(const Matrix &matrix)
 
 std::size_t RowPreconditioner::memory() const
 {
-  return bddc->memory() + on_rows->memory() + (deflation ? deflation->memory() : 0) +
-         dense::memory_of(jacobi);
+  return bddc->memory() + (rows_of_cycle ? rows_of_cycle->memory() : on_rows->memory()) +
+         (deflation ? deflation->memory() : 0) + dense::memory_of(jacobi, workspace);
 }
 } // namespace tessera

@@ -3,6 +3,8 @@
 #include "tessera/multilevel/aggregates/prolongation.h"
 #include "tessera/substructuring/coarse/coarse_level.h"
 
+#include <cmath>
+
 namespace tessera::multilevel
 {
 namespace
@@ -78,38 +80,46 @@ public:
     Aggregates aggregates = find_aggregates(level, rule);
     Level coarse = galerkin_level(level, aggregates);
     const std::shared_ptr<const Layout> coarse_layout = coarse.layout;
-    std::unique_ptr<LevelSolver> coarse_solver = solver_for(std::move(coarse), level);
+    std::unique_ptr<LevelSolver> coarse_solver = solver_for(
+        std::move(coarse), static_cast<double>(level.layout->range().size()), level.n_entries());
     GaussSeidel smoother(level);
     Prolongation transfer(std::move(aggregates.interpolations), smoother, coarse_layout);
     return std::make_unique<Cycle<GaussSeidel, Prolongation>>(
         std::move(smoother), std::move(transfer), std::move(coarse_solver));
   }
 
-private:
-  std::unique_ptr<LevelSolver> solver_for(Level level, const Level &finer)
+  /// The level above has so many unknowns and entries.
+  std::unique_ptr<LevelSolver> solver_for(Level level, double finer_size, double finer_entries)
   {
     const auto size = static_cast<double>(level.layout->range().size());
     const double n_parts =
         parallel::sum(level.layout->communicator(), static_cast<double>(level.parts.size()));
     if (size <= std::max(rules.largest_last_level, rules.largest_last_part * n_parts) ||
-        size > rules.slowest_coarsening * static_cast<double>(finer.layout->range().size()))
+        size > rules.slowest_coarsening * finer_size)
     {
       auto last = std::make_unique<LastLevel>(level, options);
       ends_exactly = last->coarse_sizes().empty();
       return last;
     }
     std::unique_ptr<LevelSolver> cycle = cycle_on(level, rules.general);
-    if (ends_exactly && level.n_entries() <= rules.largest_repeated_level * finer.n_entries())
+    if (ends_exactly && level.n_entries() <= rules.largest_repeated_level * finer_entries)
       return std::make_unique<Twice>(std::move(level), std::move(cycle));
     return cycle;
   }
 
+private:
   const AggregationRules &rules;
   const substructuring::Options &options;
   /// Whether the last level is solved directly. Then no cycle has an eigenvalue above 1.
   bool ends_exactly = false;
 };
 } // namespace
+
+std::unique_ptr<LevelSolver> solver_on_aggregates(Level level, const AggregationRules &rules,
+                                                  const substructuring::Options &options)
+{
+  return CycleBuilder(rules, options).solver_for(std::move(level), INFINITY, INFINITY);
+}
 
 Aggregation::Aggregation(const SubdomainSystem &system, MergedSystem merged,
                          const AggregationRules &rules, const substructuring::Options &options)

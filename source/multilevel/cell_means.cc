@@ -54,12 +54,15 @@ BlockMatrix::Constants lowest_mode(const BlockMatrix &matrix, const LevelSolver 
 } // namespace
 
 CellMeans::CellMeans(const SubdomainSystem &system, const Smoothing &smoothing,
+                     const std::optional<AggregationRules> &aggregation,
                      const substructuring::Options &options)
     : OnWholeSystem(system, system.directory, local_keys(system.subdomains)),
       matrix(system, near_null_vector(),
              restricted(local_vector(system.subdomains, &Subdomain::row_sum).data()))
 {
-  auto solver = std::make_unique<NetworkSolver>(system, matrix, options);
+  std::unique_ptr<LevelSolver> solver = aggregation
+                                            ? cycle_on_network(matrix, *aggregation, options)
+                                            : bddc_on_network(system, matrix, options);
   BlockChebyshev smoother(matrix, smoothing);
   // The penalty on its jumps gives a staircase far more energy than the smooth function that it
   // stands for. So the means' correction falls short by the factor by which smoothing lowers that

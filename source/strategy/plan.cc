@@ -52,11 +52,14 @@ std::string objection_to_cycles(const Request &request, const Traits &traits)
 bool is_candidate(Space space, const Request &request, const Traits &traits)
 {
   // Only harmonic weights keep the penalty on a piecewise constant function in proportion to the
-  // softer side of each facet.
-  if (space == Space::cell_means && !traits.has_harmonic_weights && has_rough_coefficient(traits))
+  // softer side of each facet. With those, the cell aggregates are faster and take as few
+  // iterations.
+  if (space == Space::cell_means && (traits.has_harmonic_weights || has_rough_coefficient(traits)))
     return false;
-  // With other weights and a rough coefficient, the continuous space took up to 260 iterations.
-  if (space == Space::continuous && !traits.has_harmonic_weights)
+  // These two are chosen before the contrast is known. With other weights and a rough coefficient,
+  // the continuous space took up to 260 iterations.
+  if ((space == Space::continuous || space == Space::cell_aggregates) &&
+      !traits.has_harmonic_weights)
     return false;
   // On flat cells such a method has large positive entries, which aggregates cannot follow.
   if (space == Space::aggregates && traits.couples_across_layers)
@@ -71,9 +74,10 @@ std::vector<std::pair<double, Space>> spaces_by_work(const Request &request, con
   const bool needs_eigenproblems = !need_for_eigenproblems(traits).empty();
   const auto work = [&](Space space) { return expected_work(traits, space, needs_eigenproblems); };
   if (request.space)
-    return {{work(*request.space), *request.space}};
+    return {{0, *request.space}};
   std::vector<std::pair<double, Space>> spaces{{work(Space::full), Space::full}};
-  for (const Space space : {Space::cell_means, Space::continuous, Space::aggregates})
+  for (const Space space :
+       {Space::cell_means, Space::continuous, Space::aggregates, Space::cell_aggregates})
     if (objection_to_cycles(request, traits).empty() && is_candidate(space, request, traits) &&
         work(space) < work(Space::full))
       spaces.emplace_back(work(space), space);
@@ -90,8 +94,8 @@ void choose_space(const Request &request, const Traits &traits, Plan &plan)
   if (spaces.size() > 1)
   {
     plan.fallback = spaces[1].second;
-    plan.patience = space == Space::cell_means ? tuning::patience_with_cell_means
-                                               : tuning::patience_with_aggregates;
+    plan.patience =
+        has_cell_means(space) ? tuning::patience_with_cell_means : tuning::patience_with_aggregates;
     reason << "the full space would take about " << std::setprecision(2)
            << spaces.back().first / work << " times as long";
   }
@@ -206,7 +210,17 @@ Plan plan_bddc(const Request &request, const Traits &traits)
   options.levels = request.levels.value_or(request.is_dual ? 2 : 0);
   options.coarsening = tuning::coarsening;
 
+  // The cell means also miss functions that are smooth only along the axes of an oblique
+  // anisotropy.
+  plan.smoothing = tuning::smoothing;
+  plan.smoothing.least_ratio = traits.skewness;
+
   choose_space(request, traits, plan);
+  if (plan.space == Space::exact)
+  {
+    options.levels = 2;
+    return plan;
+  }
   if (merges_subdomains(plan.space))
   {
     plan.aggregation = tuning::aggregation;
@@ -224,12 +238,7 @@ Plan plan_bddc(const Request &request, const Traits &traits)
     choose_constraints(request, traits, plan);
   }
   else
-  {
     options.faces = threshold == 0;
-    // The means also miss functions that are smooth only along the axes of an oblique anisotropy.
-    plan.smoothing = tuning::smoothing;
-    plan.smoothing.least_ratio = traits.skewness;
-  }
   std::ostringstream number;
   number << threshold;
   plan.choices.push_back({"adaptive threshold", threshold > 0 ? number.str() : "off", reason});

@@ -3,6 +3,7 @@
 #include "tessera/multilevel/aggregation.h"
 #include "tessera/multilevel/cell_means.h"
 #include "tessera/strategy/tuning.h"
+#include "tessera/substructuring/dissection/dissection.h"
 #include "tessera/substructuring/full_space.h"
 
 namespace tessera::strategy
@@ -40,11 +41,15 @@ std::unique_ptr<Preconditioner> set_up_bddc(const SubdomainSystem &system,
                                             const substructuring::Interface &interface,
                                             const Plan &plan, const double *only_load)
 {
-  if (plan.space == Space::cell_means)
-    return std::make_unique<multilevel::CellMeans>(system, plan.smoothing, plan.options);
+  if (has_cell_means(plan.space))
+    return std::make_unique<multilevel::CellMeans>(system, plan.smoothing, plan.aggregation,
+                                                   plan.options);
   if (plan.aggregation)
     return std::make_unique<multilevel::Aggregation>(system, interface, *plan.aggregation,
                                                      plan.options);
+  if (plan.space == Space::exact)
+    return std::make_unique<substructuring::OnInterface<substructuring::Dissection>>(
+        system, interface, plan.options, only_load);
   return std::make_unique<substructuring::FullSpace>(system, interface, plan.options, only_load);
 }
 

@@ -24,18 +24,19 @@ double schur_entries(const Traits &traits)
 bool has_space(const Traits &traits, Space space)
 {
   const bool is_dg = traits.unknowns == Traits::Unknowns::in_cells;
-  if (space == Space::cell_means)
+  if (has_cell_means(space))
     return is_dg && traits.unknowns_per_cell > 1;
   if (space == Space::continuous)
     return is_dg && traits.cells_per_cube > 1 && traits.unknowns_per_cell == traits.dimension + 1;
-  return space == Space::full || (!is_dg && traits.unknowns_per_facet == 1);
+  return space == Space::full || space == Space::exact ||
+         (!is_dg && traits.unknowns_per_facet == 1);
 }
 
 double expected_work(const Traits &traits, Space space, bool needs_eigenproblems)
 {
   const tuning::Work &work = tuning::work;
   if (space != Space::full)
-    return space == Space::cell_means ? work.cell_means : work.aggregation;
+    return has_cell_means(space) ? work.cell_means : work.aggregation;
   return work.interior + schur_entries(traits) * work.per_schur_entry *
                              (needs_eigenproblems ? work.with_eigenproblems : 1) *
                              (traits.has_boxes && traits.is_uniform_grid ? 1 : work.without_boxes);

@@ -42,11 +42,12 @@ Draw draw_discretization(Dice &dice, unsigned dimension)
   if (method == "composite-dg")
     return {model.with("Decomposition/Subdomains", dimension == 2 ? "3, 2" : "2, 2, 2"), {}};
 
-  std::vector<std::string> solvers{"Decomposition/Partition=auto", "Decomposition/Partition=metis",
-                                   "Solver/BDDC/Levels=3", "Solver/Preconditioner=amg",
-                                   "Solver/Preconditioner=feti-dp"};
+  std::vector<std::string> solvers{"Decomposition/Partition=auto",  "Decomposition/Partition=metis",
+                                   "Solver/BDDC/Levels=3",          "Solver/Preconditioner=amg",
+                                   "Solver/Preconditioner=feti-dp", "Solver/BDDC/Space=exact"};
   if (method == "sipg")
-    solvers.insert(solvers.end(), 4, "Solver/BDDC/Space=cell-means");
+    for (const char *space : {"Solver/BDDC/Space=cell-means", "Solver/BDDC/Space=cell-aggregates"})
+      solvers.insert(solvers.end(), 3, space);
   if (!is_dg && !is_raised && method != "mimetic")
     solvers.insert(solvers.end(), 2, "Solver/BDDC/Space=aggregates");
   if (dimension == 2 && mesh == "box" && (method == "sipg" || method == "ip" || method == "br2"))

@@ -89,6 +89,22 @@ void solve_on_cell_means()
     }
 }
 
+/// The last two systems are singular.
+void solve_in_named_spaces()
+{
+  using Space = tessera::PreconditionBDDC::Space;
+  const auto check = [](const char *name, Space space, Recipe recipe, unsigned most_iterations)
+  {
+    recipe.space = space;
+    expect_solved(name + name_of(recipe), recipe, MPI_COMM_WORLD, most_iterations);
+  };
+  check("on the cell aggregates, ", Space::cell_aggregates, {3, "dgp", 1, 14, true, 1e6}, 40);
+  for (const Recipe &recipe :
+       {Recipe{2, "laplace", 2, 40, true, 1e6, 0.2, true}, Recipe{2, "dgq", 2, 24, true},
+        Recipe{3, "curl", 0, 8, true}, Recipe{2, "laplace", 1, 64}, Recipe{2, "elasticity", 1, 48}})
+    check("in the exact space, ", Space::exact, recipe, 3);
+}
+
 /// The cycle over aggregates has a subdomain for each thread, and BDDC one for some hundred
 /// unknowns.
 void choose_between_aggregates_and_bddc()
@@ -140,6 +156,7 @@ int main(int argc, char **argv)
     solve_singular_systems();
     try_small_penalties();
     solve_on_cell_means();
+    solve_in_named_spaces();
     choose_between_aggregates_and_bddc();
   }
   for_each_seed(argc, argv, 30,

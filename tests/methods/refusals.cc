@@ -13,6 +13,7 @@ int main(int, char **argv)
   const std::string composite = "Discretization/Method=composite-dg";
   const std::string boxes = "Decomposition/Subdomains=2, 2";
   const std::string means = "Solver/BDDC/Space=cell-means";
+  const std::string exact = "Solver/BDDC/Space=exact";
   const std::string split = "Solver/Preconditioner=bddc-split";
   // With each case, the entry that its message must blame, and words of the cause or the remedy.
   const std::vector<std::tuple<Entries, std::string, std::string>> cases{
@@ -62,6 +63,10 @@ int main(int, char **argv)
       {{mixed, "Solver/BDDC/Space=aggregates", "Solver/BDDC/Levels=3"},
        "Solver/BDDC/Space",
        "Levels"},
+      {{mixed, "Solver/BDDC/Space=cell-aggregates"}, "Solver/BDDC/Space", "a DG method"},
+      {{exact, "Solver/BDDC/Adaptive threshold=2"}, "Solver/BDDC/Space", "does not work with"},
+      {{exact, "Solver/Preconditioner=feti-dp"}, "Solver/BDDC/Space", "Preconditioner = bddc"},
+      {{exact, "Discretization/Penalty=0.3"}, "Discretization/Penalty", "too small"},
       {{means, "Discretization/Penalty=0.3"}, "Discretization/Penalty", "too small"},
       {{"Discretization/Penalty=0.3"}, "Discretization/Penalty", "too small"},
       {{"Discretization/Penalty=0.3", "Solver/Preconditioner=direct"},

@@ -64,6 +64,19 @@ def test_is_a_symmetric_operator_with_the_promised_spectrum():
     assert condition_number(A, stricter) < 2
 
 
+@pytest.mark.parametrize("threads", [1, 2])
+def test_exact_option_inverts_the_matrix(threads):
+    cells = rough(2, 96)
+    A = problems.summed(*cells)
+    exact = np.random.default_rng(2).random((A.shape[0], 7))
+    options = {"exact": True, "threads": threads}
+    for M in tessera.BDDC(*cells, **options), tessera.BDDC.from_matrix(A, **options):
+        assert M.n_subdomains > 4
+        assert np.allclose(M @ (A @ exact), exact, rtol=0, atol=1e-8)
+    with pytest.raises(ValueError, match="no levels to choose"):
+        tessera.BDDC(*cells, exact=True, levels=3)
+
+
 @pytest.mark.parametrize("dimension, n, decades", [(2, 160, 0), (2, 160, 6), (3, 14, 6)])
 @pytest.mark.parametrize("threads", [1, 2])
 def test_cells_and_their_sum(dimension, n, decades, threads):

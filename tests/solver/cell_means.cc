@@ -1,5 +1,5 @@
-// BDDC on the cell means, against direct solves and exact solutions, and when auto takes it.
-// `cell_means FIRST COUNT` runs any range of the random cases.
+// BDDC and aggregates on the cell means, against direct solves and exact solutions, and when auto
+// takes them. `cell_means FIRST COUNT` runs any range of the random cases.
 
 #include "support/dice.h"
 #include "support/trial.h"
@@ -13,11 +13,13 @@ using namespace tessera::testing;
 namespace
 {
 const Entries on_means{"Solver/BDDC/Space=cell-means"};
+const Entries on_aggregates{"Solver/BDDC/Space=cell-aggregates"};
 const Entries cubes{"Dimension=3", "Discretization/Degree=2"};
 
-void compare_with_direct(const std::string &name, const Entries &entries)
+void compare_with_direct(const std::string &name, const Entries &entries,
+                         const Entries &space = on_means)
 {
-  const Trial trial(entries + on_means + Entries{"Solver/Tolerance=1e-11"});
+  const Trial trial(entries + space + Entries{"Solver/Tolerance=1e-11"});
   expect_at_most(name + ": the distance from direct",
                  trial.distance(Trial(entries.with("Solver/Preconditioner", "direct"))), 1e-8);
 }
@@ -43,6 +45,21 @@ void test_solutions()
                      .last()
                      .l2_error.value_or(1),
                  1e-9);
+}
+
+/// Up to 1,500 means would go to CHOLMOD as they are.
+void test_aggregates()
+{
+  const Entries rough =
+      Entries{"Mesh/Cells=48",
+              "Problem/Coefficient/Expression=if(sin(47*x)*sin(31*y + 9*x) > 0.3, 1e4, 1)"};
+  compare_with_direct("aggregates of rough means", rough, on_aggregates);
+  compare_with_direct("the same on two threads", rough.with("Solver/Threads", 2), on_aggregates);
+  compare_with_direct("aggregates around a well",
+                      {"Mesh/Cells=32", "Mesh/Local refinements=1", "Mesh/Refine where=0.5 - x",
+                       "Problem/Wells=P: x=0.4, y=0.4, radius=0.001, rate=-1"},
+                      on_aggregates);
+  compare_with_direct("aggregates of one cell", cubes.with("Mesh/Cells", 1), on_aggregates);
 }
 
 void test_iterations()
@@ -71,30 +88,34 @@ void test_choice()
   // One iteration is enough to see the choice.
   const Entries large =
       cubes + Entries{"Mesh/Cells=13", "Output/Format=none", "Solver/Maximum iterations=1"};
-  const auto takes_means = [&](const Entries &entries)
-  { return Trial(large + entries).logged("cell-means"); };
-  expect("auto takes the means for 21,970 unknowns", takes_means({}));
-  expect("and for sipg with a rough coefficient", takes_means(noise(13, 0)));
-  expect("and for an anisotropic one", takes_means({"Problem/Coefficient/Expression=1; 1; 0.1"}));
-  expect("but not for ip with a rough one",
-         !takes_means(noise(13, 0).with("Discretization/Method", "ip")));
+  const auto takes = [&](const std::string &space, const Entries &entries)
+  { return Trial(large + entries).logged("  " + space + " ("); };
+  const Entries ip{"Discretization/Method=ip"};
+  expect("auto takes the cell aggregates for 21,970 unknowns", takes("cell-aggregates", {}));
+  expect("and for sipg with a rough coefficient", takes("cell-aggregates", noise(13, 0)));
+  expect("and for an anisotropic one",
+         takes("cell-aggregates", {"Problem/Coefficient/Expression=1; 1; 0.1"}));
+  expect("it takes the cell means for ip", takes("cell-means", ip));
+  const auto takes_neither = [&](const Entries &entries)
+  { return !Trial(large + entries).logged("  cell-"); };
+  expect("but neither for ip with a rough coefficient", takes_neither(ip + noise(13, 0)));
   for (const char *entry : {"Mesh/Cells=12", "Solver/BDDC/Space=full", "Solver/BDDC/Scaling=deluxe",
                             "Decomposition/Subdomains=4, 4, 4"})
-    expect(text("nor with ", entry), !takes_means({entry}));
+    expect(text("nor with ", entry), takes_neither({entry}));
 }
 
 /// A stiff cube floats in a soft one, so its level is far below what single precision resolves.
-void test_contrast()
+void test_contrast(const std::string &name, const Entries &entries, unsigned most_iterations)
 {
   for (const char *contrast : {"1e8", "1e12"})
   {
     const Trial trial(
-        cubes + on_means +
-        Entries{"Mesh/Cells=8", "Problem/Source term=0", "Problem/Dirichlet=xmin: 1; xmax: 0"}.with(
+        entries +
+        Entries{"Problem/Source term=0", "Problem/Dirichlet=xmin: 1; xmax: 0"}.with(
             "Problem/Coefficient/Expression", "if(abs(x - 0.5) < 0.25, ", contrast, ", 1)"));
-    expect_near(text("the flux through a slab of contrast ", contrast), trial.flux("xmax"), 2,
-                1e-5);
-    expect_at_most("its iterations", trial.iterations(), 30);
+    expect_near(text(name, ": the flux through a slab of contrast ", contrast), trial.flux("xmax"),
+                2, 1e-5);
+    expect_at_most("its iterations", trial.iterations(), most_iterations);
   }
 }
 
@@ -156,8 +177,10 @@ int main(int argc, char **argv)
   if (argc == 1)
   {
     test_solutions();
+    test_aggregates();
     test_iterations();
-    test_contrast();
+    test_contrast("BDDC", (cubes + on_means).with("Mesh/Cells", 8), 30);
+    test_contrast("aggregates", on_aggregates + Entries{"Dimension=3", "Mesh/Cells=16"}, 100);
     test_choice();
   }
   test_large_cases(argc, argv);

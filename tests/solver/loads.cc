@@ -128,4 +128,5 @@ int main(int, char **argv)
                  {"Dimension=3", "Mesh/Cells=12", "Discretization/Method=raviart-thomas"});
   solve_together("continuous", boxes + Entries{"Discretization/Method=continuous"});
   solve_together("the cell means", boxes + Entries{"Solver/BDDC/Space=cell-means"});
+  solve_together("the exact space", boxes + Entries{"Solver/BDDC/Space=exact"});
 }

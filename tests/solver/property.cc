@@ -107,8 +107,8 @@ try
   RunReport report;
   const ResultSink sink{
       [](const Picture &) {}, {}, [&](const RunReport &latest) { report = latest; }};
-  Simulation direct(parse_parameters("", entries.with("Solver/Preconditioner", "direct").list),
-                    communicator, nowhere);
+  const Entries by_cholmod{"Solver/Preconditioner=direct", "Solver/BDDC/Space=auto"};
+  Simulation direct(parse_parameters("", (entries + by_cholmod).list), communicator, nowhere);
   direct.run(sink);
   Simulation simulation(parse_parameters("", entries.list), communicator, nowhere);
   simulation.run(sink);
@@ -156,6 +156,7 @@ int main(int argc, char **argv)
   const int rank = parallel::this_rank(MPI_COMM_WORLD);
   Figures worst;
   double worst_relative_error = 0;
+  double most_exact_iterations = 0;
   const auto check = [&](const Entries &entries, unsigned seed, MPI_Comm communicator)
   {
     const Figures figures = measure(entries, seed, communicator);
@@ -174,17 +175,22 @@ int main(int argc, char **argv)
              std::max(worst.iterations, figures.iterations), std::max(worst.error, figures.error),
              0};
     worst_relative_error = std::max(worst_relative_error, figures.error / figures.sensitivity);
+    return figures.iterations;
   };
   const auto run = [&](unsigned seed, Dice &dice, MPI_Comm communicator)
   {
     const Entries entries = draw_case(dice);
     for (const char *name : {"bddc", "feti-dp"})
       check(entries.with("Solver/Preconditioner", name), seed, communicator);
+    const Entries exact =
+        entries.with("Solver/BDDC/Space", "exact").with("Solver/Threads", 1 + seed % 2);
+    most_exact_iterations = std::max(most_exact_iterations, check(exact, seed, communicator));
   };
   for_each_seed(argc, argv, 30, run);
   expect_at_most("the asymmetry of the preconditioner", worst.asymmetry, 1e-8);
   expect_at_least("the smallest eigenvalue", worst.lambda_min, 1 - 1e-6);
   expect_at_most("the number of iterations", worst.iterations, 40);
+  expect_at_most("the same in the exact space", most_exact_iterations, 3);
   expect_at_most("the distance from the direct solution", worst.error, 1e-5);
   expect_at_most("the same, over what conditioning allows,", worst_relative_error, 1);
 }

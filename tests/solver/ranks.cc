@@ -80,6 +80,10 @@ int main(int, char **argv)
                        "Discretization/Method=continuous"});
   test("cell means",
        rough + hanging + Entries{"Solver/BDDC/Space=cell-means", "Solver/BDDC/Levels=3"});
+  for (const char *subdomains : {"1", "2, 1", "5, 6"})
+    test(text("the exact space on subdomains ", subdomains),
+         (rough + hanging + Entries{"Solver/BDDC/Space=exact"})
+             .with("Decomposition/Subdomains", subdomains));
   test("bddc-split",
        Entries{"Solver/Preconditioner=bddc-split", "Decomposition/Subdomains=4, 4"} + hanging);
 

@@ -80,6 +80,8 @@ int main(int, char **argv)
   compare("bddc on the cell means", {"Solver/BDDC/Space=cell-means"}, 40);
   compare("four levels with the cell means",
           {"Solver/BDDC/Space=cell-means", "Solver/BDDC/Levels=4", "Discretization/Degree=2"}, 40);
+  compare("the cell aggregates", {"Solver/BDDC/Space=cell-aggregates", "Mesh/Cells=48"}, 40);
+  compare("the exact space", {"Solver/BDDC/Space=exact"}, 2);
   for (const char *method : {"raviart-thomas", "two-point", "continuous"})
     compare(text("bddc for ", method), Entries().with("Discretization/Method", method), 40);
   compare("the aggregates", {"Solver/BDDC/Space=aggregates", "Discretization/Method=two-point"},

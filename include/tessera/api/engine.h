@@ -49,7 +49,9 @@ public:
   {
     automatic,
     full,
-    cell_means
+    cell_means,
+    cell_aggregates,
+    exact
   };
 
   Engine();

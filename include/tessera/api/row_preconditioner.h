@@ -58,8 +58,8 @@ private:
                                   strategy::Space space);
   /// Builds BDDC on the subdomains. For the cell means, @p cell_rows has the unknowns of each cell.
   void set_up_bddc(const Matrix &matrix, std::vector<Subdomain> subdomains,
-                   const internal::Engine::Settings &settings, const Lists *cell_rows,
-                   std::optional<SubdomainBuilder> builder);
+                   const internal::Engine::Settings &settings, strategy::Space space,
+                   const Lists &cell_rows, std::optional<SubdomainBuilder> builder);
   /// Frees what only the set-up needs.
   void finish();
   /// While a subdomain is indefinite, @p builder gives stiffer ones, if it is there.
@@ -69,6 +69,7 @@ private:
   void treat_kernel(const Matrix &matrix, std::vector<double> diagonal, const strategy::Plan &plan);
   /// apply() without the deflation.
   void precondition(const Block &vectors) const;
+  void apply_cycle(double *x) const;
 
   parallel::OwnCommunicator communicator;
   Rows rows;
@@ -78,7 +79,11 @@ private:
   SubdomainSystem system;
   std::optional<substructuring::Interface> interface;
   std::unique_ptr<Preconditioner> bddc;
+  /// BDDC takes local vectors. A cycle takes the rows themselves, in an order of its own. After the
+  /// set-up only one of these two is left.
   std::optional<KeyedSolver> on_rows;
+  std::optional<Scatter> rows_of_cycle;
+  mutable std::vector<double> workspace;
   /// A cycle needs none, since its trial rules out a kernel.
   std::optional<Deflation> deflation;
   /// The rows that no subdomain has, and one over their diagonal.

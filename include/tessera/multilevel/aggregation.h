@@ -43,4 +43,8 @@ private:
   std::unique_ptr<LevelSolver> cycle;
   LocalSolves local_solves;
 };
+
+/// Collective. The same cycles as the solver of a level that is a small part of the whole work.
+std::unique_ptr<LevelSolver> solver_on_aggregates(Level level, const AggregationRules &rules,
+                                                  const substructuring::Options &options);
 } // namespace tessera::multilevel

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "tessera/multilevel/aggregates/rules.h"
 #include "tessera/multilevel/blocks/block_matrix.h"
 #include "tessera/multilevel/blocks/smoothing.h"
 #include "tessera/multilevel/cycle.h"
@@ -18,8 +19,10 @@ class CellMeans : public OnWholeSystem
 {
 public:
   /// Collective. Each key must be an unknown of one cell; see SubdomainSystem::keys_per_cell.
-  /// Vectors are numbered by the keys. @p options are those of BDDC on the means.
+  /// Vectors are numbered by the keys. The means are solved for by cycles with the rules of
+  /// @p aggregation, or without those by BDDC. @p options are those of BDDC.
   CellMeans(const SubdomainSystem &system, const Smoothing &smoothing,
+            const std::optional<AggregationRules> &aggregation,
             const substructuring::Options &options);
 
   void vmult(double *out, const double *in) const override { cycle->vmult(out, in); }

@@ -47,7 +47,7 @@ struct Plan
   Space space = Space::full;
   substructuring::Options options;
   multilevel::Smoothing smoothing;
-  /// For the aggregates and the continuous space.
+  /// For the spaces of merges_subdomains().
   std::optional<multilevel::AggregationRules> aggregation;
   /// The space to move to if PCG is_lagging() behind `patience`.
   std::optional<Space> fallback;
@@ -60,8 +60,8 @@ struct Plan
 Plan plan_bddc(const Request &request, const Traits &traits);
 
 /// The space that the plan will have if the coefficient and the cells are regular, which is all
-/// that can be said before there are subdomains. If that is Space::aggregates or Space::continuous,
-/// the plan has it in any case.
+/// that can be said before there are subdomains. If merges_subdomains() holds for it, the plan has
+/// such a space in any case.
 Space likely_space(const Request &request, Traits traits);
 
 /// Whether a solve that has reached this relative residual should be given up: if it would not

@@ -14,10 +14,15 @@ enum class Space
   cell_means,
   /// The continuous functions among those of linear DG on simplices.
   continuous,
-  aggregates
+  aggregates,
+  /// The cell means, with aggregates of them in the place of BDDC.
+  cell_aggregates,
+  /// All, by nested dissection. It serves many loads.
+  exact
 };
 
-constexpr std::array<const char *, 4> space_names{"full", "cell-means", "continuous", "aggregates"};
+constexpr std::array<const char *, 6> space_names{"full",       "cell-means",      "continuous",
+                                                  "aggregates", "cell-aggregates", "exact"};
 
 inline const char *name_of(Space space)
 {
@@ -30,7 +35,14 @@ bool has_space(const Traits &traits, Space space);
 /// Whether the solver sums each thread's subdomains into one. It then prefers large subdomains.
 inline bool merges_subdomains(Space space)
 {
-  return space == Space::continuous || space == Space::aggregates;
+  return space == Space::continuous || space == Space::aggregates ||
+         space == Space::cell_aggregates;
+}
+
+/// Whether the first smaller space has one unknown for each cell of a DG method.
+inline bool has_cell_means(Space space)
+{
+  return space == Space::cell_means || space == Space::cell_aggregates;
 }
 
 /// The expected time for set-up and one solve, in microseconds for each unknown. Only the ratios

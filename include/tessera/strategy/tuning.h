@@ -81,8 +81,9 @@ struct Work
   /// Two factors on the cost of an entry. The second is for subdomains that are not equal boxes,
   /// since each needs its own order of elimination.
   double with_eigenproblems, without_boxes;
-  /// The cell means took 2.5 to 6.5. The upper end keeps DG in 2D on the full space, which is as
-  /// fast there. The aggregates and the continuous space took 0.8 to 2.
+  /// The cell means took 2.5 to 6.5, and with aggregates up to a half less. The upper end keeps DG
+  /// in 2D on the full space, which is about as fast there and takes fewer iterations. The
+  /// aggregates and the continuous space took 0.8 to 2.
   double cell_means, aggregation;
 };
 constexpr Work work{0.2, 0.018, 1.6, 2, 6.5, 1.4};

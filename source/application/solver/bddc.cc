@@ -23,6 +23,18 @@ const char *entry_for_full_space(const SolverSettings &settings, const char *int
   return settings.bddc.constraints ? "Solver/BDDC/Constraints" : interface_output;
 }
 
+/// See strategy::has_space().
+const char *methods_with(strategy::Space space)
+{
+  if (strategy::has_cell_means(space))
+    return "a DG method such as sipg, from degree 1";
+  if (space == strategy::Space::continuous)
+    return "a DG method such as sipg, of degree 1 on triangles or tetrahedra";
+  if (space == strategy::Space::aggregates)
+    return "the lowest degree of a method that is not DG, such as raviart-thomas";
+  return "any method";
+}
+
 strategy::Request request_of(const SolverSettings &settings)
 {
   strategy::Request request = settings.bddc.request();
@@ -85,12 +97,14 @@ strategy::Space likely_space(const SolverContext &context, double n_cells)
   return strategy::likely_space(request_of(context), traits_of(context.model, n_cells));
 }
 
-/// Assumes a smaller space where that is likely; choose_bddc() judges the full one.
+/// Assumes a smaller space where that is likely; choose_bddc() judges the full one. The exact space
+/// keeps the Schur complements of the full one beside its factor.
 double bddc_memory(const SolverContext &context, double n_cells)
 {
-  return likely_space(context, n_cells) == strategy::Space::full
-             ? full_space_memory(context, n_cells)
-             : 0;
+  const strategy::Space space = likely_space(context, n_cells);
+  if (space == strategy::Space::exact)
+    return full_space_memory(context, n_cells) + direct_memory(context, n_cells);
+  return space == strategy::Space::full ? full_space_memory(context, n_cells) : 0;
 }
 
 PreconditionerChoice choice_of(const strategy::Plan &plan, const BddcSettings &settings)
@@ -216,16 +230,12 @@ void check_space(const SolverSettings &settings, const strategy::Traits &traits,
   if (space == strategy::Space::full)
     return;
   const std::string choice = std::string("Solver/BDDC/Space: ") + name_of(space);
-  const char *const methods =
-      space == strategy::Space::cell_means ? "a DG method such as sipg, from degree 1"
-      : space == strategy::Space::continuous
-          ? "a DG method such as sipg, of degree 1 on triangles or tetrahedra"
-          : "the lowest degree of a method that is not DG, such as raviart-thomas";
-  require(
-      settings.preconditioner == bddc_preconditioner().name && strategy::has_space(traits, space),
-      choice + " works with Solver/Preconditioner = bddc and " + methods + ". Otherwise use auto.");
+  require(settings.preconditioner == bddc_preconditioner().name &&
+              strategy::has_space(traits, space),
+          choice + " works with Solver/Preconditioner = bddc and " + methods_with(space) +
+              ". Otherwise use auto.");
   const char *entry = entry_for_full_space(settings, interface_output);
-  if (strategy::merges_subdomains(space) && (bddc.levels || bddc.adaptive_threshold))
+  if (space != strategy::Space::cell_means && (bddc.levels || bddc.adaptive_threshold))
     entry = bddc.levels ? "Solver/BDDC/Levels" : "Solver/BDDC/Adaptive threshold";
   if (entry != nullptr)
     throw InputError(choice + " does not work with " + entry +

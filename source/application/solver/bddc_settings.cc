@@ -113,14 +113,16 @@ void BddcSettings::declare_parameters(dealii::ParameterHandler &prm)
                                               {"full", strategy::Space::full},
                                               {"cell-means", strategy::Space::cell_means},
                                               {"continuous", strategy::Space::continuous},
-                                              {"aggregates", strategy::Space::aggregates}}),
-      "full is BDDC on all unknowns. The others smooth the error and solve only in a smaller "
-      "space: "
-      "the cell means of a DG method, the continuous functions of linear DG on simplices, or "
-      "aggregates of strongly coupled unknowns. They are often faster, but have no bound on the "
-      "condition number. auto takes the one that it expects to be fastest, and moves on if that "
-      "converges slowly. It takes full if Decomposition/Subdomains or another entry of this "
-      "subsection is given.");
+                                              {"aggregates", strategy::Space::aggregates},
+                                              {"cell-aggregates", strategy::Space::cell_aggregates},
+                                              {"exact", strategy::Space::exact}}),
+      "full is BDDC on all unknowns. The next four smooth the error and solve only in a smaller "
+      "space: the cell means of a DG method, the continuous functions of linear DG on simplices, "
+      "aggregates of strongly coupled unknowns, or aggregates of the cell means. They are often "
+      "faster, but have no bound on the condition number. auto takes the one of these five that it "
+      "expects to be fastest, and moves on if that converges slowly. It takes full if "
+      "Decomposition/Subdomains or another entry of this subsection is given. exact factors the "
+      "whole matrix, so that a solve needs one iteration.");
   std::vector<std::string> scalings{"auto"};
   scalings.insert(scalings.end(), strategy::scaling_names.begin(), strategy::scaling_names.end());
   add_parameter(prm, "Scaling", scaling, one_of(with_variants(scalings, Kind::scaling)),

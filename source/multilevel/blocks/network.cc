@@ -1,5 +1,7 @@
 #include "tessera/multilevel/blocks/network.h"
 
+#include "tessera/multilevel/aggregation.h"
+#include "tessera/substructuring/bddc.h"
 #include "tessera/substructuring/coarse/direct_solver.h"
 #include "tessera/support/parallel/threads.h"
 
@@ -59,72 +61,158 @@ Subdomain network_of(const BlockMatrix &matrix, const std::vector<double> &numbe
   subdomain.is_private.resize(subdomain.size(), false);
   return subdomain;
 }
+
+/// The network in subdomains. A conductance between two of them becomes two of twice the size in
+/// series. The node between those is the interface unknown, so there are half as many as there are
+/// blocks at the interface, and all classes are faces.
+struct Network
+{
+  /// Subdomain s has the blocks from `firsts[s]` to before `firsts[s + 1]`. The caller gives the
+  /// ids.
+  Network(const BlockMatrix &matrix, const std::vector<unsigned> &firsts)
+      : subdomains(firsts.size() - 1),
+        directory(matrix.communicator(), matrix.range().local_size() * keys_per_block)
+  {
+    std::vector<double> numbers(matrix.halo().size());
+    std::iota(numbers.begin(), numbers.end(), static_cast<double>(matrix.range().first()));
+    matrix.halo().update_copies(numbers.data());
+    std::vector<unsigned> subdomain_of;
+    for (unsigned s = 0; s < subdomains.size(); ++s)
+      subdomain_of.resize(firsts[s + 1], s);
+    subdomain_of.resize(numbers.size(), subdomains.size());
+
+    std::vector<std::vector<Conductance>> conductances(subdomains.size());
+    matrix.for_each_coupling(
+        [&](unsigned row, unsigned column, double entry)
+        {
+          // Liftings couple cells by rounding errors too, whose nodes would spoil the faces' means.
+          const double noise =
+              1e-14 * std::sqrt(matrix.diagonal(row)) * std::sqrt(matrix.diagonal(column));
+          if (std::abs(entry) > noise &&
+              (column < row || subdomain_of[column] != subdomain_of[row]))
+            conductances[subdomain_of[row]].push_back({row, column, std::abs(entry)});
+        });
+    parallel::for_each(subdomains.size(),
+                       [&](std::size_t s)
+                       {
+                         subdomains[s] =
+                             network_of(matrix, numbers, firsts[s], firsts[s + 1] - firsts[s],
+                                        std::exchange(conductances[s], {}));
+                       });
+
+    const std::vector<std::size_t> offsets = local_offsets(subdomains);
+    for (unsigned row = 0; row < firsts.back(); ++row)
+      entries.push_back(offsets[subdomain_of[row]] + row - firsts[subdomain_of[row]]);
+  }
+
+  std::vector<Subdomain> subdomains;
+  parallel::Ranges directory;
+  /// Each block's entry of a local vector.
+  std::vector<std::size_t> entries;
+};
+
+/// Lets a solver for all nodes of a network serve the blocks alone.
+class OnBlocks : public LevelSolver
+{
+public:
+  void vmult(double *out, const double *in) const override
+  {
+    std::fill(nodes.begin(), nodes.end(), 0.0);
+    for (std::size_t row = 0; row < entries.size(); ++row)
+      nodes[entries[row]] = in[row];
+    solver->solve(nodes.data());
+    for (std::size_t row = 0; row < entries.size(); ++row)
+      out[row] = nodes[entries[row]];
+  }
+
+  std::vector<std::uint64_t> coarse_sizes() const override { return solver->coarse_sizes(); }
+  std::size_t memory() const override
+  {
+    return solver->memory() + dense::memory_of(entries, nodes);
+  }
+
+  /// Where the solver needs one.
+  std::optional<substructuring::Interface> interface;
+  std::unique_ptr<LocalVectorSolver> solver;
+  /// Each block's entry of `nodes`, which is the solver's vector.
+  std::vector<std::size_t> entries;
+  mutable std::vector<double> nodes;
+};
+
+/// A LevelSolver that overwrites its right-hand side.
+class InPlace : public LocalVectorSolver
+{
+public:
+  InPlace(std::unique_ptr<LevelSolver> solver, std::size_t size)
+      : solver(std::move(solver)), rhs(size)
+  {
+  }
+
+  void solve(double *x) const override
+  {
+    std::copy_n(x, rhs.size(), rhs.begin());
+    solver->vmult(x, rhs.data());
+  }
+
+  std::vector<std::uint64_t> coarse_sizes() const override { return solver->coarse_sizes(); }
+  std::size_t memory() const override { return solver->memory() + dense::memory_of(rhs); }
+
+private:
+  std::unique_ptr<LevelSolver> solver;
+  mutable std::vector<double> rhs;
+};
 } // namespace
 
-NetworkSolver::NetworkSolver(const SubdomainSystem &system, const BlockMatrix &matrix,
-                             substructuring::Options options)
+std::unique_ptr<LevelSolver> bddc_on_network(const SubdomainSystem &system,
+                                             const BlockMatrix &matrix,
+                                             substructuring::Options options)
 {
-  const MPI_Comm communicator = system.communicator;
-  const parallel::Ranges &blocks = matrix.range();
-  const std::vector<Subdomain> &fine = system.subdomains;
-  std::vector<double> numbers(matrix.halo().size());
-  std::iota(numbers.begin(), numbers.end(), static_cast<double>(blocks.first()));
-  matrix.halo().update_copies(numbers.data());
-  std::vector<unsigned> firsts;
-  std::vector<unsigned> subdomain_of;
-  for (unsigned s = 0; s < fine.size(); ++s)
-  {
-    firsts.push_back(subdomain_of.size());
-    subdomain_of.insert(subdomain_of.end(), fine[s].n_cells, s);
-  }
+  std::vector<unsigned> firsts{0};
+  for (const Subdomain &subdomain : system.subdomains)
+    firsts.push_back(firsts.back() + subdomain.n_cells);
   // The blocks of hubs count as cells of the last subdomain.
-  subdomain_of.resize(blocks.local_size(), fine.size() - 1);
-  firsts.push_back(subdomain_of.size());
-  subdomain_of.resize(numbers.size(), fine.size());
+  firsts.back() = matrix.range().local_size();
+  Network network(matrix, firsts);
+  for (std::size_t s = 0; s < network.subdomains.size(); ++s)
+    network.subdomains[s].id = system.subdomains[s].id;
 
-  std::vector<std::vector<Conductance>> conductances(fine.size());
-  matrix.for_each_coupling(
-      [&](unsigned row, unsigned column, double entry)
-      {
-        // Liftings couple cells by rounding errors too, whose nodes would spoil the faces' means.
-        const double noise =
-            1e-14 * std::sqrt(matrix.diagonal(row)) * std::sqrt(matrix.diagonal(column));
-        if (std::abs(entry) > noise && (column < row || subdomain_of[column] != subdomain_of[row]))
-          conductances[subdomain_of[row]].push_back({row, column, std::abs(entry)});
-      });
-  std::vector<Subdomain> subdomains(fine.size());
-  parallel::for_each(fine.size(),
-                     [&](std::size_t s)
-                     {
-                       subdomains[s] =
-                           network_of(matrix, numbers, firsts[s], firsts[s + 1] - firsts[s],
-                                      std::exchange(conductances[s], {}));
-                       subdomains[s].id = fine[s].id;
-                     });
-
-  const std::vector<std::size_t> offsets = local_offsets(subdomains);
-  local.resize(offsets.back());
-  for (unsigned row = 0; row < blocks.local_size(); ++row)
-    entries.push_back(offsets[subdomain_of[row]] + row - firsts[subdomain_of[row]]);
-  if (options.levels == 0 ? blocks.size() <= options.coarsening.largest_last_level
+  auto result = std::make_unique<OnBlocks>();
+  result->entries = std::move(network.entries);
+  result->nodes.resize(local_offsets(network.subdomains).back());
+  if (options.levels == 0 ? matrix.range().size() <= options.coarsening.largest_last_level
                           : options.levels == 2)
   {
-    solver = std::make_unique<substructuring::DirectSolver>(communicator, subdomains);
-    return;
+    result->solver =
+        std::make_unique<substructuring::DirectSolver>(system.communicator, network.subdomains);
+    return result;
   }
   options.levels -= options.levels > 0 ? 1 : 0;
-  interface.emplace(communicator, subdomains,
-                    parallel::Ranges(communicator, blocks.local_size() * keys_per_block));
-  solver = std::make_unique<substructuring::Bddc>(*interface, subdomains, options);
+  result->solver = std::make_unique<substructuring::Bddc>(
+      result->interface.emplace(system.communicator, network.subdomains, network.directory),
+      network.subdomains, options);
+  return result;
 }
 
-void NetworkSolver::vmult(double *out, const double *in) const
+std::unique_ptr<LevelSolver> cycle_on_network(const BlockMatrix &matrix,
+                                              const AggregationRules &rules,
+                                              const substructuring::Options &options)
 {
-  std::fill(local.begin(), local.end(), 0.0);
-  for (std::size_t row = 0; row < entries.size(); ++row)
-    local[entries[row]] = in[row];
-  solver->solve(local.data());
-  for (std::size_t row = 0; row < entries.size(); ++row)
-    out[row] = local[entries[row]];
+  const MPI_Comm communicator = matrix.communicator();
+  const std::size_t n_blocks = matrix.range().local_size();
+  std::vector<unsigned> firsts{0};
+  for (std::size_t p = 1, n = std::min(parallel::n_threads(), n_blocks); p <= n; ++p)
+    firsts.push_back(static_cast<unsigned>(p * n_blocks / n));
+  Network network(matrix, firsts);
+  const std::vector<Subdomain> parts = numbered(communicator, std::move(network.subdomains));
+  MergedSystem merged = merge_subdomains(parts, {communicator, parts, network.directory});
+
+  const parallel::Ranges nodes = merged.level.layout->range();
+  auto result = std::make_unique<OnBlocks>();
+  for (const std::size_t entry : network.entries)
+    result->entries.push_back(merged.numbers[entry] - nodes.first());
+  result->nodes.resize(nodes.local_size());
+  result->solver = std::make_unique<InPlace>(
+      solver_on_aggregates(std::move(merged.level), rules, options), nodes.local_size());
+  return result;
 }
 } // namespace tessera::multilevel
