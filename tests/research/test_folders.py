@@ -112,6 +112,12 @@ class Folders(ProgramTest):
         self.tessera("again/parameters.prm", sets=["Study/Vary=", "Solver/Spectrum=estimate"])
         self.assert_solution(solution)
 
+    def test_the_exact_space_takes_them_too(self):
+        solution = self.write_truss()
+        (run,) = self.solve_folder("truss", "Solver/BDDC/Space=exact", ranks=2)
+        self.assertEqual(run["iterations"], 1)
+        self.assert_solution(solution)
+
     def test_results_do_not_replace_their_input(self):
         self.solve(SMALL, *EXPORT, "Decomposition/Subdomains=3, 3")
         self.solve(SMALL, *EXPORT)

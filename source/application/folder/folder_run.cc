@@ -50,7 +50,7 @@ void FolderRun::check_settings() const
   require(settings.bddc.coarse_basis == BddcSettings().coarse_basis,
           needs_mesh("Solver/BDDC/Coarse basis", settings.bddc.coarse_basis, "energy-minimal"));
   const strategy::Space space = settings.bddc.space.value_or(strategy::Space::full);
-  require(space == strategy::Space::full || space == strategy::Space::aggregates,
+  require(!strategy::has_cell_means(space) && space != strategy::Space::continuous,
           needs_mesh("Solver/BDDC/Space", name_of(space), "auto"));
   check_solver(settings);
   settings.bddc.check();
