@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <type_traits>
 #include <utility>
 
 namespace tessera::substructuring
@@ -164,7 +165,7 @@ public:
   }
 
 private:
-  static constexpr std::size_t width = sizeof(Number) / sizeof(double);
+  static constexpr std::size_t width = std::is_same_v<Number, double> ? 1 : dense::Lanes::size;
 
   std::size_t n_rows(std::size_t f) const { return owner.starts[f + 1] - owner.starts[f]; }
 
