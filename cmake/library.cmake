@@ -52,7 +52,7 @@ endfunction()
 
 # Compiles the sources of each folder of source/ as one file, which reads deal.II's headers once and
 # instantiates their templates once. So the private names of a folder must all differ, even where
-# they would be valid overloads. What users run is never compiled in this way.
+# they would be valid overloads. CMake leaves out the files that have options of their own.
 function(tessera_join_sources target)
   foreach(file ${TESSERA_SOURCES})
     file(RELATIVE_PATH name ${PROJECT_SOURCE_DIR}/source ${file})
@@ -95,6 +95,7 @@ function(tessera_add_library target flavour)
   list(REMOVE_ITEM others ${library})
   add_library(${target}_application SHARED ${ARGN} ${others})
   tessera_set_options(${target}_application ${flavour})
+  tessera_join_sources(${target}_application)
   target_precompile_headers(${target}_application PRIVATE ${TESSERA_COMMON_HEADERS})
   # The tests can use that header only if it is compiled with no macro that they lack.
   set_target_properties(${target}_application PROPERTIES DEFINE_SYMBOL "")

@@ -25,7 +25,6 @@ set(TESSERA_LIBRARY_${TESSERA_FLAVOUR} tessera_library_application)
 if(TESSERA_FLAVOUR STREQUAL "RELEASE" AND "DEBUG" IN_LIST DEAL_II_BUILD_TYPES)
   tessera_add_library(tessera_checked DEBUG EXCLUDE_FROM_ALL)
   set(TESSERA_LIBRARY_DEBUG tessera_checked_application)
-  tessera_join_sources(tessera_checked_application)
 endif()
 
 function(tessera_set_test_options target flavour)
