@@ -34,13 +34,15 @@ def test_dolfinx_on_two_ranks(python, root, monkeypatch):
 cg.setType("preonly")
 cg.pc.setType("cholesky")
 cg.pc.setFactorSolverType("mumps")
+# With its default work space, MUMPS fails on about one of fifty partitions.
+cg.pc.setFactorSetUpSolverType()
+cg.pc.getFactorMatrix().setMumpsIcntl(14, 500)
 mean = problem.solve().vector.dot(problem.b)
 if cube.comm.rank == 0:
     print(mean)
 """
     program = (root / "examples/python/poisson_dolfinx.py").read_text() + direct_solve
-    output = python("-c", program, ranks=2).splitlines()
-    iterations, mean, direct = numbers_in(" ".join(line for line in output if "INFO" not in line))
+    iterations, mean, direct = numbers_in(python("-c", program, ranks=2))
     assert iterations <= 20 and mean == pytest.approx(direct, rel=1e-5)
 
 
