@@ -97,13 +97,12 @@ strategy::Space likely_space(const SolverContext &context, double n_cells)
   return strategy::likely_space(request_of(context), traits_of(context.model, n_cells));
 }
 
-/// Assumes a smaller space where that is likely; choose_bddc() judges the full one. The exact space
-/// keeps the Schur complements of the full one beside its factor.
+/// Assumes a smaller space where that is likely; choose_bddc() judges the full one.
 double bddc_memory(const SolverContext &context, double n_cells)
 {
   const strategy::Space space = likely_space(context, n_cells);
   if (space == strategy::Space::exact)
-    return full_space_memory(context, n_cells) + direct_memory(context, n_cells);
+    return exact_space_memory(context, n_cells);
   return space == strategy::Space::full ? full_space_memory(context, n_cells) : 0;
 }
 

@@ -23,12 +23,16 @@ double system_bytes(const strategy::Traits &traits)
          ((traits.dimension == 2 ? 270 : 400) + 40 * per_cell + 12 * matrix_entries);
 }
 
-/// The entries of a nested-dissection factor for a block of @p cubes squares or cubes.
-double factor_entries(const strategy::Traits &traits, double cubes)
+/// The unknowns on each facet of a separator. That of a DG mesh holds whole cells, or the two
+/// traces if those are fewer.
+double thinnest_separator(const strategy::Traits &traits)
 {
-  // A separator of a DG mesh holds whole cells, or the two traces if those are fewer.
-  const double separator =
-      std::min(traits.unknowns_per_facet, std::max(traits.unknowns_per_cell, 1.0));
+  return std::min(traits.unknowns_per_facet, std::max(traits.unknowns_per_cell, 1.0));
+}
+
+/// The entries of a nested-dissection factor for a block of @p cubes squares or cubes.
+double factor_entries(const strategy::Traits &traits, double cubes, double separator)
+{
   return separator * separator *
          (traits.dimension == 2 ? 2 * cubes * std::log2(cubes + 1) : 5 * std::pow(cubes, 4.0 / 3));
 }
@@ -57,7 +61,7 @@ double full_space_memory(const SolverContext &context, double n_cells)
   const double shared =
       inner_sides * std::pow(size, 1 - 1.0 / dimension) * traits.unknowns_per_facet * 0.8;
   // Small interior factors are not kept.
-  const double factor = factor_entries(traits, size) / 2;
+  const double factor = factor_entries(traits, size, thinnest_separator(traits)) / 2;
   return 8 * n_subdomains *
          (shared * shared / 2 + (factor > substructuring::LocalSchur::small_factor ? factor : 0));
 }
@@ -65,7 +69,16 @@ double full_space_memory(const SolverContext &context, double n_cells)
 double direct_memory(const SolverContext &context, double n_cells)
 {
   const strategy::Traits traits = traits_of(context.model, n_cells);
-  return 8 * factor_entries(traits, n_cells / traits.cells_per_cube);
+  return 8 * factor_entries(traits, n_cells / traits.cells_per_cube, thinnest_separator(traits));
+}
+
+/// It keeps the Schur complements of the full space beside its factor, whose separators are
+/// interfaces.
+double exact_space_memory(const SolverContext &context, double n_cells)
+{
+  const strategy::Traits traits = traits_of(context.model, n_cells);
+  return full_space_memory(context, n_cells) +
+         8 * factor_entries(traits, n_cells / traits.cells_per_cube, traits.unknowns_per_facet);
 }
 
 bool fits_in_memory(const SolverContext &context, double n_cells, MPI_Comm communicator,

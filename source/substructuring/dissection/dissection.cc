@@ -111,6 +111,7 @@ Subdomain Dissection::factor()
   std::vector<Matrix> matrices(tree.fronts.size());
   const auto eliminate = [&](unsigned f)
   {
+    parallel::poll();
     const Front &front = tree.fronts[f];
     Matrix &a = matrices[f] =
         front.children.empty() ? sorted_complement(front) : sum_of_children(tree, front, matrices);

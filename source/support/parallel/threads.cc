@@ -34,6 +34,12 @@ void Polling::poll_if_due()
   }
 }
 
+void poll()
+{
+  if (polling != nullptr)
+    polling->poll_if_due();
+}
+
 void for_each(std::size_t n, const std::function<void(std::size_t)> &body)
 {
   if (polling == nullptr)
@@ -41,8 +47,7 @@ void for_each(std::size_t n, const std::function<void(std::size_t)> &body)
   tbb::parallel_for(std::size_t{0}, n,
                     [&](std::size_t i)
                     {
-                      if (polling != nullptr)
-                        polling->poll_if_due();
+                      poll();
                       body(i);
                     });
 }

@@ -6,6 +6,7 @@ namespace tessera
 {
 /// For PreconditionerInfo::memory.
 double full_space_memory(const SolverContext &context, double n_cells);
+double exact_space_memory(const SolverContext &context, double n_cells);
 double direct_memory(const SolverContext &context, double n_cells);
 
 /// Collective. Whether require_feasible_size() would be content with the memory.

@@ -45,6 +45,9 @@ private:
   Polling *outer;
 };
 
+/// Gives this thread's Polling its turn, if it has one. For an item of a loop that takes long.
+void poll();
+
 /// The most threads that for_each() may use.
 std::size_t n_threads();
 
