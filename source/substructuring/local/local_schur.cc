@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cassert>
+#include <cstring>
 #include <numeric>
 #include <stdexcept>
 #include <utility>
@@ -255,17 +256,21 @@ void LocalSchur::extract(std::size_t begin, dense::Matrix &block) const
 {
   assert(has_complement && block.rows() == block.columns() && begin + block.rows() <= size());
   const std::size_t end = begin + block.rows();
-  for (std::size_t j = begin; j < end; ++j)
+  // One tile after the other, as they lie in memory.
+  for (std::size_t panel = begin / tile * tile; panel < end; panel += tile)
   {
-    const std::size_t panel = j / tile * tile;
-    const double *from = schur_complement + dense::packed_size(size(), panel) + (j - panel) * tile;
-    double *to = block.column(j - begin);
+    const double *from = schur_complement + dense::packed_size(size(), panel);
     for (std::size_t first = panel; first < end; first += tile, from += tile * tile)
-      if (first >= begin && first + tile <= end)
-        std::copy_n(from, tile, to + first - begin);
-      else
-        for (std::size_t i = std::max(first, begin); i < std::min(first + tile, end); ++i)
-          to[i - begin] = from[i - first];
+      for (std::size_t j = std::max(panel, begin); j < std::min(panel + tile, end); ++j)
+      {
+        const double *const column = from + (j - panel) * tile;
+        double *const to = block.column(j - begin);
+        if (first >= begin && first + tile <= end)
+          std::memcpy(to + (first - begin), column, tile * sizeof(double));
+        else
+          for (std::size_t i = std::max(first, begin); i < std::min(first + tile, end); ++i)
+            to[i - begin] = column[i - first];
+      }
   }
 }
 } // namespace tessera::substructuring
