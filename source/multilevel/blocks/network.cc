@@ -111,16 +111,23 @@ struct Network
   std::vector<std::size_t> entries;
 };
 
-/// Lets a solver for all nodes of a network serve the blocks alone.
+/// Lets a solver for all nodes of a network serve the blocks alone. It is a LevelSolver, or a
+/// LocalVectorSolver, which works in place.
+template <typename Solver>
 class OnBlocks : public LevelSolver
 {
 public:
   void vmult(double *out, const double *in) const override
   {
-    std::fill(nodes.begin(), nodes.end(), 0.0);
+    constexpr bool is_in_place = std::is_same_v<Solver, LocalVectorSolver>;
+    std::vector<double> &loaded = is_in_place ? nodes : rhs;
+    loaded.assign(nodes.size(), 0.0);
     for (std::size_t row = 0; row < entries.size(); ++row)
-      nodes[entries[row]] = in[row];
-    solver->solve(nodes.data());
+      loaded[entries[row]] = in[row];
+    if constexpr (is_in_place)
+      solver->solve(nodes.data());
+    else
+      solver->vmult(nodes.data(), rhs.data());
     for (std::size_t row = 0; row < entries.size(); ++row)
       out[row] = nodes[entries[row]];
   }
@@ -128,38 +135,15 @@ public:
   std::vector<std::uint64_t> coarse_sizes() const override { return solver->coarse_sizes(); }
   std::size_t memory() const override
   {
-    return solver->memory() + dense::memory_of(entries, nodes);
+    return solver->memory() + dense::memory_of(entries, nodes, rhs);
   }
 
   /// Where the solver needs one.
   std::optional<substructuring::Interface> interface;
-  std::unique_ptr<LocalVectorSolver> solver;
-  /// Each block's entry of `nodes`, which is the solver's vector.
+  std::unique_ptr<Solver> solver;
+  /// Each block's entry of the solver's vectors.
   std::vector<std::size_t> entries;
-  mutable std::vector<double> nodes;
-};
-
-/// A LevelSolver that overwrites its right-hand side.
-class InPlace : public LocalVectorSolver
-{
-public:
-  InPlace(std::unique_ptr<LevelSolver> solver, std::size_t size)
-      : solver(std::move(solver)), rhs(size)
-  {
-  }
-
-  void solve(double *x) const override
-  {
-    std::copy_n(x, rhs.size(), rhs.begin());
-    solver->vmult(x, rhs.data());
-  }
-
-  std::vector<std::uint64_t> coarse_sizes() const override { return solver->coarse_sizes(); }
-  std::size_t memory() const override { return solver->memory() + dense::memory_of(rhs); }
-
-private:
-  std::unique_ptr<LevelSolver> solver;
-  mutable std::vector<double> rhs;
+  mutable std::vector<double> nodes, rhs;
 };
 } // namespace
 
@@ -176,7 +160,7 @@ std::unique_ptr<LevelSolver> bddc_on_network(const SubdomainSystem &system,
   for (std::size_t s = 0; s < network.subdomains.size(); ++s)
     network.subdomains[s].id = system.subdomains[s].id;
 
-  auto result = std::make_unique<OnBlocks>();
+  auto result = std::make_unique<OnBlocks<LocalVectorSolver>>();
   result->entries = std::move(network.entries);
   result->nodes.resize(local_offsets(network.subdomains).back());
   if (options.levels == 0 ? matrix.range().size() <= options.coarsening.largest_last_level
@@ -207,12 +191,11 @@ std::unique_ptr<LevelSolver> cycle_on_network(const BlockMatrix &matrix,
   MergedSystem merged = merge_subdomains(parts, {communicator, parts, network.directory});
 
   const parallel::Ranges nodes = merged.level.layout->range();
-  auto result = std::make_unique<OnBlocks>();
+  auto result = std::make_unique<OnBlocks<LevelSolver>>();
   for (const std::size_t entry : network.entries)
     result->entries.push_back(merged.numbers[entry] - nodes.first());
   result->nodes.resize(nodes.local_size());
-  result->solver = std::make_unique<InPlace>(
-      solver_on_aggregates(std::move(merged.level), rules, options), nodes.local_size());
+  result->solver = solver_on_aggregates(std::move(merged.level), rules, options);
   return result;
 }
 } // namespace tessera::multilevel
