@@ -56,11 +56,16 @@ def laplace(dimension: int, n: int) -> Problem:
     return Problem(summed(matrices, dofs), (matrices, dofs))
 
 
-def elasticity(dimension: int, n: int) -> Problem:
-    """Poisson's ratio is 0.3. Balls at random places are 1e6 times as stiff as the rest."""
+def elastic_cell(dimension: int) -> Array:
+    """The matrix of Q1 on the unit cube, with a Poisson ratio of 0.3."""
     products, lame = gradient_products(dimension), 1.5
     cell = lame * products.transpose(2, 0, 3, 1) + products.transpose(2, 1, 3, 0)
     cell += np.einsum("ij,ab->iajb", np.trace(products), np.eye(dimension))
+    return cell.reshape(dimension * 2**dimension, -1)
+
+
+def elasticity(dimension: int, n: int) -> Problem:
+    """Balls at random places are 1e6 times as stiff as the rest."""
     vertices, points = free_vertices(dimension, n)
     dofs = (dimension * vertices[:, :, None] + np.arange(dimension)).reshape(len(vertices), -1)
 
@@ -68,7 +73,7 @@ def elasticity(dimension: int, n: int) -> Problem:
     stiffness = np.ones(len(centres))
     for ball in np.random.default_rng(1).random((30, dimension)):
         stiffness[np.linalg.norm(centres - ball, axis=1) < (0.05 if dimension == 2 else 0.1)] = 1e6
-    matrices = stiffness[:, None, None] * cell.reshape(dofs.shape[1], -1)
+    matrices = stiffness[:, None, None] * elastic_cell(dimension)
 
     units = np.eye(dimension)
     modes = [np.tile(unit, (len(points), 1)) for unit in units]

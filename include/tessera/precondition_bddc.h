@@ -46,8 +46,9 @@ public:
     /// At least 2, or 0 to add levels until the last is small enough to factor.
     unsigned levels = 0;
     /// `full` is BDDC on all unknowns. `automatic` first tries a cheaper cycle over aggregates, if
-    /// the problem is scalar and large, and neither the subdomains' size nor the levels are given.
-    /// It keeps that cycle if its condition number is near `adaptive_threshold` too.
+    /// the problem is large and is scalar or elasticity in 3D, and neither the subdomains' size nor
+    /// the levels are given. It keeps that cycle if its condition number is near
+    /// `adaptive_threshold` too.
     ///
     /// `cell_means`, for a scalar DG method, applies BDDC to the cells' means alone, and a smoother
     /// to the rest. Where the coefficient jumps, the penalty needs harmonic weights.

@@ -295,10 +295,19 @@ TesseraStatus tessera_set_up_from_rows(TesseraBddc *bddc, int64_t n_rows, const 
             "An assembled matrix goes neither with cells nor with subdomains. Those are forgotten "
             "now.");
     const parallel::OwnCommunicator communicator(matrix.communicator);
-    const DominantMatrix dominant(communicator.handle, {n_rows, row_starts, columns, values});
+    // Each way reads the rows for itself, so that a cycle can use the memory afterwards.
+    const auto split_by = [&](auto way)
+    {
+      const DominantMatrix dominant(communicator.handle, {n_rows, row_starts, columns, values});
+      std::vector<Subdomain> subdomains;
+      parallel::collectively(communicator.handle, [&] { subdomains = way(dominant); });
+      return subdomains;
+    };
+    const auto small = [&](const DominantMatrix &dominant)
+    { return dominant.small_subdomains(bddc->settings.cells_per_subdomain); };
     const RowPreconditioner::Subdomains split{
-        [&] { return dominant.large_subdomains(); },
-        [&] { return dominant.small_subdomains(bddc->settings.cells_per_subdomain); }};
+        [&] { return split_by(std::mem_fn(&DominantMatrix::large_subdomains)); },
+        [&] { return split_by(small); }};
     bddc->preconditioner.emplace(matrix, split, bddc->settings, space_of(*bddc));
   };
   return set_up(bddc, n_rows, work);

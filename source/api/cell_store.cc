@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <stdexcept>
 
 namespace tessera
@@ -41,7 +42,7 @@ KeyedMatrix CellStore::keyed(std::size_t c) const
   KeyedMatrix result{{cell.keys, cell.keys + cell.size}, {cell.size, cell.size}};
   for (unsigned i = 0; i < cell.size; ++i)
     for (unsigned j = 0; j <= i; ++j)
-      result.matrix(i, j) = result.matrix(j, i) = cell.values[triangle(i) + j];
+      result.matrix(i, j) = result.matrix(j, i) = cell(i, j);
   return result;
 }
 
@@ -54,7 +55,7 @@ double *CellStore::append(unsigned size, bool lacks_keys)
   std::uninitialized_copy(keys.begin(), keys.end(), stored_keys);
   double *const values = room + keys.size();
   cells.push_back({stored_keys, values, size, static_cast<unsigned>(keys.size()), lacks_keys});
-  std::fill(values, room + needed, 0.0);
+
   room += needed;
   room_size -= needed;
   return values;
@@ -91,6 +92,16 @@ bool CellStore::add(std::size_t n, const double *entries,
       keys.push_back(index);
 
   double *const values = append(size, terms.size() < n);
+  if (free_terms.size() == size)
+  {
+    // Each key has one term, as without hanging nodes, so nothing is summed.
+    double *value = values;
+    for (auto s = free_terms.begin(); s != free_terms.end(); ++s)
+      for (auto t = free_terms.begin(); t <= s; ++t)
+        *value++ = s->weight * t->weight * entries[s->place * n + t->place];
+    return true;
+  }
+  std::fill_n(values, triangle(size), 0.0);
   for (auto s = free_terms.begin(); s != free_terms.end(); ++s)
   {
     const auto [row, place, weight] = *s;
@@ -132,19 +143,30 @@ void CellStore::check(std::uint64_t n_rows) const
         " rows. Are the cells those of an earlier mesh? clear() forgets them.");
 }
 
-bool CellStore::looks_scalar() const
+unsigned CellStore::n_modes(std::size_t c) const
+{
+  const std::vector<double> values = dense::eigenvalues(keyed(c).matrix);
+  const double small = strategy::tuning::small_cell_eigenvalue * values.back();
+  const auto n =
+      static_cast<unsigned>(std::lower_bound(values.begin(), values.end(), small) - values.begin());
+  if (n <= 1)
+    return values[0] > -small ? 1 : 0;
+  const double zero = strategy::tuning::zero_cell_eigenvalue * values.back();
+  return values[0] > -zero && values[n - 1] < zero ? n : 0;
+}
+
+std::optional<unsigned> CellStore::n_modes() const
 {
   constexpr std::size_t n_samples = 32;
-  int votes = 0;
+  std::map<unsigned, unsigned> votes;
   for (std::size_t sample = 0; sample < n_samples && !cells.empty(); ++sample)
-    if (const std::size_t c = scramble(sample) % cells.size();
-        cells[c].size > 1 && cells[c].size == cells[c].n_keys && !cells[c].lacks_keys)
-    {
-      const std::vector<double> values = dense::eigenvalues(keyed(c).matrix);
-      const double zero = strategy::tuning::zero_cell_eigenvalue * values.back();
-      votes += values[0] > -zero && values[1] > zero ? 1 : -1;
-    }
-  return votes >= 0;
+    if (const std::size_t c = scramble(sample) % cells.size(); is_free(c))
+      ++votes[n_modes(c)];
+  if (votes.empty())
+    return {};
+  return std::max_element(votes.begin(), votes.end(),
+                          [](const auto &a, const auto &b) { return a.second < b.second; })
+      ->first;
 }
 
 Subdomain CellStore::sum(const std::vector<unsigned> &members,

@@ -1,7 +1,10 @@
 #include "tessera/api/row_preconditioner.h"
 
 #include "tessera/api/cell_keys.h"
+#include "tessera/api/cell_modes.h"
 #include "tessera/api/thread_sums.h"
+#include "tessera/multilevel/aggregates/merging.h"
+#include "tessera/strategy/trial.h"
 #include "tessera/strategy/tuning.h"
 #include "tessera/support/parallel/threads.h"
 
@@ -56,11 +59,10 @@ RowPreconditioner::RowPreconditioner(const Matrix &matrix, CellStore cells,
     : communicator(matrix.communicator), rows(communicator.handle, matrix.rows)
 {
   parallel::collectively(communicator.handle, [&] { cells.check(rows.ranges().size()); });
-  if (const std::optional<strategy::Plan> plan = plan_cycle(settings, space);
-      plan && !parallel::any(communicator.handle, !cells.looks_scalar()))
-    try_cycle(matrix, made_by([&] { return sum_by_threads(rows, cells); }), *plan,
-              settings.adaptive_threshold);
-  if (!bddc)
+  if (const std::optional<strategy::Plan> plan = plan_cycle(settings, space))
+    if (std::optional<std::vector<Subdomain>> subdomains = sum_for_cycle(cells))
+      try_cycle(matrix, std::move(*subdomains), *plan, settings.adaptive_threshold);
+  if (!cycle)
     set_up_on_small_subdomains(matrix, std::move(cells), settings, strategy_space(space));
   finish();
 }
@@ -72,25 +74,22 @@ RowPreconditioner::RowPreconditioner(const Matrix &matrix, const Subdomains &sub
 {
   if (const std::optional<strategy::Plan> plan = plan_cycle(settings, space);
       plan && subdomains.for_aggregates)
-    try_cycle(matrix, made_by(subdomains.for_aggregates), *plan, settings.adaptive_threshold);
-  if (!bddc)
-    set_up_bddc(matrix, made_by(subdomains.for_bddc), settings, strategy_space(space), {}, {});
+    try_cycle(matrix, checked(subdomains.for_aggregates()), *plan, settings.adaptive_threshold);
+  if (!cycle)
+    set_up_bddc(matrix, checked(subdomains.for_bddc()), settings, strategy_space(space), {}, {});
   finish();
 }
 
 void RowPreconditioner::finish()
 {
   system.subdomains = std::vector<Subdomain>();
-  level_sizes = bddc->coarse_sizes();
+  level_sizes = cycle ? cycle->coarse_sizes() : bddc->coarse_sizes();
 }
 
-std::vector<Subdomain>
-RowPreconditioner::made_by(const std::function<std::vector<Subdomain>()> &make) const
+std::vector<Subdomain> RowPreconditioner::checked(std::vector<Subdomain> subdomains) const
 {
-  std::vector<Subdomain> subdomains;
   const auto work = [&]
   {
-    subdomains = make();
     for (const Subdomain &subdomain : subdomains)
       for (const Key key : subdomain.keys)
         if (key >= rows.ranges().size())
@@ -135,25 +134,45 @@ RowPreconditioner::plan_cycle(const internal::Engine::Settings &settings,
   return plan.aggregation ? std::optional(plan) : std::nullopt;
 }
 
+std::optional<std::vector<Subdomain>> RowPreconditioner::sum_for_cycle(const CellStore &cells) const
+{
+  const MPI_Comm comm = communicator.handle;
+  const std::optional<unsigned> own = cells.n_modes();
+  const unsigned n_modes = parallel::maximum(comm, own.value_or(1));
+  if ((n_modes != 1 && n_modes != strategy::tuning::modes_for_cycles) ||
+      parallel::any(comm, own.value_or(n_modes) != n_modes))
+    return {};
+  std::optional<CellModes> modes;
+  if (n_modes > 1 && !modes.emplace(comm, rows, cells, n_modes).suit_a_cycle())
+    return {};
+  std::vector<Subdomain> subdomains;
+  parallel::collectively(comm, [&] { subdomains = sum_by_threads(rows, cells); });
+  if (modes)
+    for (Subdomain &subdomain : subdomains)
+      subdomain.near_null_space = modes->on(subdomain.keys);
+  return numbered(comm, std::move(subdomains));
+}
+
 void RowPreconditioner::try_cycle(const Matrix &matrix, std::vector<Subdomain> subdomains,
-                                  const strategy::Plan &plan, double largest_condition)
+                                  const strategy::Plan &plan, double threshold)
 {
   take_subdomains(std::move(subdomains), matrix);
-  bddc = strategy::try_cycle(system, interface.emplace(system), plan, largest_condition);
-  if (!bddc)
-    return;
-  // The copies of an unknown add equal shares of their key.
-  std::vector<double> keys = on_rows->local_shares();
-  auto next = keys.begin();
-  for (const Subdomain &subdomain : system.subdomains)
-    for (const Key key : subdomain.keys)
-      *next++ *= static_cast<double>(key);
   on_rows.reset();
-  std::vector<std::uint64_t> numbers;
-  numbers.reserve(bddc->range().local_size());
-  for (const double key : bddc->restricted(keys.data()))
-    numbers.push_back(std::llround(key));
-  rows_of_cycle.emplace(communicator.handle, rows.ranges(), std::move(numbers));
+  multilevel::MergedSystem merged =
+      multilevel::merge_subdomains(system.subdomains, substructuring::Interface(system));
+  // A rank's subdomains have each unknown that it owns on the level.
+  const parallel::Ranges unknowns = merged.level.layout->range();
+  std::vector<Key> keys(unknowns.local_size());
+  auto number = merged.numbers.begin();
+  for (const Subdomain &subdomain : std::exchange(system.subdomains, {}))
+    for (const Key key : subdomain.keys)
+      if (const std::uint64_t own = *number++; unknowns.is_local(own))
+        keys[own - unknowns.first()] = key;
+  merged.numbers = std::vector<std::uint64_t>();
+  rows_of_cycle = Scatter(communicator.handle, rows.ranges(), std::move(keys));
+  cycle = strategy::try_cycle(std::move(merged.level), plan, threshold);
+  if (!cycle)
+    rows_of_cycle = {};
 }
 
 void RowPreconditioner::set_up_on_small_subdomains(const Matrix &matrix, CellStore cells,
@@ -219,10 +238,10 @@ catch (const SharedFailure &failure)
 
 void RowPreconditioner::apply_cycle(double *x) const
 {
-  const Block vectors = block_in(workspace, rows_of_cycle->local_size(), 2);
-  rows_of_cycle->spread(x, vectors[0]);
-  bddc->vmult(vectors[1], vectors[0]);
-  rows_of_cycle->gather(vectors[1], x);
+  const Block vectors = block_in(workspace, rows_of_cycle.local_size(), 2);
+  rows_of_cycle.spread(x, vectors[0]);
+  cycle->vmult(vectors[1], vectors[0]);
+  rows_of_cycle.gather(vectors[1], x);
 }
 
 void RowPreconditioner::precondition(const Block &vectors) const
@@ -231,7 +250,7 @@ void RowPreconditioner::precondition(const Block &vectors) const
   for (const double *x : vectors)
     for (const auto &[row, inverse] : jacobi)
       divided.push_back(inverse * x[row]);
-  if (rows_of_cycle)
+  if (cycle)
     for (double *x : vectors)
       apply_cycle(x);
   else
@@ -321,7 +340,7 @@ std::vector<double> RowPreconditioner::compare(const Matrix &matrix)
 
 std::size_t RowPreconditioner::memory() const
 {
-  return bddc->memory() + (rows_of_cycle ? rows_of_cycle->memory() : on_rows->memory()) +
+  return (cycle ? cycle->memory() + rows_of_cycle.memory() : bddc->memory() + on_rows->memory()) +
          (deflation ? deflation->memory() : 0) + dense::memory_of(jacobi, workspace);
 }
 } // namespace tessera

@@ -1,9 +1,8 @@
 #include "tessera/multilevel/aggregation.h"
 
+#include "tessera/multilevel/aggregates/modes.h"
 #include "tessera/multilevel/aggregates/prolongation.h"
 #include "tessera/substructuring/coarse/coarse_level.h"
-
-#include <cmath>
 
 namespace tessera::multilevel
 {
@@ -75,41 +74,56 @@ public:
   {
   }
 
+  std::unique_ptr<LevelSolver> cycle_on_finest(Level &level)
+  {
+    if (Modes::count(level) > 0)
+    {
+      modes.emplace(level, rules.body_contrast);
+      // The products of neighbouring aggregates' weights with the modes may depend on each other.
+      options.may_be_singular = true;
+    }
+    return cycle_on(level, rules.finest.value_or(rules.general));
+  }
+
   std::unique_ptr<LevelSolver> cycle_on(const Level &level, const AggregateRule &rule)
   {
-    Aggregates aggregates = find_aggregates(level, rule);
+    Aggregates aggregates = modes ? modes->coarsen(rule) : find_aggregates(level, rule);
     Level coarse = galerkin_level(level, aggregates);
+    if (modes)
+      fill_empty_rows(coarse);
     const std::shared_ptr<const Layout> coarse_layout = coarse.layout;
-    std::unique_ptr<LevelSolver> coarse_solver = solver_for(
-        std::move(coarse), static_cast<double>(level.layout->range().size()), level.n_entries());
+    std::unique_ptr<LevelSolver> coarse_solver = solver_for(std::move(coarse), &level);
     GaussSeidel smoother(level);
     Prolongation transfer(std::move(aggregates.interpolations), smoother, coarse_layout);
     return std::make_unique<Cycle<GaussSeidel, Prolongation>>(
         std::move(smoother), std::move(transfer), std::move(coarse_solver));
   }
 
-  /// The level above has so many unknowns and entries.
-  std::unique_ptr<LevelSolver> solver_for(Level level, double finer_size, double finer_entries)
+  /// @p finer is the level above, if there is one.
+  std::unique_ptr<LevelSolver> solver_for(Level level, const Level *finer)
   {
     const auto size = static_cast<double>(level.layout->range().size());
     const double n_parts =
         parallel::sum(level.layout->communicator(), static_cast<double>(level.parts.size()));
     if (size <= std::max(rules.largest_last_level, rules.largest_last_part * n_parts) ||
-        size > rules.slowest_coarsening * finer_size)
+        (finer != nullptr &&
+         size > rules.slowest_coarsening * static_cast<double>(finer->layout->range().size())))
     {
       auto last = std::make_unique<LastLevel>(level, options);
       ends_exactly = last->coarse_sizes().empty();
       return last;
     }
     std::unique_ptr<LevelSolver> cycle = cycle_on(level, rules.general);
-    if (ends_exactly && level.n_entries() <= rules.largest_repeated_level * finer_entries)
+    if (ends_exactly && (finer == nullptr ||
+                         level.n_entries() <= rules.largest_repeated_level * finer->n_entries()))
       return std::make_unique<Twice>(std::move(level), std::move(cycle));
     return cycle;
   }
 
 private:
   const AggregationRules &rules;
-  const substructuring::Options &options;
+  substructuring::Options options;
+  std::optional<Modes> modes;
   /// Whether the last level is solved directly. Then no cycle has an eigenvalue above 1.
   bool ends_exactly = false;
 };
@@ -118,15 +132,19 @@ private:
 std::unique_ptr<LevelSolver> solver_on_aggregates(Level level, const AggregationRules &rules,
                                                   const substructuring::Options &options)
 {
-  return CycleBuilder(rules, options).solver_for(std::move(level), INFINITY, INFINITY);
+  return CycleBuilder(rules, options).solver_for(std::move(level), nullptr);
+}
+
+AggregateSolver::AggregateSolver(Level &level, const AggregationRules &rules,
+                                 const substructuring::Options &options)
+    : cycle(CycleBuilder(rules, options).cycle_on_finest(level)), local_solves(level, rules)
+{
 }
 
 Aggregation::Aggregation(const SubdomainSystem &system, MergedSystem merged,
                          const AggregationRules &rules, const substructuring::Options &options)
     : OnWholeSystem(system, merged.level.layout->range(), std::exchange(merged.numbers, {})),
-      finest(std::move(merged.level)),
-      cycle(CycleBuilder(rules, options).cycle_on(finest, rules.finest.value_or(rules.general))),
-      local_solves(finest, rules)
+      finest(std::move(merged.level)), solver(finest, rules, options)
 {
 }
 } // namespace tessera::multilevel

@@ -125,8 +125,10 @@ void choose_between_aggregates_and_bddc()
   check("a small one", {2, "laplace", 1, 128, true}, false);
   check("a singular one", {2, "laplace", 1, 160}, false);
   check("one beyond single precision", {2, "laplace", 1, 160, true, 1e12}, false);
-  check("elasticity", {2, "elasticity", 1, 112, true}, false);
-  large.adaptive_threshold = 1.3;
+  check("elasticity in 2D", {2, "elasticity", 1, 112, true}, false);
+  check("elasticity in 3D, distorted and with hanging nodes",
+        {3, "elasticity", 1, 15, true, 10, 0.2, true}, true);
+  large.adaptive_threshold = 1.1;
   check("a threshold that the aggregates miss", large, false);
   large.adaptive_threshold = 4;
   large.space = tessera::PreconditionBDDC::Space::full;

@@ -38,6 +38,16 @@ for n, decades in (40, 6), (160, 0):
     ):
         assert_solves(A, gathered(A, M), 45)
 
+# Elasticity, where the second rank has no cells and the first has them in two places.
+problem = problems.elasticity(3, 21)
+slabs = np.arange(21**3) * 3 // 21**3
+own = np.array([0, comm.size - 1, 0])[slabs] == comm.rank
+A = problem.matrix
+elastic_cells = [array[own] for array in problem.cells]
+M = tessera.BDDC(*elastic_cells, size=A[own_rows(A)].shape[0], comm=comm)
+assert M.n_subdomains == 2
+assert_solves(A, gathered(A, M), 45)
+
 # What is wrong on one rank is raised on all.
 is_last = comm.rank == comm.size - 1
 with pytest.raises(ValueError, match="shapes"):

@@ -17,7 +17,7 @@ struct SparseRows
     SparseRows rows;
     rows.row_start.assign(n + 2, 0);
     unsigned *const next = rows.row_start.data() + 1;
-    for_each([next](unsigned row, unsigned, Number) { ++next[row + 1]; });
+    for_each([next](unsigned row, unsigned, const Number &) { ++next[row + 1]; });
     std::partial_sum(next, next + n + 1, next);
     rows.columns.resize(next[n]);
     rows.values.resize(next[n]);

@@ -3,6 +3,7 @@
 #include "tessera/algebra/subdomain.h"
 #include "tessera/api/engine.h"
 
+#include <optional>
 #include <string>
 
 namespace tessera
@@ -21,6 +22,11 @@ class CellStore
 public:
   struct Cell
   {
+    double operator()(std::size_t i, std::size_t j) const
+    {
+      return values[std::max(i, j) * (std::max(i, j) + 1) / 2 + std::min(i, j)];
+    }
+
     /// The matrix has the first `size` keys. The others have prescribed values, and tell only who
     /// the cell's neighbours are.
     const Key *keys;
@@ -47,15 +53,24 @@ public:
   /// Throws std::invalid_argument if add() was given something wrong for a matrix of this size.
   void check(std::uint64_t n_rows) const;
 
-  /// Whether most cells have at most one function without energy, as in a scalar problem. In
-  /// elasticity they have more, and a DG method's faces are indefinite. A sample decides.
-  bool looks_scalar() const;
+  /// Whether a cell has several unknowns, and none of them is prescribed.
+  bool is_free(std::size_t c) const
+  {
+    return cells[c].size > 1 && cells[c].size == cells[c].n_keys && !cells[c].lacks_keys;
+  }
+
+  /// The number of a free cell's functions without energy: 1 in a scalar problem, and 3 or 6 in
+  /// elasticity. A single one may be inexact or missing, as with a mass term. The result is 0 for
+  /// a DG method's face, which is indefinite, and if several functions have little energy but some.
+  unsigned n_modes(std::size_t c) const;
+  /// The most frequent n_modes() in a sample of the free cells, or nothing if it has none.
+  std::optional<unsigned> n_modes() const;
 
   /// The sum of some cells and of other matrices.
   Subdomain sum(const std::vector<unsigned> &members, const std::vector<KeyedMatrix> &others) const;
 
 private:
-  /// Starts a cell with `keys`, and returns its values, which are zero.
+  /// Starts a cell with `keys`, and returns the room for its values.
   double *append(unsigned size, bool lacks_keys);
 
   std::vector<Cell> cells;

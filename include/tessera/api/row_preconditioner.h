@@ -3,6 +3,7 @@
 #include "tessera/algebra/scatter.h"
 #include "tessera/api/deflation.h"
 #include "tessera/api/subdomain_builder.h"
+#include "tessera/multilevel/cycle.h"
 #include "tessera/strategy/set_up.h"
 
 namespace tessera
@@ -20,8 +21,8 @@ public:
   RowPreconditioner(const Matrix &matrix, CellStore cells,
                     const internal::Engine::Settings &settings, internal::Engine::Space space);
 
-  /// Two ways to split a matrix on each rank, of which the first may be empty. They do not
-  /// communicate, and their keys are Rows::number().
+  /// Two ways to split a matrix on each rank, of which the first may be empty. Both are collective.
+  /// The keys are Rows::number().
   struct Subdomains
   {
     std::function<std::vector<Subdomain>()> for_aggregates, for_bddc;
@@ -42,17 +43,19 @@ public:
 private:
   /// Makes these the system, and checks that they sum to the matrix. Returns its diagonal.
   std::vector<double> take_subdomains(std::vector<Subdomain> subdomains, const Matrix &matrix);
-  /// Collective. The subdomains that @p make gives on each rank, checked and numbered().
-  std::vector<Subdomain> made_by(const std::function<std::vector<Subdomain>()> &make) const;
+  /// Collective. A caller's subdomains, checked and numbered().
+  std::vector<Subdomain> checked(std::vector<Subdomain> subdomains) const;
   std::vector<double> compare(const Matrix &matrix);
   /// Replaces @p x by its product with the sum of the subdomains; see Matrix.
   void multiply_by_sum(std::vector<double> &x) const;
   /// The plan of a cycle over aggregates, if the settings and the strategy allow one.
   std::optional<strategy::Plan> plan_cycle(const internal::Engine::Settings &settings,
                                            internal::Engine::Space space) const;
+  /// Collective. The subdomains for that cycle, unless the cells' kernels rule it out.
+  std::optional<std::vector<Subdomain>> sum_for_cycle(const CellStore &cells) const;
   /// Builds that cycle, and keeps it if it converges fast.
   void try_cycle(const Matrix &matrix, std::vector<Subdomain> subdomains,
-                 const strategy::Plan &plan, double largest_condition);
+                 const strategy::Plan &plan, double threshold);
   void set_up_on_small_subdomains(const Matrix &matrix, CellStore cells,
                                   const internal::Engine::Settings &settings,
                                   strategy::Space space);
@@ -79,10 +82,11 @@ private:
   SubdomainSystem system;
   std::optional<substructuring::Interface> interface;
   std::unique_ptr<Preconditioner> bddc;
-  /// BDDC takes local vectors. A cycle takes the rows themselves, in an order of its own. After the
-  /// set-up only one of these two is left.
+  /// BDDC takes local vectors.
   std::optional<KeyedSolver> on_rows;
-  std::optional<Scatter> rows_of_cycle;
+  /// In place of those three. A cycle takes the rows themselves, in an order of its own.
+  std::unique_ptr<multilevel::LevelSolver> cycle;
+  Scatter rows_of_cycle;
   mutable std::vector<double> workspace;
   /// A cycle needs none, since its trial rules out a kernel.
   std::optional<Deflation> deflation;

@@ -21,13 +21,6 @@ std::unique_ptr<Preconditioner> set_up_bddc(const SubdomainSystem &system,
                                             const substructuring::Interface &interface,
                                             const Plan &plan, const double *only_load = nullptr);
 
-/// Collective. For a client that runs its own iteration, and so cannot change its preconditioner on
-/// the way. Sets up the plan's cycle and tries it on a random load. Returns null if the matrix is
-/// too near to singular for it, or if its condition number seems to exceed @p largest_condition.
-std::unique_ptr<Preconditioner> try_cycle(const SubdomainSystem &system,
-                                          const substructuring::Interface &interface,
-                                          const Plan &plan, double largest_condition);
-
 /// Collective. Calls @p attempt, and calls it again each time that it finds @p system indefinite.
 ///
 /// Before each repeat, @p remedy may mend the matrices and return true, or throw. Once it returns

@@ -93,14 +93,25 @@ constexpr Work work{0.2, 0.018, 1.6, 2, 6.5, 1.4};
 /// 25, but the full space would cost them several hundred.
 constexpr unsigned patience_with_aggregates = 40, patience_with_cell_means = 150;
 
-/// The steps of Lanczos's method with which the library tries a cycle.
+/// The steps of Lanczos's method with which the library tries a cycle. Four could not tell cycles
+/// that take 30 iterations from those that take 150.
 constexpr unsigned trial_steps = 6;
+/// The cycle's condition number may exceed 1 by so many times as much as the adaptive threshold
+/// does. With stiff inclusions in 3D elasticity it was 3 to 6, and the cycle still took half of
+/// BDDC's time.
+constexpr double trial_margin = 2;
 /// Rounding the prolongation to single precision gives every mode an energy of about 1e-14,
 /// relative to the diagonal. A cycle is trusted only with modes well above that.
 constexpr double lowest_energy_for_cycles = 1e-11;
-/// The share of a cell matrix's largest eigenvalue below which one counts as zero. Laplace's
-/// equation has a second eigenvalue above 0.02 on good cells of degree 1 and 2.
-constexpr double zero_cell_eigenvalue = 1e-3;
+/// The shares of a cell matrix's largest eigenvalue below which one counts as small, and as zero.
+/// Laplace's equation has a second eigenvalue above 0.02 on good cells of degree 1 and 2.
+constexpr double small_cell_eigenvalue = 1e-3, zero_cell_eigenvalue = 1e-10;
+/// The modes of the systems for which a cycle is tried: those of elasticity in 3D. In 2D, BDDC took
+/// as long as the cycle, and half its iterations.
+constexpr unsigned modes_for_cycles = 6;
+/// The most pairs of stiff bodies that may touch in a vertex or an edge. Between single cells, each
+/// cost a cycle about two iterations, of which its trial noticed little.
+constexpr unsigned most_hinges = 16;
 
 // The aggregates.
 
@@ -111,12 +122,15 @@ constexpr multilevel::AggregateRule aggregates{0.25, 7, 2, 0.75, 0.1, 3, 0.8};
 /// the unsmoothed aggregates of such couplings span the continuous functions. On Gmsh's tetrahedra,
 /// a strength of 0.55 joined different vertices, and 0.7 left three aggregates at each.
 constexpr multilevel::AggregateRule vertices{0.62, 1000, 8, 0, 1, 1, 0.8};
+/// Between cells that differ by more, the couplings are too weak for an aggregate or its smoothing.
+constexpr double body_contrast = 20;
 /// CHOLMOD takes some milliseconds for 1,500 aggregates. Parts of under 200 have little interior
 /// left to coarsen. Repeating a level of up to a quarter of the entries saved up to a third of the
 /// iterations, and repeating larger ones cost more than it saved.
 /// Local solves for ties weaker than 0.9 doubled the iterations on Gmsh's tetrahedra. A stiff cube
 /// has at most 24 hanging facets.
-constexpr multilevel::AggregationRules aggregation{aggregates, {}, 1500, 200, 0.7, 0.25, 0.9, 24};
+constexpr multilevel::AggregationRules aggregation{aggregates, {},   body_contrast, 1500, 200,
+                                                   0.7,        0.25, 0.9,           24};
 
 // The cell means.
 

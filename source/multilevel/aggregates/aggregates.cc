@@ -34,6 +34,7 @@ std::vector<RowFacts> find_row_facts(const Level &level)
   {
     const Part &part = level.parts[p];
     row_sums[p] = part.diagonal;
+    std::copy(part.self_couplings.begin(), part.self_couplings.end(), largest[p].begin());
     part.lower.for_each_entry(
         [sums = row_sums[p].data(), couplings = largest[p].data()](unsigned i, unsigned j,
                                                                    double entry)
@@ -164,6 +165,9 @@ private:
             if (for_j > least)
               emit(j, i, static_cast<float>(sign * for_j));
           });
+      for (unsigned i = 0; i < part.self_couplings.size(); ++i)
+        if (const double strength = -part.self_couplings[i] * inverses[i]; strength > least)
+          emit(i, i, static_cast<float>(-strength));
     };
     strengths = SparseRows<float>::from_entries(part.size(), for_each);
   }

@@ -26,9 +26,13 @@ void subtract_column(double value, const SparseRows<float> &lower, unsigned i, d
 void request_earlier_rows(const SparseRows<float> &lower, unsigned i)
 {
   constexpr unsigned distance = 256;
-  const unsigned e = std::max(lower.row_start[i], distance) - distance;
-  __builtin_prefetch(lower.columns.data() + e);
-  __builtin_prefetch(lower.values.data() + e);
+  constexpr unsigned per_line = 16;
+  unsigned e = std::max(lower.row_start[i], distance);
+  do
+  {
+    __builtin_prefetch(lower.columns.data() + (e - distance));
+    __builtin_prefetch(lower.values.data() + (e - distance));
+  } while ((e += per_line) < lower.row_start[i + 1]);
 }
 
 /// Calls `visit(row, column, entry)` for the entries that couple two shared unknowns.

@@ -190,4 +190,21 @@ Matrix divide(Matrix x, const Matrix &l)
   kernels().divide(padded(x.rows()), l.rows(), l.column(0), l.stride(), x.column(0), x.stride());
   return x;
 }
+
+bool divide_by_definite(Matrix &x, Matrix &a)
+{
+  constexpr double tolerance = 1e-10;
+  const std::size_t n = a.rows();
+  assert(a.columns() == n && x.columns() == n);
+  std::vector<double> diagonal(n);
+  for (std::size_t i = 0; i < n; ++i)
+    diagonal[i] = a(i, i);
+  const std::vector<double> pivots = eliminate(a, n, diagonal.data(), tolerance);
+  for (std::size_t i = 0; i < n; ++i)
+    if (!(pivots[i] > tolerance * std::abs(diagonal[i])))
+      return false;
+  for (const auto kernel : {kernels().divide, kernels().divide_transposed})
+    kernel(padded(x.rows()), n, a.column(0), a.stride(), x.column(0), x.stride());
+  return true;
+}
 } // namespace tessera::dense

@@ -21,6 +21,9 @@ struct Interpolation
   /// 0 if the part has no aggregates.
   unsigned width = 0;
   std::vector<Entry> entries;
+  /// The entries come in blocks of so many consecutive columns, of which the first is a multiple of
+  /// this number.
+  unsigned block = 1;
 };
 
 /// The smaller space of a level, part by part.

@@ -36,10 +36,15 @@ struct Part
 
   unsigned n_interior = 0, n_owned = 0;
   /// Shared unknowns are numbered through the ranks and their parts; these are the copies' numbers.
-  std::vector<std::uint64_t> copies;
+  std::vector<std::uint64_t> copies = {};
   /// The entries below the diagonal, in any order.
-  SparseRows<double> lower;
-  std::vector<double> diagonal;
+  SparseRows<double> lower = {};
+  std::vector<double> diagonal = {};
+  /// Empty, or a coupling of each unknown to itself. It adds nothing to the matrix, but makes
+  /// weaker couplings count as weak, so that the unknown joins no aggregate along those.
+  std::vector<double> self_couplings = {};
+  /// That of the subdomains, which may be empty.
+  NearNullSpace near_null_space = {};
 };
 
 /// How the parts of all ranks share their unknowns. A *part vector* has an entry for each unknown

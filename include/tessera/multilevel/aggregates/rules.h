@@ -28,6 +28,8 @@ struct AggregationRules
   AggregateRule general;
   /// Another rule for the finest level.
   std::optional<AggregateRule> finest;
+  /// The ratio of stiffness from which the bodies of a NearNullSpace were told apart.
+  double body_contrast = 1;
   /// A level is the last if it has at most so many unknowns in all, or so many for each part.
   double largest_last_level = 0, largest_last_part = 0;
   /// It is also the last if it has more than this share of the unknowns of the level above.

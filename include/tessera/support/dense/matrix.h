@@ -114,6 +114,9 @@ Matrix cholesky(Matrix a);
 void keep_lower_triangle(Matrix &a);
 /// X L^-T for a lower triangular L.
 Matrix divide(Matrix x, const Matrix &l);
+/// X := X A^-1, from the lower triangle of @p a, which is overwritten. Returns false, and leaves X
+/// as it is, unless every pivot keeps more than 1e-10 of its diagonal entry.
+bool divide_by_definite(Matrix &x, Matrix &a);
 /// The inverse of a general matrix, through LAPACK.
 Matrix inverse(Matrix a);
 

@@ -1,0 +1,66 @@
+#include "tessera/api/cell_run.h"
+
+namespace tessera
+{
+CellRun::CellRun(const Rows &rows, const CellStore &cells, std::size_t begin, std::size_t end)
+    : begin(begin)
+{
+  const parallel::Ranges &ranges = rows.ranges();
+  std::vector<unsigned> known(ranges.local_size(), none);
+  KeyMap ghosts;
+  unknowns.starts.reserve(end - begin + 1);
+  unknowns.items.reserve(begin < end ? (end - begin) * cells[begin].n_keys : 0);
+  for (std::size_t c = begin; c < end; ++c)
+  {
+    for (unsigned i = 0; i < cells[c].size; ++i)
+    {
+      const Key key = rows.number(cells[c].keys[i]);
+      const std::size_t entry =
+          ranges.is_local(key) ? key - ranges.first() : ranges.local_size() + ghosts.insert(key);
+      if (entry == known.size())
+        known.push_back(none);
+      if (known[entry] == none)
+      {
+        known[entry] = static_cast<unsigned>(keys.size());
+        keys.push_back(key);
+      }
+      unknowns.items.push_back(known[entry]);
+    }
+    unknowns.close();
+  }
+}
+
+/// Reads the cells in their order, since jumping among them would miss the cache.
+SparseMatrix CellRun::sum(const CellStore &cells) const
+{
+  const auto n = static_cast<unsigned>(keys.size());
+  std::vector<double> diagonal;
+  const auto for_each_upper = [&](auto emit)
+  {
+    diagonal.assign(n, 0.0);
+    for (std::size_t c = 0; c < unknowns.size(); ++c)
+    {
+      const double *value = cells[begin + c].values;
+      const Lists::Range places = unknowns[c];
+      for (const unsigned *i = places.first; i != places.last; ++i)
+      {
+        for (const unsigned *j = places.first; j != i; ++j)
+          emit(std::min(*i, *j), std::max(*i, *j), *value++);
+        diagonal[*i] += *value++;
+      }
+    }
+  };
+  auto upper = SparseRows<double>::from_entries(n, for_each_upper);
+  upper.merge_entries();
+  // The transpose has its columns in order.
+  const auto for_each_lower = [&](auto emit)
+  {
+    for (unsigned j = 0; j < n; ++j)
+    {
+      emit(j, j, diagonal[j]);
+      upper.for_each_in_row(j, [&](unsigned i, double value) { emit(i, j, value); });
+    }
+  };
+  return {SparseRows<double>::from_entries(n, for_each_lower)};
+}
+} // namespace tessera
