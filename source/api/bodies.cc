@@ -13,7 +13,6 @@ bool are_alike(double stiffness, double other)
 {
   return std::max(stiffness, other) <= strategy::tuning::body_contrast * std::min(stiffness, other);
 }
-
 } // namespace
 
 Bodies::Bodies(const CellStore &cells, CellNeighbours &neighbours)

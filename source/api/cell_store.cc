@@ -55,7 +55,6 @@ double *CellStore::append(unsigned size, bool lacks_keys)
   std::uninitialized_copy(keys.begin(), keys.end(), stored_keys);
   double *const values = room + keys.size();
   cells.push_back({stored_keys, values, size, static_cast<unsigned>(keys.size()), lacks_keys});
-
   room += needed;
   room_size -= needed;
   return values;

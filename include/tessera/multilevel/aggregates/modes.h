@@ -32,7 +32,6 @@ private:
   std::vector<dense::Matrix> gram_matrices(const Aggregates &scalar, const Layout &coarse) const;
 
   unsigned n_modes;
-
   /// For each part, a row for each mode and a column for each unknown.
   std::vector<dense::Matrix> modes;
   /// For each part, the unknown of `nodes` that each unknown belongs to.
