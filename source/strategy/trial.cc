@@ -47,10 +47,8 @@ bool passes_trial(const Level &level, const multilevel::LevelSolver &cycle,
                     parallel::dot(communicator, diagonal.size(), x, diagonal.data());
   };
   const auto precondition = [&](const double *in, double *out) { cycle.vmult(out, in); };
-  const std::optional<EigenvalueRange> ends =
-      extreme_eigenvalues({communicator, range, multiply, precondition}, std::move(load),
-
-                          tuning::trial_steps);
+  const std::optional<EigenvalueRange> ends = extreme_eigenvalues(
+      {communicator, range, multiply, precondition}, std::move(load), tuning::trial_steps);
   return ends && lowest_energy > tuning::lowest_energy_for_cycles &&
          ends->second <= largest_condition * ends->first;
 }

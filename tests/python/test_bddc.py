@@ -84,7 +84,7 @@ def test_cells_and_their_sum(dimension, n, decades, threads):
     A = problems.summed(*cells)
     for M in tessera.BDDC(*cells, threads=threads), tessera.BDDC.from_matrix(A, threads=threads):
         assert (M.n_subdomains <= threads) == (dimension == 2)
-        assert_solves(A, M, 45)
+        assert_solves(A, M, 40)
 
 
 def test_a_cycle_whose_coarse_matrix_is_formed_in_batches():
