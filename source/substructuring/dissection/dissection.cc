@@ -62,8 +62,8 @@ SparseMatrix trailing_block(const Matrix &matrix, std::size_t first)
 
 Dissection::Dissection(const Interface &interface, const std::vector<Subdomain> &subdomains,
                        const Options &options, const double *only_load)
-    : Condensation(interface, subdomains, options, only_load),
-      tree(interface, subdomains, options.grid), factors(tree.fronts.size())
+    : Condensation(interface, subdomains, options, only_load), tree(interface),
+      factors(tree.fronts.size())
 {
   for (const Front &front : tree.fronts)
     starts.push_back(starts.back() + padded(front.rows.size()));

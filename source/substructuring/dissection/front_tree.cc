@@ -3,35 +3,44 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace tessera::substructuring
 {
-FrontTree::FrontTree(const Interface &interface, const std::vector<Subdomain> &subdomains,
-                     const BoxOrder::Index &grid)
-    : interface(interface), stages(2 * std::ilogb(parallel::n_threads()) + 1)
+FrontTree::FrontTree(const Interface &interface)
+    : interface(interface), first_steps(interface.classes().size()),
+      stages(2 * std::ilogb(parallel::n_threads()) + 1)
 {
-  add_front(subdomains, BoxOrder(grid), {0, static_cast<unsigned>(subdomains.size())}, 0, 0);
-  number_steps();
+  std::vector<unsigned> within_rank, between_ranks;
+  for (unsigned c = 0; c < first_steps.size(); ++c)
+  {
+    // Ranks hold consecutive subdomains, and the owner has the first sharer.
+    const Interface::Class &one = interface.classes()[c];
+    const bool is_between =
+        one.members.size() < one.n_sharers || one.members.back().rank != one.owner;
+    (is_between ? between_ranks : within_rank).push_back(c);
+  }
+  add_front({0, static_cast<unsigned>(interface.offsets().size() - 1)}, std::move(within_rank), 0);
+  add_steps(between_ranks);
   upwards([this](unsigned f) { find_rows(fronts[f]); });
 }
 
-unsigned FrontTree::add_front(const std::vector<Subdomain> &subdomains, const BoxOrder &boxes,
-                              Front front, unsigned cuts, unsigned depth)
+unsigned FrontTree::add_front(Front front, std::vector<unsigned> classes, unsigned depth)
 {
   const auto first_below = static_cast<unsigned>(fronts.size());
   if (front.last - front.first > 1)
   {
-    const auto region = [&](const Subdomain &one) { return boxes.region(one.id, cuts); };
-    const Subdomain *const first = &subdomains[front.first];
-    const Subdomain *const last = &subdomains[front.last - 1];
-    while (region(*first) == region(*last))
-      ++cuts;
-    const auto is_lower = [&](const Subdomain &one) { return region(one) == region(*first); };
-    const auto middle =
-        static_cast<unsigned>(std::partition_point(first, last, is_lower) - subdomains.data());
-    front.children = {add_front(subdomains, boxes, {front.first, middle}, cuts, depth + 1),
-                      add_front(subdomains, boxes, {middle, front.last}, cuts, depth + 1)};
+    const unsigned middle = best_cut(front, classes);
+    std::vector<unsigned> lower, upper;
+    for (const unsigned c : std::exchange(classes, {}))
+      if (const auto &members = interface.classes()[c].members; members.back().subdomain < middle)
+        lower.push_back(c);
+      else
+        (members.front().subdomain < middle ? classes : upper).push_back(c);
+    front.children = {add_front({front.first, middle}, std::move(lower), depth + 1),
+                      add_front({middle, front.last}, std::move(upper), depth + 1)};
   }
+  front.n_pivots = add_steps(classes);
   fronts.push_back(std::move(front));
   const auto end = static_cast<unsigned>(fronts.size());
   if (depth < stages.size())
@@ -42,39 +51,39 @@ unsigned FrontTree::add_front(const std::vector<Subdomain> &subdomains, const Bo
   return end - 1;
 }
 
-unsigned FrontTree::front_of(const Interface::Class &c) const
+unsigned FrontTree::best_cut(const Front &front, const std::vector<unsigned> &classes) const
 {
-  auto f = static_cast<unsigned>(fronts.size());
-  // Ranks hold consecutive subdomains, and the owner has the first sharer.
-  if (c.members.size() < c.n_sharers || c.members.back().rank != c.owner)
-    return f;
-  for (--f; true;)
+  // Entry k counts the unknowns that a cut after subdomain k severs.
+  const unsigned n = front.last - front.first;
+  std::vector<double> severed(n);
+  for (const unsigned c : classes)
   {
-    const std::vector<unsigned> &children = fronts[f].children;
-    const unsigned middle = fronts[children[0]].last;
-    const bool starts_above = c.members.front().subdomain >= middle;
-    if (!starts_above && c.members.back().subdomain >= middle)
-      return f;
-    f = children[starts_above ? 1 : 0];
+    const Interface::Class &one = interface.classes()[c];
+    severed[one.members.front().subdomain - front.first] += one.size;
+    severed[one.members.back().subdomain - front.first] -= one.size;
   }
+  std::partial_sum(severed.begin(), severed.end(), severed.begin());
+  const auto cost = [&](unsigned before)
+  { return (severed[before - 1] + 1) / before / (n - before); };
+  // A least share for each side keeps the tree shallow.
+  const unsigned fewest = std::max(1U, n / 8);
+  unsigned best = n / 2;
+  for (unsigned before = fewest; before <= n - fewest; ++before)
+    best = cost(before) < cost(best) ? before : best;
+  return front.first + best;
 }
 
-void FrontTree::number_steps()
+unsigned FrontTree::add_steps(const std::vector<unsigned> &classes)
 {
-  const std::vector<Interface::Class> &classes = interface.classes();
-  std::vector<std::vector<unsigned>> classes_of(fronts.size() + 1);
-  for (unsigned c = 0; c < classes.size(); ++c)
-    classes_of[front_of(classes[c])].push_back(c);
-  first_steps.resize(classes.size());
-  for (std::size_t f = 0; f < classes_of.size(); ++f)
-    for (const unsigned c : classes_of[f])
-    {
-      first_steps[c] = static_cast<unsigned>(entries.size());
-      for (unsigned i = 0; i < classes[c].size; ++i)
-        entries.push_back(static_cast<unsigned>(classes[c].offset + i));
-      if (f < fronts.size())
-        fronts[f].n_pivots += classes[c].size;
-    }
+  const std::size_t before = entries.size();
+  for (const unsigned c : classes)
+  {
+    const Interface::Class &one = interface.classes()[c];
+    first_steps[c] = static_cast<unsigned>(entries.size());
+    for (unsigned i = 0; i < one.size; ++i)
+      entries.push_back(static_cast<unsigned>(one.offset + i));
+  }
+  return static_cast<unsigned>(entries.size() - before);
 }
 
 std::vector<unsigned> FrontTree::steps_of(std::size_t subdomain) const
@@ -132,6 +141,26 @@ void FrontTree::downwards(const std::function<void(unsigned)> &visit) const
                          for (unsigned f = (*ranges)[r].second; f-- > (*ranges)[r].first;)
                            visit(f);
                        });
+}
+
+double FrontTree::longest_path(const std::function<double(const Front &)> &cost) const
+{
+  double total = 0;
+  for (const auto &ranges : stages)
+  {
+    double sum = 0;
+    double largest = 0;
+    for (const auto &[first, end] : ranges)
+    {
+      double of_range = 0;
+      for (unsigned f = first; f < end; ++f)
+        of_range += cost(fronts[f]);
+      sum += of_range;
+      largest = std::max(largest, of_range);
+    }
+    total += std::max(largest, sum / static_cast<double>(parallel::n_threads()));
+  }
+  return total;
 }
 
 std::size_t FrontTree::memory() const

@@ -1,14 +1,14 @@
 #pragma once
 
-#include "tessera/algebra/box_order.h"
 #include "tessera/substructuring/interface.h"
 #include "tessera/support/parallel/threads.h"
 
 namespace tessera::substructuring
 {
-/// The order in which Dissection eliminates the interface. The rank's subdomains are halved again
-/// and again, as BoxOrder halves their grid. Each of the regions is a *front*, which eliminates the
-/// unknowns that its two halves share with each other and with no one else.
+/// The order in which Dissection eliminates the interface. The list of the rank's subdomains is cut
+/// in two again and again, each time where the two sides share the fewest unknowns for their sizes.
+/// Each of the regions is a *front*, which eliminates the unknowns that its two sides share with
+/// each other and with no one else.
 ///
 /// An unknown's *step* is its place in the elimination. The unknowns that other ranks share are
 /// never eliminated, and have the last steps.
@@ -27,13 +27,15 @@ public:
     std::vector<unsigned> position = {}, run = {};
   };
 
-  FrontTree(const Interface &interface, const std::vector<Subdomain> &subdomains,
-            const BoxOrder::Index &grid);
+  explicit FrontTree(const Interface &interface);
 
   /// Calls `visit(front)` for the numbers of all fronts, on all threads, and for children before
   /// their parents. The second function has the reverse order.
   void upwards(const std::function<void(unsigned)> &visit) const;
   void downwards(const std::function<void(unsigned)> &visit) const;
+
+  /// The sum of `cost(front)` over the fronts that the busiest thread treats.
+  double longest_path(const std::function<double(const Front &)> &cost) const;
 
   /// The steps of a subdomain's Interface::Boundary::unknowns.
   std::vector<unsigned> steps_of(std::size_t subdomain) const;
@@ -45,13 +47,12 @@ public:
   std::vector<unsigned> entries;
 
 private:
-  /// Adds a front and all below it, and returns its number. The subdomains lie in one region after
-  /// @p cuts bisections of the grid.
-  unsigned add_front(const std::vector<Subdomain> &subdomains, const BoxOrder &boxes, Front front,
-                     unsigned cuts, unsigned depth);
-  /// The lowest front with all sharers of a class, or the number of fronts if there is none.
-  unsigned front_of(const Interface::Class &c) const;
-  void number_steps();
+  /// Adds a front and all below it, and returns its number. @p classes lie in its subdomains alone.
+  unsigned add_front(Front front, std::vector<unsigned> classes, unsigned depth);
+  /// The first subdomain of the front's second child.
+  unsigned best_cut(const Front &front, const std::vector<unsigned> &classes) const;
+  /// Gives the next steps to the unknowns of @p classes, and returns how many those are.
+  unsigned add_steps(const std::vector<unsigned> &classes);
   void find_rows(Front &front);
 
   const Interface &interface;
