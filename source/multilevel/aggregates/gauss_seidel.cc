@@ -53,28 +53,29 @@ void for_each_shared_entry(const SparseRows<float> &lower, unsigned n_interior, 
 SparseRows<float> scaled_rows(const Part &part, const std::vector<double> &scale, double largest,
                               std::vector<float> &subdiagonal)
 {
-  const auto is_subdiagonal = [&](unsigned i, unsigned j)
-  { return j + 1 == i && i < part.n_interior; };
-  std::size_t n_entries = 0;
-  part.lower.for_each_entry([&](unsigned i, unsigned j, double /*entry*/)
-                            { n_entries += is_subdiagonal(i, j) ? 0 : 1; });
-  SparseRows<float> rows{std::vector<unsigned>(part.size() + 1), std::vector<unsigned>(n_entries),
-                         std::vector<float>(n_entries)};
+  // On cubes, up to half of the entries are terms that have cancelled but for rounding errors. They
+  // are a million times smaller than what single precision loses of the others.
+  constexpr double noise = 1e-13;
+  SparseRows<float> rows;
+  rows.row_start.reserve(part.size() + 1);
+  rows.columns.reserve(part.lower.columns.size());
+  rows.values.reserve(part.lower.columns.size());
   subdiagonal.assign(part.n_interior, 0);
-  for (unsigned i = 0, n = 0; i < part.size(); rows.row_start[++i] = n)
+  for (unsigned i = 0; i < part.size(); ++i)
   {
     const auto store = [&, factor = scale[i] / largest](unsigned j, double entry)
     {
       const auto scaled = static_cast<float>(entry * factor * scale[j]);
-      if (is_subdiagonal(i, j))
+      if (j + 1 == i && i < part.n_interior)
         subdiagonal[i] = scaled;
-      else
+      else if (!(std::abs(scaled) < noise))
       {
-        rows.columns[n] = j;
-        rows.values[n++] = scaled;
+        rows.columns.push_back(j);
+        rows.values.push_back(scaled);
       }
     };
     part.lower.for_each_in_row(i, store);
+    rows.row_start.push_back(static_cast<unsigned>(rows.columns.size()));
   }
   return rows;
 }
@@ -84,7 +85,6 @@ GaussSeidel::GaussSeidel(const Level &level)
     : layout(level.layout), lower(level.parts.size()), subdiagonal(level.parts.size()),
       factors(layout->part_vectors<float>()),
       weights(level.parts.size()), vectors{layout->part_vectors<double>(),
-                                           layout->part_vectors<double>(),
                                            layout->part_vectors<double>()}
 {
   std::vector<std::vector<double>> diagonal = level.diagonal();
@@ -116,6 +116,7 @@ GaussSeidel::GaussSeidel(const Level &level)
                           });
   };
   parallel::for_each(level.parts.size(), scale_part);
+  shared_residual = weights;
   layout->add_to_owners(weights);
   for (std::vector<double> &of_part : weights)
     for (double &weight : of_part)
@@ -124,12 +125,13 @@ GaussSeidel::GaussSeidel(const Level &level)
 
 void GaussSeidel::relax_shared(Iterate &iterate) const
 {
-  layout->add_to_owners(iterate.residual);
+  layout->add_to_owners(shared_residual);
   for (std::size_t p = 0; p < lower.size(); ++p)
   {
     const Layout::Extent &part = layout->parts()[p];
     for (unsigned i = part.n_interior; i < part.n_owned; ++i)
-      iterate.solution[p][i] += weights[p][i - part.n_interior] * iterate.residual[p][i];
+      iterate.solution[p][i] +=
+          weights[p][i - part.n_interior] * shared_residual[p][i - part.n_interior];
   }
   layout->update_copies(iterate.solution);
 }
@@ -139,7 +141,6 @@ GaussSeidel::Iterate &GaussSeidel::start(const double *rhs) const
   const auto sweep = [&](std::size_t p)
   {
     const Layout::Extent part = layout->parts()[p];
-    double *const b = vectors.rhs[p].data();
     double *const x = vectors.solution[p].data();
     double *const r = vectors.residual[p].data();
     const float *const link = subdiagonal[p].data();
@@ -148,17 +149,16 @@ GaussSeidel::Iterate &GaussSeidel::start(const double *rhs) const
     double last = 0;
     for (unsigned i = 0; i < part.n_interior; ++i)
     {
-      b[i] = scaled_rhs(i);
-      x[i] = last = minus_row(b[i], lower[p], i, x) - link[i] * last;
+      x[i] = last = minus_row(scaled_rhs(i), lower[p], i, x) - link[i] * last;
       r[i] = 0;
       r[i > 0 ? i - 1 : 0] = -link[i] * last;
       subtract_column(last, lower[p], i, r);
     }
     for (unsigned i = part.n_interior; i < part.size; ++i)
     {
-      b[i] = i < part.n_owned ? scaled_rhs(i) : 0;
       x[i] = 0;
-      r[i] = minus_row(b[i], lower[p], i, x);
+      shared_residual[p][i - part.n_interior] =
+          minus_row(i < part.n_owned ? scaled_rhs(i) : 0, lower[p], i, x);
     }
   };
   parallel::for_each(lower.size(), sweep);
@@ -171,44 +171,52 @@ GaussSeidel::Iterate &GaussSeidel::start(const double *rhs) const
     double *const r = vectors.residual[p].data();
     for (unsigned i = part.n_interior; i < part.size; ++i)
     {
-      r[i] -= i < part.n_owned ? x[i] : 0;
+      r[i] = shared_residual[p][i - part.n_interior] - (i < part.n_owned ? x[i] : 0);
       subtract_column(x[i], lower[p], i, r);
     }
     for_each_shared_entry(lower[p], part.n_interior,
                           [&](unsigned i, unsigned j, float entry) { r[i] -= entry * x[j]; });
+    std::copy(r + part.n_interior, r + part.size, shared_residual[p].begin());
   };
   parallel::for_each(lower.size(), complete_residual);
   return vectors;
 }
 
-/// The transfer has changed the solution alone, so the residual is computed anew.
+/// With L for the lower triangle, the first sweep has solved x + L x = b. So the second needs no b:
+/// for a correction e, it solves y + L^T y = b - L (x + e) = x - L e.
 void GaussSeidel::finish(Iterate &iterate, double *solution) const
 {
-  const auto find_shared_residual = [&](std::size_t p)
+  const auto correct_shared = [&](std::size_t p)
   {
     const Layout::Extent part = layout->parts()[p];
-    const double *const x = iterate.solution[p].data();
-    double *const r = iterate.residual[p].data();
+    const double *const e = iterate.residual[p].data();
+    const auto r = [&](unsigned i) -> double & { return shared_residual[p][i - part.n_interior]; };
     for (unsigned i = part.n_interior; i < part.size; ++i)
-      r[i] = minus_row(i < part.n_owned ? iterate.rhs[p][i] - x[i] : 0, lower[p], i, x);
+    {
+      iterate.solution[p][i] += e[i];
+      r(i) = minus_row(r(i) - (i < part.n_owned ? e[i] : 0), lower[p], i, e);
+    }
     for_each_shared_entry(lower[p], part.n_interior,
-                          [&](unsigned i, unsigned j, float entry) { r[j] -= entry * x[i]; });
+                          [&](unsigned i, unsigned j, float entry) { r(j) -= entry * e[i]; });
   };
-  parallel::for_each(lower.size(), find_shared_residual);
+  parallel::for_each(lower.size(), correct_shared);
   relax_shared(iterate);
 
   const auto sweep = [&](std::size_t p)
   {
     const Layout::Extent part = layout->parts()[p];
-    double *const b = iterate.rhs[p].data();
-    const double *const x = iterate.solution[p].data();
+    double *const x = iterate.solution[p].data();
+    const double *const e = iterate.residual[p].data();
     const auto write = [inverse = 1 / largest, out = solution + part.start,
                         factor = factors[p].data()](unsigned i, double value)
     { out[i] = inverse * value * factor[i]; };
+    // A row spoils only the entries before it, which have been read by then.
     for (unsigned i = part.n_interior; i < part.size; ++i)
-      subtract_column(x[i], lower[p], i, b);
-    for (unsigned i = part.n_interior; i < part.n_owned; ++i)
-      write(i, x[i]);
+    {
+      if (i < part.n_owned)
+        write(i, x[i]);
+      subtract_column(x[i], lower[p], i, x);
+    }
     const float *const link = subdiagonal[p].data();
     double from_next = 0;
     for (unsigned i = part.n_interior; i-- > 0;)
@@ -216,9 +224,9 @@ void GaussSeidel::finish(Iterate &iterate, double *solution) const
       request_earlier_rows(lower[p], i);
       // The terms that wait for the rows before come last.
       const double value =
-          minus_row(-link[i] * x[i > 0 ? i - 1 : 0], lower[p], i, x) + b[i] - from_next;
+          minus_row(-link[i] * e[i > 0 ? i - 1 : 0], lower[p], i, e) + x[i] - from_next;
       from_next = link[i] * value;
-      subtract_column(value, lower[p], i, b);
+      subtract_column(value, lower[p], i, x);
       write(i, value);
     }
   };
@@ -230,7 +238,7 @@ std::size_t GaussSeidel::memory() const
   std::size_t bytes = 0;
   for (std::size_t p = 0; p < lower.size(); ++p)
     bytes += dense::memory_of(lower[p].row_start, lower[p].columns, lower[p].values, subdiagonal[p],
-                              factors[p], weights[p], vectors.rhs[p], vectors.solution[p],
+                              factors[p], weights[p], shared_residual[p], vectors.solution[p],
                               vectors.residual[p]);
   return bytes;
 }

@@ -220,13 +220,13 @@ void Prolongation::prolong(const double *coarse, GaussSeidel::Iterate &iterate) 
   {
     const double *const values = vectors[p].data();
     const Interpolation::Entry *entry = rows[p].entries.data();
-    for (double &solution : iterate.solution[p])
+    for (double &correction : iterate.residual[p])
     {
       double sum = 0;
       for (std::size_t k = 0; k < width; ++k, entry += block)
         for (std::size_t m = 0; m < block; ++m)
           sum += entry[m].weight * values[entry->column + m];
-      solution += sum;
+      correction = sum;
     }
   };
   parallel::for_each(rows.size(), [&](std::size_t p)

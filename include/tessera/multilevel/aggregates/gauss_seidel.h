@@ -15,10 +15,14 @@ namespace tessera::multilevel
 class GaussSeidel
 {
 public:
-  /// Part vectors for the scaled matrix. The copies of an unknown hold shares of its residual.
+  /// Part vectors for the scaled matrix.
   struct Iterate
   {
-    std::vector<std::vector<double>> rhs, solution, residual;
+    /// As start() has left it.
+    std::vector<std::vector<double>> solution;
+    /// First the residual, of which the copies of an unknown hold shares. The transfer replaces it
+    /// by the correction of the solution.
+    std::vector<std::vector<double>> residual;
   };
 
   /// Collective. Throws parallel::SharedFailure unless the diagonal is positive.
@@ -33,7 +37,7 @@ public:
   std::size_t memory() const;
 
 private:
-  /// Collective. Corrects the shared unknowns for their `residual`, which is left summed.
+  /// Collective. Corrects the shared unknowns for their `shared_residual`, which is left summed.
   void relax_shared(Iterate &iterate) const;
 
   std::shared_ptr<const Layout> layout;
@@ -45,5 +49,6 @@ private:
   /// The damping of each shared unknown.
   std::vector<std::vector<double>> weights;
   mutable Iterate vectors;
+  mutable std::vector<std::vector<double>> shared_residual;
 };
 } // namespace tessera::multilevel
