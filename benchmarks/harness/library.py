@@ -39,6 +39,7 @@ CASES = [
     LibraryCase("elasticity", "3 elasticity cubes 24 1 1 0.3", ML, 1.3),
     LibraryCase("elasticity-contrast", "3 elasticity cubes 24 1 1e6 0.3", ML_FOR_CONTRAST, 0.25),
     LibraryCase("q2-incompressible", "3 elasticity cubes 12 2 1 0.499", ML_FOR_LOCKING, 0.25),
+    LibraryCase("p1-incompressible", "3 elasticity cube.msh 0 1 1 0.499", ML_FOR_LOCKING, None),
     LibraryCase("curl-curl", "3 curl cubes 24 1 1 0", AMS, None),
 ]
 

@@ -151,7 +151,8 @@ Lists SubdomainBuilder::links() const
 void SubdomainBuilder::group(unsigned cells_per_subdomain)
 {
   subdomain_of.assign(store.size(), none);
-  const GroupSize size{cells_per_subdomain, strategy::tuning::unknowns_per_paired_subdomain};
+  const GroupSize size{cells_per_subdomain, strategy::tuning::unknowns_per_paired_subdomain,
+                       strategy::tuning::inner_unknowns_per_paired_subdomain};
   members = cells_of.items.empty() ? group_cells(unknowns, n_unknowns(), size)
                                    : group_cells(links(), n_unknowns() + store.size(), size);
   for (unsigned s = 0; s < members.size(); ++s)

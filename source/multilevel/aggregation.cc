@@ -109,6 +109,8 @@ public:
         (finer != nullptr &&
          size > rules.slowest_coarsening * static_cast<double>(finer->layout->range().size())))
     {
+      // The parts are sparse, so the size decides and not their number.
+      options.coarsening.most_dense_subdomains = size <= rules.largest_factored_level ? ~0U : 0;
       auto last = std::make_unique<LastLevel>(level, options);
       ends_exactly = last->coarse_sizes().empty();
       return last;

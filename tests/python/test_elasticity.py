@@ -4,6 +4,8 @@ import numpy as np
 import problems
 import pytest
 from scipy.sparse.linalg import LinearOperator, cg
+from scipy.spatial import Delaunay
+from test_bddc import assert_solves
 
 import tessera
 
@@ -86,3 +88,22 @@ def test_a_few_hinges_cost_few_iterations():
 def test_what_takes_bddc(changes):
     takes_cycle, iterations = solve(**{"dofs": cube(clamped), **changes})
     assert not takes_cycle and iterations <= 25
+
+
+def test_bddc_on_tetrahedra_has_a_small_coarse_problem():
+    """Their subdomains are ragged, and have many edges and vertices for their size."""
+    random = np.random.default_rng(0)
+    points = np.argwhere(np.ones((15, 15, 15))) + random.uniform(-0.3, 0.3, (15**3, 3))
+    cells = Delaunay(points).simplices
+    edges = points[cells[:, 1:]] - points[cells[:, :1]]
+    gradients = np.linalg.inv(edges).transpose(0, 2, 1)
+    gradients = np.concatenate([-gradients.sum(1, keepdims=True), gradients], 1)
+    products = np.einsum("cia,cjb->ciajb", gradients, gradients)
+    laplace = np.einsum("cikjk,ab->ciajb", products, np.eye(3))
+    matrices = (1.5 * products + products.transpose(0, 1, 4, 3, 2) + laplace).reshape(-1, 12, 12)
+    matrices *= abs(np.linalg.det(edges))[:, None, None]
+    # The first layer of points is clamped.
+    dofs = (3 * (cells[:, :, None] - 15**2) + np.arange(3)).reshape(-1, 12)
+    M = tessera.BDDC(matrices, dofs)
+    assert M.coarse_sizes[0] < M.shape[0] / 8
+    assert_solves(problems.summed(matrices, dofs), M)

@@ -28,6 +28,9 @@ constexpr double width_across_layers = 5.7;
 /// The least mean size of a subdomain that is made by pairing cells. On Laplace's equation and
 /// elasticity in 3D, neither half nor twice this measured faster.
 constexpr double unknowns_per_paired_subdomain = 400;
+/// The same for the unknowns that no other subdomain has. Elasticity on cubes has at least 190. On
+/// Gmsh's tetrahedra, the size above alone made a third of all unknowns coarse ones.
+constexpr double inner_unknowns_per_paired_subdomain = 160;
 /// Where the solver sums the subdomains, larger ones have fewer copies of unknowns. Smaller ones
 /// balance the ranks better, and their assembly stays in the cache.
 constexpr double unknowns_per_merged_subdomain = 16000;
@@ -65,8 +68,9 @@ constexpr double nearly_exact_threshold = 1.1;
 
 /// One rank factors the last level and all hold its vector, so it is kept small. On scalar problems
 /// one more level then costs about what it saves. Elasticity in 3D has so many coarse unknowns in
-/// each subdomain that one more level, below 20,000, took up to two thirds longer than CHOLMOD.
-constexpr substructuring::Coarsening coarsening{5000, 800, 6, 40, 20000};
+/// each subdomain that, below 500 subdomains, one more level took up to two thirds longer than
+/// CHOLMOD on cubes, and five times as long on Gmsh's tetrahedra.
+constexpr substructuring::Coarsening coarsening{5000, 800, 6, 40, 500};
 
 // The choice of a space.
 
@@ -87,6 +91,16 @@ struct Work
   double cell_means, aggregation;
 };
 constexpr Work work{0.2, 0.018, 1.6, 2, 6.5, 1.4};
+
+/// What BDDC and a solve on all unknowns cost beyond the subdomains' factors, in operations of a
+/// dense Cholesky factorization. Fitted to Laplace's equation, elasticity and curl-curl in 2D and
+/// 3D. The first was 37,000 to 60,000, and is set lower since the exact space needs more memory.
+struct Operations
+{
+  /// For each unknown, and for the cube of each subdomain's number of interface unknowns.
+  double per_unknown, per_cube;
+};
+constexpr Operations bddc_operations{30000, 2};
 
 /// The iterations in which a cycle must reduce the residual by 1e-8. Where aggregates suit a
 /// problem they take 13 to 30, and at 40 the full space is about as fast. The cell means take 10 to
@@ -125,12 +139,13 @@ constexpr multilevel::AggregateRule vertices{0.62, 1000, 8, 0, 1, 1, 0.8};
 /// Between cells that differ by more, the couplings are too weak for an aggregate or its smoothing.
 constexpr double body_contrast = 20;
 /// CHOLMOD takes some milliseconds for 1,500 aggregates. Parts of under 200 have little interior
-/// left to coarsen. Repeating a level of up to a quarter of the entries saved up to a third of the
-/// iterations, and repeating larger ones cost more than it saved.
-/// Local solves for ties weaker than 0.9 doubled the iterations on Gmsh's tetrahedra. A stiff cube
-/// has at most 24 hanging facets.
-constexpr multilevel::AggregationRules aggregation{aggregates, {},   body_contrast, 1500, 200,
-                                                   0.7,        0.25, 0.9,           24};
+/// left to coarsen. Up to a hundred such parts are factored, since BDDC in that place would rule
+/// out repeated levels. Repeating a level of up to a quarter of the entries saved up to a third of
+/// the iterations, and repeating larger ones cost more than it saved. Local solves for ties weaker
+/// than 0.9 doubled the iterations on Gmsh's tetrahedra. A stiff cube has at most 24 hanging
+/// facets.
+constexpr multilevel::AggregationRules aggregation{aggregates, {},    body_contrast, 1500, 200,
+                                                   0.7,        20000, 0.25,          0.9,  24};
 
 // The cell means.
 

@@ -28,8 +28,10 @@ struct Coarsening
   /// A subdomain of the next level gets as many subdomains of this one as have this many coarse
   /// unknowns together, within the two limits.
   double unknowns_per_parent = 0, fewest_children = 2, most_children = 2;
-  /// Where even the fewest children have more, a level with at most this many unknowns is the last.
-  std::uint64_t largest_dense_last_level = 0;
+  /// Where even the fewest children have more, a level is also the last if it comes from at most so
+  /// many subdomains. Both ways cost the cube of a subdomain's coarse unknowns, so only the number
+  /// of subdomains decides between them.
+  std::uint64_t most_dense_subdomains = 0;
 };
 
 struct Options

@@ -121,9 +121,11 @@ struct Groups
     return true;
   }
 
-  double mean_size() const
+  bool are_smaller_than(const GroupSize &size) const
   {
-    return static_cast<double>(n_inner + shared.items.size()) / static_cast<double>(shared.size());
+    const auto n = static_cast<double>(shared.size());
+    return static_cast<double>(n_inner + shared.items.size()) < n * size.least_unknowns ||
+           static_cast<double>(n_inner) < n * size.least_inner_unknowns;
   }
 
   Lists members;
@@ -184,9 +186,9 @@ std::size_t smooth(const Lists &unknowns, std::size_t n_unknowns, std::vector<un
 }
 
 std::vector<std::vector<unsigned>> group_by_pairs(Groups groups, const Lists &unknowns,
-                                                  std::size_t n_unknowns, double least_size)
+                                                  std::size_t n_unknowns, const GroupSize &size)
 {
-  while (groups.mean_size() < least_size && groups.merge())
+  while (groups.are_smaller_than(size) && groups.merge())
     ;
   const Lists subdomains = std::exchange(groups.members, {});
   for (unsigned s = 0; s < subdomains.size(); ++s)
@@ -247,8 +249,7 @@ std::vector<std::vector<unsigned>> group_cells(const Lists &unknowns, std::size_
     }
   if (cells.members.size() == 0)
     return {};
-  return size.cells == 0
-             ? group_by_pairs(std::move(cells), unknowns, n_unknowns, size.least_unknowns)
-             : group_by_metis(cells, size.cells);
+  return size.cells == 0 ? group_by_pairs(std::move(cells), unknowns, n_unknowns, size)
+                         : group_by_metis(cells, size.cells);
 }
 } // namespace tessera

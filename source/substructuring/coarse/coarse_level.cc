@@ -40,7 +40,7 @@ Options options_below(Options options, unsigned depth)
   options.grid = {1U << depth, 1, 1};
   options.scaling = Scaling::deluxe;
   // Further down, a level is a small part of the whole work.
-  options.coarsening.largest_dense_last_level = 0;
+  options.coarsening.most_dense_subdomains = 0;
   options.threshold = options.coarse_threshold;
   options.keeps_eigenvalues = false;
   options.vertices = options.edges = options.faces = options.threshold == 0;
@@ -201,10 +201,11 @@ std::unique_ptr<LocalVectorSolver> make_coarse_solver(MPI_Comm communicator,
                                                       const Options &options)
 {
   const Coarsening &rule = options.coarsening;
-  const bool is_dense = children_per_parent(rule, coarse, communicator) < rule.fewest_children;
+  const bool has_few_dense_subdomains =
+      children_per_parent(rule, coarse, communicator) < rule.fewest_children &&
+      parallel::sum<std::uint64_t>(communicator, coarse.size()) <= rule.most_dense_subdomains;
   const bool recurse = options.levels == 0
-                           ? n_unknowns > std::max(rule.largest_last_level,
-                                                   is_dense ? rule.largest_dense_last_level : 0)
+                           ? n_unknowns > rule.largest_last_level && !has_few_dense_subdomains
                            : options.levels > 2 && n_unknowns > 0;
   if (recurse)
     return std::make_unique<CoarseLevel>(communicator, directory, coarse, options);

@@ -6,9 +6,10 @@ namespace tessera
 {
 struct GroupSize
 {
-  /// If this is 0, the size is given by the mean number of unknowns.
+  /// If this is 0, the size is given by the mean numbers of all unknowns, and of those that no
+  /// other group has.
   unsigned cells;
-  double least_unknowns;
+  double least_unknowns, least_inner_unknowns = 0;
 };
 
 /// Groups cells into subdomains, from nothing but their @p unknowns, which are below

@@ -34,6 +34,8 @@ struct AggregationRules
   double largest_last_level = 0, largest_last_part = 0;
   /// It is also the last if it has more than this share of the unknowns of the level above.
   double slowest_coarsening = 1;
+  /// Up to this size, the last level is factored however many parts it has.
+  double largest_factored_level = 0;
   /// A level is visited twice if it has at most this share of the entries of the level above.
   double largest_repeated_level = 0;
   /// For LocalSolves: a positive entry ties two unknowns if it exceeds this share of the geometric
