@@ -45,10 +45,10 @@ public:
     double adaptive_threshold = 4;
     /// At least 2, or 0 to add levels until the last is small enough to factor.
     unsigned levels = 0;
-    /// `full` is BDDC on all unknowns. `automatic` first tries a cheaper cycle over aggregates, if
-    /// the problem is large and is scalar or elasticity in 3D, and neither the subdomains' size nor
-    /// the levels are given. It keeps that cycle if its condition number is near
-    /// `adaptive_threshold` too.
+    /// `full` is BDDC on all unknowns. So is `automatic` if the problem is small, or if the
+    /// subdomains' size or the levels are given. Otherwise it tries a cheaper cycle over aggregates
+    /// on a scalar problem and on elasticity in 3D, and keeps that if its condition number is near
+    /// `adaptive_threshold` too. Failing that, it takes the faster of `full` and `exact`.
     ///
     /// `cell_means`, for a scalar DG method, applies BDDC to the cells' means alone, and a smoother
     /// to the rest. Where the coefficient jumps, the penalty needs harmonic weights.

@@ -56,8 +56,8 @@ extern "C"
    *                           solved.
    *   cells_per_subdomain  0  For an assembled matrix it counts rows. 0 chooses the size.
    *   levels               0  0 adds levels until the last is small enough to factor.
-   *   aggregates           1  Whether to try a cheaper cycle first on a large scalar or 3D elastic
-   *                           problem.
+   *   aggregates           1  Whether a large problem may get a cycle over aggregates or an exact
+   *                           factor, where that is faster than BDDC.
    *   exact                0  Whether to factor the whole matrix, which pays for many loads in 2D.
    *   threads              0  0 takes all cores on a single rank, and one on several ranks.
    */

@@ -36,8 +36,9 @@ class BDDC(LinearOperator):  # type: ignore[misc]
             the order of the ranks, and the operator acts on that part of a vector.
         options: Any of adaptive_threshold=4, near which the condition number stays;
             cells_per_subdomain, levels and threads, which are chosen if they are 0;
-            aggregates=True, which first tries a cheaper cycle on a large scalar or 3D elastic
-            problem; and exact=False, which factors the whole matrix and pays for many loads in 2D.
+            aggregates=True, which lets a large problem get a cycle over aggregates or an exact
+            factor where that is faster than BDDC; and exact=False, which always factors the whole
+            matrix and pays for many loads in 2D.
 
     Raises:
         ValueError: A shape, an index or an entry is wrong, or the matrix is indefinite.

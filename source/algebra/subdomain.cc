@@ -13,8 +13,7 @@ bool Subdomain::is_well_formed() const
     distinct.insert(key);
   return distinct.size() == size() && matrix.size() == size() && matrix.is_well_formed() &&
          fits(near_null) && fits(row_sums) && fits(is_private) && fits(weights) &&
-         fits(magnitudes) && fits(near_null_space.places) &&
-         near_null_space.modes.columns() == near_null_space.places.size() &&
+         fits(magnitudes) &&
          std::all_of(averages.begin(), averages.end(),
                      [&](const AverageTerm &term) { return is_unknown(term.unknown); }) &&
          std::all_of(coarse_basis.anchors.begin(), coarse_basis.anchors.end(), is_unknown);

@@ -280,7 +280,8 @@ TesseraStatus tessera_set_up(TesseraBddc *bddc, int64_t n_rows)
     require(!parallel::any(matrix.communicator,
                            parts.n_cells > 0 || bddc->settings.cells_per_subdomain > 0),
             "Given subdomains go neither with cells nor with cells_per_subdomain.");
-    const RowPreconditioner::Subdomains given{{}, [&] { return std::move(parts.subdomains); }};
+    const RowPreconditioner::Subdomains given{
+        {}, [&](MPI_Comm) { return std::move(parts.subdomains); }};
     bddc->preconditioner.emplace(matrix, given, bddc->settings, space_of(*bddc));
   };
   return set_up(bddc, n_rows, work);
@@ -294,20 +295,12 @@ TesseraStatus tessera_set_up_from_rows(TesseraBddc *bddc, int64_t n_rows, const 
     require(!parallel::any(matrix.communicator, parts.n_cells > 0 || !parts.subdomains.empty()),
             "An assembled matrix goes neither with cells nor with subdomains. Those are forgotten "
             "now.");
-    const parallel::OwnCommunicator communicator(matrix.communicator);
     // Each way reads the rows for itself, so that a cycle can use the memory afterwards.
-    const auto split_by = [&](auto way)
-    {
-      const DominantMatrix dominant(communicator.handle, {n_rows, row_starts, columns, values});
-      std::vector<Subdomain> subdomains;
-      parallel::collectively(communicator.handle, [&] { subdomains = way(dominant); });
-      return subdomains;
-    };
-    const auto small = [&](const DominantMatrix &dominant)
-    { return dominant.small_subdomains(bddc->settings.cells_per_subdomain); };
+    const GivenRows rows{n_rows, row_starts, columns, values};
+    const unsigned size = bddc->settings.cells_per_subdomain;
     const RowPreconditioner::Subdomains split{
-        [&] { return split_by(std::mem_fn(&DominantMatrix::large_subdomains)); },
-        [&] { return split_by(small); }};
+        [&](MPI_Comm own) { return DominantMatrix(own, rows).level(); },
+        [&](MPI_Comm own) { return DominantMatrix(own, rows).small_subdomains(size); }};
     bddc->preconditioner.emplace(matrix, split, bddc->settings, space_of(*bddc));
   };
   return set_up(bddc, n_rows, work);

@@ -14,6 +14,7 @@ namespace tessera
 namespace
 {
 using dense::Matrix;
+using multilevel::NearNullSpace;
 
 /// The patches of all ranks. Each has found its own basis of the modes, and this class gives them a
 /// common one. All functions are collective.
@@ -127,16 +128,15 @@ std::vector<Key> node_signatures(MPI_Comm communicator, std::size_t n_rows, cons
 } // namespace
 
 CellModes::CellModes(MPI_Comm communicator, const Rows &rows, const CellStore &cells,
-                     unsigned n_modes)
+                     const CellRun &run, unsigned n_modes)
 {
-  const CellRun run(rows, cells, 0, cells.size());
   CellNeighbours neighbours(run);
   const Bodies bodies(cells, neighbours);
   if (parallel::sum<std::uint64_t>(communicator, bodies.n_hinges) > strategy::tuning::most_hinges)
     return;
   std::vector<ModePatch> patches;
   parallel::collectively(communicator,
-                         [&] { patches = find_mode_patches(cells, run, neighbours, n_modes); });
+                         [&] { patches = find_mode_patches(cells, neighbours, n_modes); });
   Alignment alignment(communicator, rows, std::move(patches), n_modes);
   is_found = alignment.align();
   if (!is_found)

@@ -30,14 +30,23 @@ CellRun::CellRun(const Rows &rows, const CellStore &cells, std::size_t begin, st
   }
 }
 
-/// Reads the cells in their order, since jumping among them would miss the cache.
-SparseMatrix CellRun::sum(const CellStore &cells) const
+void CellRun::renumber(const std::vector<unsigned> &places)
 {
-  const auto n = static_cast<unsigned>(keys.size());
-  std::vector<double> diagonal;
-  const auto for_each_upper = [&](auto emit)
+  if (std::is_sorted(places.begin(), places.end()))
+    return;
+  for (unsigned &unknown : unknowns.items)
+    unknown = places[unknown];
+  const std::vector<Key> before = keys;
+  for (std::size_t k = 0; k < keys.size(); ++k)
+    keys[places[k]] = before[k];
+}
+
+/// Reads the cells in their order, since jumping among them would miss the cache.
+void CellRun::sum(const CellStore &cells, multilevel::Part &part) const
+{
+  const auto for_each_below = [&](auto emit)
   {
-    diagonal.assign(n, 0.0);
+    part.diagonal.assign(part.size(), 0.0);
     for (std::size_t c = 0; c < unknowns.size(); ++c)
     {
       const double *value = cells[begin + c].values;
@@ -45,22 +54,12 @@ SparseMatrix CellRun::sum(const CellStore &cells) const
       for (const unsigned *i = places.first; i != places.last; ++i)
       {
         for (const unsigned *j = places.first; j != i; ++j)
-          emit(std::min(*i, *j), std::max(*i, *j), *value++);
-        diagonal[*i] += *value++;
+          emit(std::max(*i, *j), std::min(*i, *j), *value++);
+        part.diagonal[*i] += *value++;
       }
     }
   };
-  auto upper = SparseRows<double>::from_entries(n, for_each_upper);
-  upper.merge_entries();
-  // The transpose has its columns in order.
-  const auto for_each_lower = [&](auto emit)
-  {
-    for (unsigned j = 0; j < n; ++j)
-    {
-      emit(j, j, diagonal[j]);
-      upper.for_each_in_row(j, [&](unsigned i, double value) { emit(i, j, value); });
-    }
-  };
-  return {SparseRows<double>::from_entries(n, for_each_lower)};
+  part.lower = SparseRows<double>::from_entries(part.size(), for_each_below);
+  part.lower.merge_entries();
 }
 } // namespace tessera

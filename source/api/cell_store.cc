@@ -13,7 +13,7 @@ namespace
 {
 std::size_t triangle(std::size_t n)
 {
-  return n * (n + 1) / 2;
+  return CellStore::Cell::place(n, 0);
 }
 
 bool is_symmetric(std::size_t n, const double *a)
@@ -106,9 +106,9 @@ bool CellStore::add(std::size_t n, const double *entries,
     const auto [row, place, weight] = *s;
     const double *const given = entries + place * n;
     for (auto t = free_terms.begin(); t != s; ++t)
-      values[triangle(std::max(row, t->index)) + std::min(row, t->index)] +=
+      values[Cell::place(row, t->index)] +=
           (t->index == row ? 2 : 1) * weight * t->weight * given[t->place];
-    values[triangle(row) + row] += weight * weight * given[place];
+    values[Cell::place(row, row)] += weight * weight * given[place];
   }
   return true;
 }

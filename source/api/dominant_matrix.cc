@@ -1,7 +1,6 @@
 #include "tessera/api/dominant_matrix.h"
 
 #include "tessera/algebra/partitioning/grouping.h"
-#include "tessera/api/thread_sums.h"
 #include "tessera/strategy/tuning.h"
 #include "tessera/support/parallel/failure.h"
 #include "tessera/support/parallel/threads.h"
@@ -28,9 +27,9 @@ void require_increasing_columns(const GivenRows &rows, Key first)
 } // namespace
 
 DominantMatrix::DominantMatrix(MPI_Comm communicator, const GivenRows &rows)
+    : communicator(communicator), ranges(communicator, rows.n)
 {
-  const parallel::Ranges ranges(communicator, rows.n);
-  first = ranges.first();
+  const Key first = ranges.first();
   std::vector<Key> copies;
   const auto find_copies = [&]
   {
@@ -147,7 +146,7 @@ DominantMatrix::subdomains_of(const std::vector<std::vector<unsigned>> &groups) 
       matrix.columns.push_back(place[u] = matrix.size());
       matrix.values.push_back(diagonal);
       matrix.row_start.push_back(matrix.columns.size());
-      subdomains[s].keys.push_back(u < n_ghosts ? ghosts[u] : first + (u - n_ghosts));
+      subdomains[s].keys.push_back(key_of(u));
     }
     for (const unsigned u : unknowns)
       place[u] = none;
@@ -156,23 +155,83 @@ DominantMatrix::subdomains_of(const std::vector<std::vector<unsigned>> &groups) 
   return subdomains;
 }
 
-std::vector<Subdomain> DominantMatrix::large_subdomains() const
+/// The rows from `begin` to before `end`. Their unknowns follow the `earlier` columns that they
+/// have.
+struct DominantMatrix::Run
+{
+  unsigned begin, end;
+  std::vector<unsigned> earlier;
+  std::vector<Key> keys;
+};
+
+DominantMatrix::Run DominantMatrix::run_of(unsigned begin, unsigned end) const
+{
+  Run run{begin, end, {}, {}};
+  const std::size_t first_own = ghosts.size() + begin;
+  std::copy_if(left.columns.begin() + left.row_start[begin],
+               left.columns.begin() + left.row_start[end], std::back_inserter(run.earlier),
+               [&](unsigned j) { return j < first_own; });
+  std::sort(run.earlier.begin(), run.earlier.end());
+  run.earlier.erase(std::unique(run.earlier.begin(), run.earlier.end()), run.earlier.end());
+  run.keys.resize(run.earlier.size() + (end - begin));
+  const auto own = std::transform(run.earlier.begin(), run.earlier.end(), run.keys.begin(),
+                                  [&](unsigned j) { return key_of(j); });
+  std::iota(own, run.keys.end(), ranges.first() + begin);
+  return run;
+}
+
+LevelOnRows DominantMatrix::level() const
 {
   const std::size_t n = left.size();
   const auto split = [&](std::size_t n_runs)
   {
-    std::vector<std::vector<unsigned>> runs(n_runs);
+    std::vector<Run> runs;
     for (std::size_t r = 0; r < n_runs; ++r)
-    {
-      runs[r].resize((r + 1) * n / n_runs - r * n / n_runs);
-      std::iota(runs[r].begin(), runs[r].end(), r * n / n_runs);
-    }
-    return subdomains_of(runs);
+      runs.push_back(run_of(r * n / n_runs, (r + 1) * n / n_runs));
+    return runs;
   };
-  return shares_of_threads(n, split);
+  std::vector<Run> runs;
+  parallel::collectively(communicator, [&] { runs = shares_of_threads(n, split); });
+  const auto sum = [&](std::size_t s, const std::vector<unsigned> &places, multilevel::Part &part)
+  {
+    const Run &run = runs[s];
+    const auto place = [&, first_own = ghosts.size() + run.begin](std::size_t j)
+    {
+      return places[j >= first_own ? run.earlier.size() + (j - first_own)
+                                   : std::lower_bound(run.earlier.begin(), run.earlier.end(), j) -
+                                         run.earlier.begin()];
+    };
+    part.sum_entries(
+        [&](auto emit)
+        {
+          for (unsigned row = run.begin; row < run.end; ++row)
+          {
+            const unsigned i = place(ghosts.size() + row);
+            double diagonal = surplus[row];
+            left.for_each_in_row(row,
+                                 [&](unsigned column, double value)
+                                 {
+                                   const unsigned j = place(column);
+                                   emit(i, j, value);
+                                   emit(j, j, std::abs(value));
+                                   diagonal += std::abs(value);
+                                 });
+            emit(i, i, diagonal);
+          }
+        });
+  };
+  return LevelOnRows::of(communicator, ranges, runs, sum);
 }
 
 std::vector<Subdomain> DominantMatrix::small_subdomains(unsigned rows_per_subdomain) const
+{
+  std::vector<Subdomain> subdomains;
+  parallel::collectively(communicator,
+                         [&] { subdomains = subdomains_of(groups_of(rows_per_subdomain)); });
+  return subdomains;
+}
+
+std::vector<std::vector<unsigned>> DominantMatrix::groups_of(unsigned rows_per_subdomain) const
 {
   // Two rows are neighbours if they share an entry. Each row also has its diagonal, so that it is
   // not left out if it has nothing else.
@@ -199,6 +258,6 @@ std::vector<Subdomain> DominantMatrix::small_subdomains(unsigned rows_per_subdom
       {rows_per_subdomain, entries_per_row * strategy::tuning::unknowns_per_paired_subdomain});
   for (std::vector<unsigned> &group : groups)
     std::sort(group.begin(), group.end());
-  return subdomains_of(groups);
+  return groups;
 }
 } // namespace tessera

@@ -12,14 +12,13 @@ namespace
 class Flood
 {
 public:
-  Flood(const CellStore &cells, const CellRun &run, CellNeighbours &neighbours, unsigned n_modes)
-      : cells(cells), run(run), neighbours(neighbours), cells_of(neighbours.cells_of),
-        n_modes(n_modes), patch_of(run.keys.size(), none), columns(run.keys.size()),
-        values(cells.size())
+  Flood(const CellStore &cells, CellNeighbours &neighbours, unsigned n_modes)
+      : cells(cells), run(neighbours.run), neighbours(neighbours), n_modes(n_modes),
+        patch_of(run.keys.size(), none), columns(run.keys.size()), values(cells.size())
   {
     for (unsigned i = 0; i < run.keys.size(); ++i)
-      if (std::any_of(cells_of[i].begin(), cells_of[i].end(),
-                      [&](unsigned c) { return cells.is_free(c); }))
+      if (const Lists::Range around = neighbours.cells_of[i];
+          std::any_of(around.begin(), around.end(), [&](unsigned c) { return cells.is_free(c); }))
         ++n_in_free_cells;
   }
 
@@ -47,7 +46,7 @@ public:
       }
     ModePatch result{{}, members.size(), {}};
     for (std::size_t m = 0; m < result.n_exact && members.size() < run.keys.size(); ++m)
-      for (const unsigned c : cells_of[members[m]])
+      for (const unsigned c : neighbours.cells_of[members[m]])
         if (!cells.is_free(c) && values[c].empty() && n_new(c) > 0 && extend_from_patch(c))
           take(c);
 
@@ -162,7 +161,6 @@ private:
   const CellStore &cells;
   const CellRun &run;
   CellNeighbours &neighbours;
-  const Lists &cells_of;
   unsigned n_modes;
   std::size_t n_in_free_cells = 0;
 
@@ -183,10 +181,10 @@ private:
 };
 } // namespace
 
-std::vector<ModePatch> find_mode_patches(const CellStore &cells, const CellRun &run,
-                                         CellNeighbours &neighbours, unsigned n_modes)
+std::vector<ModePatch> find_mode_patches(const CellStore &cells, CellNeighbours &neighbours,
+                                         unsigned n_modes)
 {
-  Flood flood(cells, run, neighbours, n_modes);
+  Flood flood(cells, neighbours, n_modes);
   std::vector<ModePatch> patches;
   for (unsigned c = 0; c < cells.size(); ++c)
     if (flood.can_start_in(c))

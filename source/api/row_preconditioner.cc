@@ -2,8 +2,7 @@
 
 #include "tessera/api/cell_keys.h"
 #include "tessera/api/cell_modes.h"
-#include "tessera/api/thread_sums.h"
-#include "tessera/multilevel/aggregates/merging.h"
+#include "tessera/strategy/exact_space.h"
 #include "tessera/strategy/trial.h"
 #include "tessera/strategy/tuning.h"
 #include "tessera/support/parallel/threads.h"
@@ -19,7 +18,7 @@ namespace
 const std::string likely_causes = "Likely causes are a DG penalty that is too small, a negative "
                                   "coefficient or mass term, and a saddle point system.";
 
-/// The space that is left once the aggregates are ruled out.
+/// The space to take if the settings or the size leave no choice.
 strategy::Space strategy_space(internal::Engine::Space space)
 {
   // In the order of Engine::Space.
@@ -59,11 +58,12 @@ RowPreconditioner::RowPreconditioner(const Matrix &matrix, CellStore cells,
     : communicator(matrix.communicator), rows(communicator.handle, matrix.rows)
 {
   parallel::collectively(communicator.handle, [&] { cells.check(rows.ranges().size()); });
-  if (const std::optional<strategy::Plan> plan = plan_cycle(settings, space))
-    if (std::optional<std::vector<Subdomain>> subdomains = sum_for_cycle(cells))
-      try_cycle(matrix, std::move(*subdomains), *plan, settings.adaptive_threshold);
+  const std::optional<strategy::Plan> plan = plan_cycle(settings, space);
+  if (std::optional<LevelOnRows> finest = plan ? sum_for_cycle(cells) : std::nullopt)
+    try_cycle(matrix, std::move(*finest), *plan, settings.adaptive_threshold);
   if (!cycle)
-    set_up_on_small_subdomains(matrix, std::move(cells), settings, strategy_space(space));
+    set_up_on_small_subdomains(matrix, std::move(cells), settings,
+                               plan ? SpaceOrChoice() : strategy_space(space));
   finish();
 }
 
@@ -72,11 +72,14 @@ RowPreconditioner::RowPreconditioner(const Matrix &matrix, const Subdomains &sub
                                      internal::Engine::Space space)
     : communicator(matrix.communicator), rows(communicator.handle, matrix.rows)
 {
-  if (const std::optional<strategy::Plan> plan = plan_cycle(settings, space);
-      plan && subdomains.for_aggregates)
-    try_cycle(matrix, checked(subdomains.for_aggregates()), *plan, settings.adaptive_threshold);
+  const std::optional<strategy::Plan> plan =
+      subdomains.for_aggregates ? plan_cycle(settings, space) : std::nullopt;
+  if (plan)
+    try_cycle(matrix, subdomains.for_aggregates(communicator.handle), *plan,
+              settings.adaptive_threshold);
   if (!cycle)
-    set_up_bddc(matrix, checked(subdomains.for_bddc()), settings, strategy_space(space), {}, {});
+    set_up_bddc(matrix, checked(subdomains.for_bddc(communicator.handle)), settings,
+                plan ? SpaceOrChoice() : strategy_space(space), {}, {});
   finish();
 }
 
@@ -117,8 +120,12 @@ std::vector<double> RowPreconditioner::take_subdomains(std::vector<Subdomain> su
   for (Subdomain &subdomain : system.subdomains)
     for (unsigned i = 0; i < subdomain.size(); ++i)
       subdomain.is_private.push_back(*share++ == 1);
-  jacobi.clear();
-  return compare(matrix);
+  std::vector<double> diagonal(n_rows());
+  on_rows->scatter().gather(local_vector(system.subdomains, &Subdomain::diagonal).data(),
+                            diagonal.data());
+  return compare(
+      matrix, [this](std::vector<double> &x) { multiply_by_sum(x); },
+      [this](std::size_t i) { return on_rows->holds(i); }, std::move(diagonal));
 }
 
 std::optional<strategy::Plan>
@@ -134,7 +141,7 @@ RowPreconditioner::plan_cycle(const internal::Engine::Settings &settings,
   return plan.aggregation ? std::optional(plan) : std::nullopt;
 }
 
-std::optional<std::vector<Subdomain>> RowPreconditioner::sum_for_cycle(const CellStore &cells) const
+std::optional<LevelOnRows> RowPreconditioner::sum_for_cycle(const CellStore &cells) const
 {
   const MPI_Comm comm = communicator.handle;
   const std::optional<unsigned> own = cells.n_modes();
@@ -142,42 +149,57 @@ std::optional<std::vector<Subdomain>> RowPreconditioner::sum_for_cycle(const Cel
   if ((n_modes != 1 && n_modes != strategy::tuning::modes_for_cycles) ||
       parallel::any(comm, own.value_or(n_modes) != n_modes))
     return {};
-  std::optional<CellModes> modes;
-  if (n_modes > 1 && !modes.emplace(comm, rows, cells, n_modes).suit_a_cycle())
+  const auto split = [&](std::size_t n_runs)
+  {
+    std::vector<CellRun> runs;
+    for (std::size_t r = 0; r < n_runs; ++r)
+      runs.emplace_back(rows, cells, r * cells.size() / n_runs, (r + 1) * cells.size() / n_runs);
+    return runs;
+  };
+  std::vector<CellRun> runs;
+  parallel::collectively(comm, [&] { runs = shares_of_threads(n_rows(), split); });
+  if (!parallel::any(comm, !runs.empty()))
     return {};
-  std::vector<Subdomain> subdomains;
-  parallel::collectively(comm, [&] { subdomains = sum_by_threads(rows, cells); });
-  if (modes)
-    for (Subdomain &subdomain : subdomains)
-      subdomain.near_null_space = modes->on(subdomain.keys);
-  return numbered(comm, std::move(subdomains));
+  std::optional<CellModes> modes;
+  if (n_modes > 1)
+  {
+    // The modes need one run of all cells.
+    const bool is_whole = runs.size() == 1 && runs[0].unknowns.size() == cells.size();
+    const std::vector<CellRun> whole = is_whole ? std::vector<CellRun>() : split(1);
+    if (!modes.emplace(comm, rows, cells, (is_whole ? runs : whole)[0], n_modes).suit_a_cycle())
+      return {};
+  }
+  const auto sum = [&](std::size_t s, const std::vector<unsigned> &places, multilevel::Part &part)
+  {
+    runs[s].renumber(places);
+    runs[s].sum(cells, part);
+    if (modes)
+      part.near_null_space = modes->on(runs[s].keys);
+  };
+  return LevelOnRows::of(comm, rows.ranges(), runs, sum);
 }
 
-void RowPreconditioner::try_cycle(const Matrix &matrix, std::vector<Subdomain> subdomains,
+void RowPreconditioner::try_cycle(const Matrix &matrix, LevelOnRows finest,
                                   const strategy::Plan &plan, double threshold)
 {
-  take_subdomains(std::move(subdomains), matrix);
-  on_rows.reset();
-  multilevel::MergedSystem merged =
-      multilevel::merge_subdomains(system.subdomains, substructuring::Interface(system));
-  // A rank's subdomains have each unknown that it owns on the level.
-  const parallel::Ranges unknowns = merged.level.layout->range();
-  std::vector<Key> keys(unknowns.local_size());
-  auto number = merged.numbers.begin();
-  for (const Subdomain &subdomain : std::exchange(system.subdomains, {}))
-    for (const Key key : subdomain.keys)
-      if (const std::uint64_t own = *number++; unknowns.is_local(own))
-        keys[own - unknowns.first()] = key;
-  merged.numbers = std::vector<std::uint64_t>();
-  rows_of_cycle = Scatter(communicator.handle, rows.ranges(), std::move(keys));
-  cycle = strategy::try_cycle(std::move(merged.level), plan, threshold);
-  if (!cycle)
-    rows_of_cycle = {};
+  subdomain_count = parallel::sum<std::uint64_t>(communicator.handle, finest.level.parts.size());
+  rows_of_cycle = std::move(finest.scatter);
+  std::vector<double> diagonal(n_rows());
+  rows_of_cycle.gather(finest.level.owned_diagonal().data(), diagonal.data());
+  const auto multiply = [&](double *out, const double *in) { finest.level.multiply(out, in); };
+  compare(
+      matrix, [&](std::vector<double> &x) { on_level(x.data(), multiply); },
+      [&](std::size_t i) { return finest.holds[i]; }, std::move(diagonal));
+  cycle = strategy::try_cycle(std::move(finest.level), plan, threshold);
+  if (cycle)
+    return;
+  rows_of_cycle = {};
+  workspace = std::vector<double>();
 }
 
 void RowPreconditioner::set_up_on_small_subdomains(const Matrix &matrix, CellStore cells,
                                                    const internal::Engine::Settings &settings,
-                                                   strategy::Space space)
+                                                   SpaceOrChoice space)
 {
   std::optional<SubdomainBuilder> builder(std::in_place, communicator.handle, rows,
                                           std::move(cells), settings.cells_per_subdomain);
@@ -185,7 +207,7 @@ void RowPreconditioner::set_up_on_small_subdomains(const Matrix &matrix, CellSto
 
   // Only the full space needs each subdomain to be semidefinite, and only faces can spoil that.
   // Otherwise the factors can use the cells' memory.
-  const bool on_cell_means = strategy::has_cell_means(space);
+  const bool on_cell_means = space && strategy::has_cell_means(*space);
   const Lists cell_rows = on_cell_means ? builder->cells() : Lists();
   if (on_cell_means || !builder->has_faces())
     builder.reset();
@@ -194,17 +216,19 @@ void RowPreconditioner::set_up_on_small_subdomains(const Matrix &matrix, CellSto
 }
 
 void RowPreconditioner::set_up_bddc(const Matrix &matrix, std::vector<Subdomain> subdomains,
-                                    const internal::Engine::Settings &settings,
-                                    strategy::Space space, const Lists &cell_rows,
-                                    std::optional<SubdomainBuilder> builder)
+                                    const internal::Engine::Settings &settings, SpaceOrChoice space,
+                                    const Lists &cell_rows, std::optional<SubdomainBuilder> builder)
 {
   std::vector<double> diagonal = take_subdomains(std::move(subdomains), matrix);
   strategy::Plan plan;
-  parallel::collectively(communicator.handle,
-                         [&] { plan = plan_for(settings, space, subdomain_count); });
-  if (strategy::has_cell_means(space))
+  parallel::collectively(
+      communicator.handle,
+      [&] { plan = plan_for(settings, space.value_or(strategy::Space::full), subdomain_count); });
+  if (strategy::has_cell_means(plan.space))
     name_keys_by_cells(cell_rows, system);
   interface.emplace(system);
+  if (!space && strategy::exact_space_is_faster(*interface))
+    plan = plan_for(settings, strategy::Space::exact, subdomain_count);
   factor(plan, builder);
   treat_kernel(matrix, std::move(diagonal), plan);
 }
@@ -236,11 +260,12 @@ catch (const SharedFailure &failure)
   throw SharedFailure(failure.cause, finding + " " + likely_causes);
 }
 
-void RowPreconditioner::apply_cycle(double *x) const
+void RowPreconditioner::on_level(double *x,
+                                 const std::function<void(double *, const double *)> &map) const
 {
   const Block vectors = block_in(workspace, rows_of_cycle.local_size(), 2);
   rows_of_cycle.spread(x, vectors[0]);
-  cycle->vmult(vectors[1], vectors[0]);
+  map(vectors[1], vectors[0]);
   rows_of_cycle.gather(vectors[1], x);
 }
 
@@ -252,7 +277,7 @@ void RowPreconditioner::precondition(const Block &vectors) const
       divided.push_back(inverse * x[row]);
   if (cycle)
     for (double *x : vectors)
-      apply_cycle(x);
+      on_level(x, [this](double *out, const double *in) { cycle->vmult(out, in); });
   else
     on_rows->apply(*bddc, as_const(vectors), vectors);
   auto next = divided.begin();
@@ -295,31 +320,31 @@ void RowPreconditioner::multiply_by_sum(std::vector<double> &x) const
 }
 
 /// Compares their products with a random vector.
-std::vector<double> RowPreconditioner::compare(const Matrix &matrix)
+std::vector<double> RowPreconditioner::compare(const Matrix &matrix, const Deflation::Operator &sum,
+                                               const std::function<bool(std::size_t)> &holds,
+                                               std::vector<double> diagonal)
 {
-  std::vector<double> diagonal(n_rows());
-  on_rows->scatter().gather(local_vector(system.subdomains, &Subdomain::diagonal).data(),
-                            diagonal.data());
-
   const std::uint64_t first = rows.ranges().first();
-  std::vector<double> expected, product;
+  const auto random = [&](std::size_t i) { return 2 + seeded_value(first + i); };
+  std::vector<double> expected(matrix.multiply ? n_rows() : 0);
+  for (std::size_t i = 0; i < expected.size(); ++i)
+    expected[i] = random(i);
+  std::vector<double> product = expected;
   if (matrix.multiply)
   {
-    for (std::size_t i = 0; i < n_rows(); ++i)
-      expected.push_back(2 + seeded_value(first + i));
-    product = expected;
-    multiply_by_sum(expected);
+    sum(expected);
     matrix.multiply(product);
   }
 
+  jacobi.clear();
   const auto check = [&]
   {
     for (std::size_t i = 0; i < n_rows(); ++i)
     {
       const auto row = [&] { return "row " + std::to_string(rows.index(first + i)); };
-      if (!on_rows->holds(i))
+      if (!holds(i))
       {
-        diagonal[i] = matrix.multiply ? product[i] / expected[i] : 1;
+        diagonal[i] = matrix.multiply ? product[i] / random(i) : 1;
         jacobi.emplace_back(i, 1 / diagonal[i]);
       }
       else if (matrix.multiply &&

@@ -10,17 +10,6 @@ namespace
 {
 using multilevel::Level;
 
-/// Collective. This rank's entries of the diagonal.
-std::vector<double> owned_diagonal(const Level &level)
-{
-  const std::vector<std::vector<double>> of_parts = level.diagonal();
-  std::vector<double> diagonal;
-  for (std::size_t p = 0; p < of_parts.size(); ++p)
-    diagonal.insert(diagonal.end(), of_parts[p].begin(),
-                    of_parts[p].begin() + level.parts[p].n_owned);
-  return diagonal;
-}
-
 /// Collective. Whether Lanczos's method, from a random load, finds a condition number of at most
 /// @p largest_condition and no sign of a kernel.
 bool passes_trial(const Level &level, const multilevel::LevelSolver &cycle,
@@ -28,7 +17,7 @@ bool passes_trial(const Level &level, const multilevel::LevelSolver &cycle,
 {
   const MPI_Comm communicator = level.layout->communicator();
   const parallel::Ranges &range = level.layout->range();
-  std::vector<double> diagonal = owned_diagonal(level);
+  std::vector<double> diagonal = level.owned_diagonal();
   // The root of the diagonal gives soft and stiff parts equal energy.
   std::vector<double> load(diagonal.size());
   for (std::size_t i = 0; i < load.size(); ++i)

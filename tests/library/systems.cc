@@ -105,34 +105,40 @@ void solve_in_named_spaces()
     check("in the exact space, ", Space::exact, recipe, 3);
 }
 
-/// The cycle over aggregates has a subdomain for each thread, and BDDC one for some hundred
-/// unknowns.
-void choose_between_aggregates_and_bddc()
+/// The cycle over aggregates has a subdomain for each thread, and the others one for some hundred
+/// unknowns. Of those, only the exact space needs so few iterations.
+void choose_the_space()
 {
-  const auto check = [](const std::string &what, const Recipe &recipe, bool takes_aggregates)
+  const auto check = [](const std::string &what, const Recipe &recipe, const std::string &expected)
   {
     const Outcome outcome = solve(recipe, MPI_COMM_WORLD);
-    expect(
-        text(what, takes_aggregates ? " takes the aggregates" : " takes BDDC", ", and is solved"),
-        (outcome.subdomains <= 3) == takes_aggregates && outcome.iterations <= 25 &&
-            outcome.error < 1e-6,
-        text(outcome.subdomains, " subdomains, ", outcome.iterations, " iterations, error ",
-             outcome.error));
+    const char *const on_subdomains = outcome.iterations <= 3 ? "the exact space" : "BDDC";
+    expect(text(what, " takes ", expected, ", and is solved"),
+           expected == (outcome.subdomains <= 3 ? "the aggregates" : on_subdomains) &&
+               outcome.iterations <= 25 && outcome.error < 1e-6,
+           text(outcome.subdomains, " subdomains, ", outcome.iterations, " iterations, error ",
+                outcome.error));
   };
   Recipe large{2, "laplace", 1, 160, true};
-  check("a large Laplace problem", large, true);
-  check("one with lenses and hanging nodes", {3, "laplace", 1, 28, true, 1e4, 0, true}, true);
-  check("a small one", {2, "laplace", 1, 128, true}, false);
-  check("a singular one", {2, "laplace", 1, 160}, false);
-  check("one beyond single precision", {2, "laplace", 1, 160, true, 1e12}, false);
-  check("elasticity in 2D", {2, "elasticity", 1, 112, true}, false);
+  check("a large Laplace problem", large, "the aggregates");
+  check("one with lenses and hanging nodes", {3, "laplace", 1, 28, true, 1e4, 0, true},
+        "the aggregates");
+  check("a small one", {2, "laplace", 1, 128, true}, "BDDC");
+  check("a singular one in 2D", {2, "laplace", 1, 160}, "the exact space");
+  check("a singular one in 3D", {3, "laplace", 1, 28}, "BDDC");
+  check("one beyond single precision", {2, "laplace", 1, 160, true, 1e12}, "the exact space");
+  check("elasticity in 2D", {2, "elasticity", 1, 112, true}, "the exact space");
+  check("DG in 2D, distorted and with hanging nodes", {2, "dgq", 1, 64, true, 4, 0.2, true},
+        "the exact space");
   check("elasticity in 3D, distorted and with hanging nodes",
-        {3, "elasticity", 1, 15, true, 10, 0.2, true}, true);
+        {3, "elasticity", 1, 15, true, 10, 0.2, true}, "the aggregates");
   large.adaptive_threshold = 1.1;
-  check("a threshold that the aggregates miss", large, false);
+  check("a threshold that the aggregates miss", large, "the exact space");
   large.adaptive_threshold = 4;
   large.space = tessera::PreconditionBDDC::Space::full;
-  check("Space::full", large, false);
+  check("Space::full", large, "BDDC");
+  large.is_clamped = false;
+  check("Space::full on a singular matrix", large, "BDDC");
 }
 
 Recipe draw(Dice &dice)
@@ -146,6 +152,8 @@ Recipe draw(Dice &dice)
   recipe.has_hanging_nodes = dice.between(0, 1) == 1;
   recipe.penalty = dice.between(0, 1) == 0 && recipe.distortion < 0.2 ? 1 : 4;
   recipe.cells_per_subdomain = dice.between(0, 3) == 0 ? dice.between(1, 40) : 0;
+  if (dice.between(0, 3) == 0)
+    recipe.space = tessera::PreconditionBDDC::Space::exact;
   return recipe;
 }
 } // namespace
@@ -159,7 +167,7 @@ int main(int argc, char **argv)
     try_small_penalties();
     solve_on_cell_means();
     solve_in_named_spaces();
-    choose_between_aggregates_and_bddc();
+    choose_the_space();
   }
   for_each_seed(argc, argv, 30,
                 [](unsigned seed, Dice &dice, MPI_Comm communicator)

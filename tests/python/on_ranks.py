@@ -38,6 +38,14 @@ for n, decades in (40, 6), (160, 0):
     ):
         assert_solves(A, gathered(A, M), 45)
 
+# A cycle does not depend on which ranks own the rows.
+order = np.random.default_rng(3).permutation(A.shape[0])
+shuffled = np.where(dofs < 0, -1, order[dofs])
+A = problems.summed(matrices, shuffled)
+M = tessera.BDDC(matrices[own], shuffled[own], **options)
+assert M.n_subdomains == comm.size
+assert_solves(A, gathered(A, M), 20)
+
 # Elasticity, where the second rank has no cells and the first has them in two places.
 problem = problems.elasticity(3, 21)
 slabs = np.arange(21**3) * 3 // 21**3

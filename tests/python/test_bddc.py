@@ -77,6 +77,25 @@ def test_exact_option_inverts_the_matrix(threads):
         tessera.BDDC(*cells, exact=True, levels=3)
 
 
+def test_large_elasticity_in_2d_is_factored_unless_bddc_is_asked_for():
+    problem = problems.elasticity(2, 110)
+    assert_solves(problem.matrix, tessera.BDDC(*problem.cells), 2)
+    parts = np.arange(110**2) // 1100
+    for M in (
+        tessera.BDDC(*problem.cells, aggregates=False),
+        tessera.BDDC.from_subdomains(subdomains_of(*problem.cells, parts)),
+    ):
+        assert M.coarse_sizes[0] < 1000
+        assert_solves(problem.matrix, M)
+
+
+def test_a_large_matrix_with_one_negative_eigenvalue_is_refused():
+    """The lowest eigenvalues of Laplace's matrix are 2 and 5 times (pi / n)^2."""
+    matrices, dofs = problems.laplace(2, 160).cells
+    with pytest.raises(ValueError, match="semidefinite"):
+        tessera.BDDC(matrices - 3 * (np.pi / 160) ** 2 * np.eye(4) / 4, dofs)
+
+
 @pytest.mark.parametrize("dimension, n, decades", [(2, 160, 0), (2, 160, 6), (3, 14, 6)])
 @pytest.mark.parametrize("threads", [1, 2])
 def test_cells_and_their_sum(dimension, n, decades, threads):
@@ -91,6 +110,18 @@ def test_a_cycle_whose_coarse_matrix_is_formed_in_batches():
     A = problems.finite_differences(2, 420).matrix
     M = tessera.BDDC.from_matrix(A, threads=1)
     assert M.n_subdomains == 1 and M.coarse_sizes[0] > 2**14
+    assert_solves(A, M, 20)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_cycle_is_the_identity_on_rows_that_no_cell_has(threads):
+    matrices, dofs = problems.laplace(2, 150).cells
+    dofs = np.where(dofs < 0, -1, 2 * dofs)
+    A = problems.summed(matrices, dofs)
+    A += sparse.diags(np.arange(A.shape[0]) % 2.0)
+    M = tessera.BDDC(matrices, dofs, size=A.shape[0], threads=threads)
+    load = np.arange(A.shape[0]) % 2.0
+    assert M.n_subdomains <= threads and np.array_equal(M @ load, load)
     assert_solves(A, M, 20)
 
 

@@ -32,24 +32,6 @@ struct PrescribedCoarseBasis
   dense::Matrix energy;
 };
 
-/// What the aggregates need to know of a system of equations, such as elasticity.
-struct NearNullSpace
-{
-  struct Place
-  {
-    /// Only the unknowns of one *node* have this number in common. They lie in the same subdomains.
-    Key node;
-    /// A *body* is a set of about equally stiff cells that hang together by faces. This is the
-    /// rank's number for the stiffest body at the unknown.
-    unsigned body;
-  };
-
-  /// Each row is a *mode*: a function that has no energy away from the boundary, such as a
-  /// rigid-body motion. Each unknown has a column, and a place.
-  dense::Matrix modes;
-  std::vector<Place> places;
-};
-
 /// A positive semidefinite Neumann matrix and the keys of its unknowns. The global matrix is the
 /// sum over all subdomains. Members from `near_null` on are optional, and may be empty.
 struct Subdomain
@@ -64,8 +46,6 @@ struct Subdomain
   /// The matrix times that vector; zeros if empty. Where it can, the caller computes this from the
   /// Dirichlet, Robin and mass terms alone, since the other entries cancel only to rounding.
   std::vector<double> row_sums;
-  /// In place of that vector, for a system of equations. Only the aggregates use it.
-  NearNullSpace near_null_space;
   /// The cells that belong to this subdomain; see SubdomainSystem::keys_per_cell.
   unsigned n_cells = 0;
   /// Unknowns that no other subdomain has.

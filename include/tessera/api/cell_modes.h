@@ -1,7 +1,6 @@
 #pragma once
 
-#include "tessera/api/cell_store.h"
-#include "tessera/api/rows.h"
+#include "tessera/api/cell_run.h"
 
 namespace tessera
 {
@@ -11,20 +10,22 @@ namespace tessera
 class CellModes
 {
 public:
-  /// Collective. The free cells should have @p n_modes functions without energy each.
-  CellModes(MPI_Comm communicator, const Rows &rows, const CellStore &cells, unsigned n_modes);
+  /// Collective. @p run has all @p cells, of which the free ones should have @p n_modes functions
+  /// without energy each.
+  CellModes(MPI_Comm communicator, const Rows &rows, const CellStore &cells, const CellRun &run,
+            unsigned n_modes);
 
   /// Whether the free cells of all ranks hang together by faces, and few stiff bodies are hinged.
   /// Otherwise the space has not been found.
   bool suit_a_cycle() const { return is_found; }
 
   /// The space on some unknowns of this rank's cells. The keys are Rows::number().
-  NearNullSpace on(const std::vector<Key> &keys) const;
+  multilevel::NearNullSpace on(const std::vector<Key> &keys) const;
 
 private:
   bool is_found = false;
   /// Those of all cells of this rank.
   KeyMap unknowns;
-  NearNullSpace space;
+  multilevel::NearNullSpace space;
 };
 } // namespace tessera

@@ -12,7 +12,7 @@ class CellNeighbours
 {
 public:
   explicit CellNeighbours(const CellRun &run)
-      : cells_of(run.unknowns.transposed(run.keys.size())), run(run), n_common(run.unknowns.size())
+      : run(run), cells_of(run.unknowns.transposed(run.keys.size())), n_common(run.unknowns.size())
   {
   }
 
@@ -42,11 +42,11 @@ public:
         visit(other);
   }
 
+  const CellRun &run;
   /// For each unknown.
   const Lists cells_of;
 
 private:
-  const CellRun &run;
   std::vector<unsigned> n_common, touched;
 };
 } // namespace tessera

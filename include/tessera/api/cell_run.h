@@ -3,6 +3,7 @@
 #include "tessera/algebra/lists.h"
 #include "tessera/api/cell_store.h"
 #include "tessera/api/rows.h"
+#include "tessera/multilevel/aggregates/level.h"
 
 namespace tessera
 {
@@ -11,8 +12,10 @@ struct CellRun
 {
   CellRun(const Rows &rows, const CellStore &cells, std::size_t begin, std::size_t end);
 
-  /// The sum of the cells' matrices.
-  SparseMatrix sum(const CellStore &cells) const;
+  /// Moves unknown k to `places[k]`.
+  void renumber(const std::vector<unsigned> &places);
+  /// Gives @p part the sum of the cells' matrices.
+  void sum(const CellStore &cells, multilevel::Part &part) const;
 
   std::size_t begin;
   /// They are Rows::number().

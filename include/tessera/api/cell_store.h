@@ -22,10 +22,13 @@ class CellStore
 public:
   struct Cell
   {
-    double operator()(std::size_t i, std::size_t j) const
+    /// Where the entry (i, j) is in `values`.
+    static std::size_t place(std::size_t i, std::size_t j)
     {
-      return values[std::max(i, j) * (std::max(i, j) + 1) / 2 + std::min(i, j)];
+      return std::max(i, j) * (std::max(i, j) + 1) / 2 + std::min(i, j);
     }
+
+    double operator()(std::size_t i, std::size_t j) const { return values[place(i, j)]; }
 
     /// The matrix has the first `size` keys. The others have prescribed values, and tell only who
     /// the cell's neighbours are.

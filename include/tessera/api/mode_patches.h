@@ -16,13 +16,13 @@ struct ModePatch
   dense::Matrix modes;
 };
 
-/// The patches of all @p cells, which are those of @p run and have @p n_modes functions without
-/// energy each.
+/// The patches of all @p cells, which are those of @p neighbours and have @p n_modes functions
+/// without energy each.
 ///
 /// A patch starts with the kernel of one cell's matrix. The values on a face determine these
 /// functions in the cell beyond, so they spread from cell to cell. Each cell takes all its given
 /// values from one neighbour. Values from several would differ by their rounding errors, and
 /// extrapolation would amplify those in every step.
-std::vector<ModePatch> find_mode_patches(const CellStore &cells, const CellRun &run,
-                                         CellNeighbours &neighbours, unsigned n_modes);
+std::vector<ModePatch> find_mode_patches(const CellStore &cells, CellNeighbours &neighbours,
+                                         unsigned n_modes);
 } // namespace tessera

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "tessera/algebra/scatter.h"
 #include "tessera/api/deflation.h"
+#include "tessera/api/level_on_rows.h"
 #include "tessera/api/subdomain_builder.h"
 #include "tessera/multilevel/cycle.h"
 #include "tessera/strategy/set_up.h"
@@ -21,11 +21,12 @@ public:
   RowPreconditioner(const Matrix &matrix, CellStore cells,
                     const internal::Engine::Settings &settings, internal::Engine::Space space);
 
-  /// Two ways to split a matrix on each rank, of which the first may be empty. Both are collective.
-  /// The keys are Rows::number().
+  /// Two ways to split a matrix on each rank, of which the first may be empty. Both are collective
+  /// on the communicator that they get. The keys are Rows::number().
   struct Subdomains
   {
-    std::function<std::vector<Subdomain>()> for_aggregates, for_bddc;
+    std::function<LevelOnRows(MPI_Comm)> for_aggregates;
+    std::function<std::vector<Subdomain>(MPI_Comm)> for_bddc;
   };
 
   /// The same for a caller who has subdomains in place of cells.
@@ -41,27 +42,34 @@ public:
   std::size_t memory() const;
 
 private:
+  /// If it is empty, the faster of the full and the exact space is taken.
+  using SpaceOrChoice = std::optional<strategy::Space>;
+
   /// Makes these the system, and checks that they sum to the matrix. Returns its diagonal.
   std::vector<double> take_subdomains(std::vector<Subdomain> subdomains, const Matrix &matrix);
   /// Collective. A caller's subdomains, checked and numbered().
   std::vector<Subdomain> checked(std::vector<Subdomain> subdomains) const;
-  std::vector<double> compare(const Matrix &matrix);
+  /// Collective. Checks that @p matrix equals the @p sum of the cells or subdomains, in the rows
+  /// that the sum @p holds. The other rows go into `jacobi`, and into the returned @p diagonal.
+  std::vector<double> compare(const Matrix &matrix, const Deflation::Operator &sum,
+                              const std::function<bool(std::size_t)> &holds,
+                              std::vector<double> diagonal);
   /// Replaces @p x by its product with the sum of the subdomains; see Matrix.
   void multiply_by_sum(std::vector<double> &x) const;
-  /// The plan of a cycle over aggregates, if the settings and the strategy allow one.
+  /// The plan of a cycle over aggregates, if the settings and the strategy leave a choice of
+  /// spaces.
   std::optional<strategy::Plan> plan_cycle(const internal::Engine::Settings &settings,
                                            internal::Engine::Space space) const;
-  /// Collective. The subdomains for that cycle, unless the cells' kernels rule it out.
-  std::optional<std::vector<Subdomain>> sum_for_cycle(const CellStore &cells) const;
+  /// Collective. The finest level of that cycle, unless the cells' kernels rule it out.
+  std::optional<LevelOnRows> sum_for_cycle(const CellStore &cells) const;
   /// Builds that cycle, and keeps it if it converges fast.
-  void try_cycle(const Matrix &matrix, std::vector<Subdomain> subdomains,
-                 const strategy::Plan &plan, double threshold);
+  void try_cycle(const Matrix &matrix, LevelOnRows finest, const strategy::Plan &plan,
+                 double threshold);
   void set_up_on_small_subdomains(const Matrix &matrix, CellStore cells,
-                                  const internal::Engine::Settings &settings,
-                                  strategy::Space space);
+                                  const internal::Engine::Settings &settings, SpaceOrChoice space);
   /// Builds BDDC on the subdomains. For the cell means, @p cell_rows has the unknowns of each cell.
   void set_up_bddc(const Matrix &matrix, std::vector<Subdomain> subdomains,
-                   const internal::Engine::Settings &settings, strategy::Space space,
+                   const internal::Engine::Settings &settings, SpaceOrChoice space,
                    const Lists &cell_rows, std::optional<SubdomainBuilder> builder);
   /// Frees what only the set-up needs.
   void finish();
@@ -72,7 +80,8 @@ private:
   void treat_kernel(const Matrix &matrix, std::vector<double> diagonal, const strategy::Plan &plan);
   /// apply() without the deflation.
   void precondition(const Block &vectors) const;
-  void apply_cycle(double *x) const;
+  /// Applies `map(out, in)` on the cycle's finest level to @p x.
+  void on_level(double *x, const std::function<void(double *, const double *)> &map) const;
 
   parallel::OwnCommunicator communicator;
   Rows rows;

@@ -109,6 +109,21 @@ std::vector<std::vector<double>> Level::diagonal() const
   return result;
 }
 
+std::vector<double> Level::owned_diagonal() const
+{
+  std::vector<double> result;
+  result.reserve(layout->range().local_size());
+  for (std::size_t p = 0; p < parts.size(); ++p)
+  {
+    const auto first = parts[p].diagonal.begin();
+    result.insert(result.end(), first, first + parts[p].n_interior);
+    result.resize(result.size() + parts[p].n_owned - parts[p].n_interior);
+    shared.out[p].assign(first + parts[p].n_interior, parts[p].diagonal.end());
+  }
+  shared.add_to(*layout, result.data());
+  return result;
+}
+
 double Level::n_entries() const
 {
   std::uint64_t n = 0;

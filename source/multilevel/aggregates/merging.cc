@@ -143,24 +143,7 @@ private:
                 [&, place = &places[interface.offsets()[s]]](unsigned i, unsigned j, double value)
                 { emit(place[i], place[j], value); });
         });
-    if (!subdomains[0].near_null_space.places.empty())
-      part.near_null_space = near_null_space(p, part.size());
     return part;
-  }
-
-  NearNullSpace near_null_space(std::size_t p, unsigned size) const
-  {
-    NearNullSpace space{{subdomains[0].near_null_space.modes.rows(), size},
-                        std::vector<NearNullSpace::Place>(size)};
-    for (std::size_t s = first(p); s < first(p + 1); ++s)
-      for (unsigned i = 0; i < subdomains[s].size(); ++i)
-      {
-        const NearNullSpace &given = subdomains[s].near_null_space;
-        const std::uint64_t place = places[interface.offsets()[s] + i];
-        std::copy_n(given.modes.column(i), space.modes.rows(), space.modes.column(place));
-        space.places[place] = given.places[i];
-      }
-    return space;
   }
 
   const std::vector<Subdomain> &subdomains;

@@ -7,6 +7,24 @@
 
 namespace tessera::multilevel
 {
+/// What the aggregates need to know of a system of equations, such as elasticity.
+struct NearNullSpace
+{
+  struct Place
+  {
+    /// Only the unknowns of one *node* have this number in common. They lie in the same parts.
+    Key node;
+    /// A *body* is a set of about equally stiff cells that hang together by faces. This is the
+    /// rank's number for the stiffest body at the unknown.
+    unsigned body;
+  };
+
+  /// Each row is a *mode*: a function that has no energy away from the boundary, such as a
+  /// rigid-body motion. Each unknown has a column, and a place.
+  dense::Matrix modes;
+  std::vector<Place> places;
+};
+
 /// A subdomain so large that it is all the work of one thread. Its unknowns come in three runs:
 /// those of its interior, the shared ones that it owns, and copies of those that others own.
 struct Part
@@ -43,7 +61,7 @@ struct Part
   /// Empty, or a coupling of each unknown to itself. It adds nothing to the matrix, but makes
   /// weaker couplings count as weak, so that the unknown joins no aggregate along those.
   std::vector<double> self_couplings = {};
-  /// That of the subdomains, which may be empty.
+  /// Empty in a scalar problem.
   NearNullSpace near_null_space = {};
 };
 
@@ -157,6 +175,8 @@ public:
   void multiply(double *out, const double *in) const;
   /// That of the sum, in part vectors.
   std::vector<std::vector<double>> diagonal() const;
+  /// The same as a vector of Layout::range().
+  std::vector<double> owned_diagonal() const;
   /// Over all ranks, on and below the diagonal.
   double n_entries() const;
   /// The parts that are not empty. The keys are the numbers in Layout::range().
