@@ -79,7 +79,7 @@ def test_exact_option_inverts_the_matrix(threads):
 
 def test_large_elasticity_in_2d_is_factored_unless_bddc_is_asked_for():
     problem = problems.elasticity(2, 110)
-    assert_solves(problem.matrix, tessera.BDDC(*problem.cells), 2)
+    assert_solves(problem.matrix, tessera.BDDC(*problem.cells, threads=1), 2)
     parts = np.arange(110**2) // 1100
     for M in (
         tessera.BDDC(*problem.cells, aggregates=False),
