@@ -44,22 +44,20 @@ void CellRun::renumber(const std::vector<unsigned> &places)
 /// Reads the cells in their order, since jumping among them would miss the cache.
 void CellRun::sum(const CellStore &cells, multilevel::Part &part) const
 {
-  const auto for_each_below = [&](auto emit)
-  {
-    part.diagonal.assign(part.size(), 0.0);
-    for (std::size_t c = 0; c < unknowns.size(); ++c)
-    {
-      const double *value = cells[begin + c].values;
-      const Lists::Range places = unknowns[c];
-      for (const unsigned *i = places.first; i != places.last; ++i)
+  part.sum_entries(
+      [&](auto emit)
       {
-        for (const unsigned *j = places.first; j != i; ++j)
-          emit(std::max(*i, *j), std::min(*i, *j), *value++);
-        part.diagonal[*i] += *value++;
-      }
-    }
-  };
-  part.lower = SparseRows<double>::from_entries(part.size(), for_each_below);
-  part.lower.merge_entries();
+        for (std::size_t c = 0; c < unknowns.size(); ++c)
+        {
+          const double *value = cells[begin + c].values;
+          const Lists::Range places = unknowns[c];
+          for (const unsigned *i = places.first; i != places.last; ++i)
+          {
+            for (const unsigned *j = places.first; j != i; ++j)
+              emit(*i, *j, *value++);
+            emit(*i, *i, *value++);
+          }
+        }
+      });
 }
 } // namespace tessera
